@@ -1,0 +1,91 @@
+// Package dataset describes a patient case, whatever file it came from.
+package dataset
+
+import (
+	"context"
+
+	"fuzzyrt/internal/sparse"
+)
+
+// Source is the kind of file behind a case.
+type Source string
+
+// The sources of a case.
+const (
+	TROTS    Source = "trots"
+	MatRad   Source = "matrad"
+	Matrices Source = "matrices"
+)
+
+// Case lists what a patient's file holds. Matrices are read only when asked for.
+type Case struct {
+	Name       string
+	Source     Source
+	Beamlets   int // the columns of every matrix handed out
+	Width      int // the length of the file's own fluence: beamlets, then auxiliary variables
+	Structures []Structure
+	Reference  []float64 // the file's own plan, Beamlets long; nil if it has none
+	Start      *Start    // nil if the file describes no starting point
+	Notes      []string  // what a planner should be told about the way the file was read
+
+	// Smoothing reads the symmetric Beamlets×Beamlets smoothing matrix; nil if there is none.
+	Smoothing func(context.Context) (*sparse.Matrix, error)
+	// Close releases the file; nil if there is nothing to release.
+	Close func() error
+}
+
+// Structure is a set of voxels with a dose matrix.
+type Structure struct {
+	Name          string
+	Voxels        int
+	Target        bool
+	Prescriptions []Prescription
+
+	// Load reads and checks the matrix anew on each call. It is safe for concurrent use.
+	Load func(context.Context) (Dose, error)
+}
+
+// Dose maps fluence to the dose in Gy of a structure's voxels: Matrix·x + Offset.
+type Dose struct {
+	Matrix *sparse.Matrix
+	Offset []float64 // one per voxel; nil means zero
+}
+
+// Of returns the dose that a fluence gives each voxel.
+func (d Dose) Of(fluence []float64) []float64 {
+	dose := make([]float64, d.Matrix.Rows)
+	copy(dose, d.Offset)
+	d.Matrix.AddMul(fluence, dose)
+	return dose
+}
+
+// Kind says what a prescription asks of a structure.
+type Kind string
+
+// The kinds of prescription.
+const (
+	Maximum     Kind = "maximum"
+	Minimum     Kind = "minimum"
+	MeanAtMost  Kind = "mean at most"
+	MeanAtLeast Kind = "mean at least"
+	Prescribed  Kind = "prescribed"
+	Other       Kind = "other"
+)
+
+// Prescription is one of the file's own goals for a structure.
+type Prescription struct {
+	Kind       Kind
+	Dose       float64 // Gy over the whole course; NaN where the goal names none
+	Sufficient float64 // the value beyond which the file asks for no better; NaN if absent
+	Constraint bool
+	Label      string // the file's name for the cost function, such as "LTCP"
+}
+
+// Start is the file's recipe for a least-squares starting fluence.
+type Start struct {
+	Structures []int     // indices into Case.Structures
+	Doses      []float64 // the dose wanted in each of them
+
+	// Regularisation reads the matrix whose product with the fluence is drawn to zero; may be nil.
+	Regularisation func(context.Context) (*sparse.Matrix, error)
+}

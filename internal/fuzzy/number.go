@@ -1,0 +1,50 @@
+// Package fuzzy defines fuzzy doses and the surprise of missing them.
+package fuzzy
+
+import "math"
+
+// Number is a trapezoid A ≤ B ≤ C ≤ D: membership is 1 from B to C and falls to 0 at A and D.
+// An open side has both corners infinite. A side whose corners coincide is a hard limit.
+type Number struct{ A, B, C, D float64 }
+
+// Triangle is a dose of about best.
+func Triangle(low, best, high float64) Number { return Number{low, best, best, high} }
+
+// AtMost is a dose with no lower ramp.
+func AtMost(c, d float64) Number { return Number{math.Inf(-1), math.Inf(-1), c, d} }
+
+// AtLeast is a dose with no upper ramp.
+func AtLeast(a, b float64) Number { return Number{a, b, math.Inf(1), math.Inf(1)} }
+
+// Any is the number that every dose belongs to in full.
+func Any() Number { return AtMost(math.Inf(1), math.Inf(1)) }
+
+// HasLower reports whether a dose can be too low.
+func (n Number) HasLower() bool { return !math.IsInf(n.B, -1) }
+
+// HasUpper reports whether a dose can be too high.
+func (n Number) HasUpper() bool { return !math.IsInf(n.C, 1) }
+
+// share is how much of a ramp the dose has used: 0 on the plateau, 1 or more outside the support.
+func (n Number) share(dose float64) float64 {
+	switch {
+	case dose < n.B:
+		return (n.B - dose) / (n.B - n.A)
+	case dose > n.C:
+		return (dose - n.C) / (n.D - n.C)
+	case math.IsNaN(dose):
+		return 1
+	}
+	return 0
+}
+
+// Membership returns μ(dose), from 0 to 1.
+func (n Number) Membership(dose float64) float64 { return max(0, 1-n.share(dose)) }
+
+// Surprise returns (1/μ − 1)², which is infinite outside the support.
+func (n Number) Surprise(dose float64) float64 { return Phi(n.share(dose)) }
+
+// LeavesOut reports whether a voxel that no beamlet reaches, and so always has the given dose,
+// is left out of the objective. At 0 Gy on a support that starts there it would be infinitely
+// surprising through no fault of the plan.
+func (n Number) LeavesOut(fixedDose float64) bool { return fixedDose == 0 && n.A == 0 }

@@ -1,0 +1,29 @@
+// Package problem states what is minimised, with no reference to files or solvers.
+package problem
+
+import (
+	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/sparse"
+)
+
+// Problem asks for the fluence 0 ≤ x ≤ MaxFluence that minimises
+//
+//	Σ over structures (Weight·Σ surprise + MeanWeight·mean dose) + ½ SmoothingWeight·xᵀ Smoothing x.
+type Problem struct {
+	Beamlets   int
+	MaxFluence float64
+	Structures []Structure
+
+	Smoothing       *sparse.Matrix // symmetric; nil for none
+	SmoothingWeight float64
+}
+
+// Structure is a goal for the doses Matrix·x + Offset.
+type Structure struct {
+	Name       string
+	Matrix     *sparse.Matrix
+	Offset     []float64 // one per voxel; nil means zero
+	Goal       fuzzy.Number
+	Weight     float64 // per voxel; at 0 the goal, support included, is ignored
+	MeanWeight float64 // per Gy of the mean dose
+}

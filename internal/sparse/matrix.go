@@ -1,0 +1,107 @@
+// Package sparse holds dose matrices as their files store them: by column, in float64.
+package sparse
+
+import (
+	"fmt"
+	"math"
+)
+
+// Matrix is in compressed sparse column form. Within a column the row indices rise strictly,
+// and no stored value is zero.
+type Matrix struct {
+	Rows, Cols int
+	ColStart   []int // Cols+1 offsets into RowIndex and Values
+	RowIndex   []int32
+	Values     []float64
+}
+
+// Zero returns a matrix with no entries.
+func Zero(rows, cols int) *Matrix {
+	return &Matrix{Rows: rows, Cols: cols, ColStart: make([]int, cols+1)}
+}
+
+// FromRows compresses a dense matrix given row by row.
+func FromRows(rows [][]float64) *Matrix {
+	if len(rows) == 0 {
+		return Zero(0, 0)
+	}
+	m := Zero(len(rows), len(rows[0]))
+	for j := range m.Cols {
+		for i, row := range rows {
+			if row[j] != 0 {
+				m.RowIndex = append(m.RowIndex, int32(i))
+				m.Values = append(m.Values, row[j])
+			}
+		}
+		m.ColStart[j+1] = len(m.Values)
+	}
+	return m
+}
+
+// NonZeros counts the stored entries.
+func (m *Matrix) NonZeros() int { return m.ColStart[m.Cols] }
+
+// Column returns the entries of column j, without copying them.
+func (m *Matrix) Column(j int) (rows []int32, values []float64) {
+	from, to := m.ColStart[j], m.ColStart[j+1]
+	return m.RowIndex[from:to], m.Values[from:to]
+}
+
+// AddMul adds M x to y.
+func (m *Matrix) AddMul(x, y []float64) {
+	for j, xj := range x[:m.Cols] {
+		if xj == 0 {
+			continue
+		}
+		rows, values := m.Column(j)
+		for k, i := range rows {
+			y[i] += values[k] * xj
+		}
+	}
+}
+
+// AddMulT adds Mᵀ y to x.
+func (m *Matrix) AddMulT(y, x []float64) {
+	for j := range m.Cols {
+		rows, values := m.Column(j)
+		sum := 0.0
+		for k, i := range rows {
+			sum += values[k] * y[i]
+		}
+		x[j] += sum
+	}
+}
+
+// Reached reports which rows have an entry.
+func (m *Matrix) Reached() []bool {
+	reached := make([]bool, m.Rows)
+	for _, i := range m.RowIndex[:m.NonZeros()] {
+		reached[i] = true
+	}
+	return reached
+}
+
+// Check reports the first way in which m breaks the form, with 1-based positions.
+func (m *Matrix) Check() error {
+	if m.Rows < 0 || m.Cols < 0 || len(m.ColStart) != m.Cols+1 || m.ColStart[0] != 0 {
+		return fmt.Errorf("the column offsets do not describe a %d×%d matrix", m.Rows, m.Cols)
+	}
+	stored := min(len(m.RowIndex), len(m.Values))
+	for j := range m.Cols {
+		if m.ColStart[j+1] < m.ColStart[j] || m.ColStart[j+1] > stored {
+			return fmt.Errorf("the offset of column %d is out of order or beyond the %d stored entries", j+1, stored)
+		}
+		rows, values := m.Column(j)
+		previous := int32(-1)
+		for k, i := range rows {
+			if i <= previous || int(i) >= m.Rows {
+				return fmt.Errorf("column %d has row %d out of order or outside 1 to %d", j+1, int(i)+1, m.Rows)
+			}
+			if size := math.Abs(values[k]); !(size > 0 && size <= math.MaxFloat64) {
+				return fmt.Errorf("the entry in row %d, column %d is %v", i+1, j+1, values[k])
+			}
+			previous = i
+		}
+	}
+	return nil
+}
