@@ -1,0 +1,101 @@
+package protocol
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"fuzzyrt/internal/fuzzy"
+)
+
+// maxMagnitude keeps sums and squares of a protocol's numbers far from overflow.
+const maxMagnitude = 1e30
+
+// entry is one key of a file. Its methods read the value as what the key needs, or say why not.
+type entry struct {
+	place
+	key   string
+	value *unstable.Node
+	text  []byte // the key and the value as written
+}
+
+// refuse reports a bad value. A decimal comma shows up as many faults, so its remedy comes first.
+func (e entry) refuse(trouble, remedy string, args ...any) error {
+	if e.key != keyName && !bytes.Contains(e.text, []byte("#")) && decimalComma.Match(e.text) {
+		remedy += "; " + decimalCommaRemedy
+	}
+	return e.errorf(e.key+" "+trouble+"; "+remedy, args...)
+}
+
+func (e entry) number(node *unstable.Node) (float64, error) {
+	var decoded struct{ V float64 }
+	if node.Kind != unstable.Float && node.Kind != unstable.Integer {
+		return 0, e.refuse("needs a number", "write one such as 2.5, without quotes or a unit")
+	}
+	if toml.Unmarshal(append([]byte("V="), node.Data...), &decoded) != nil {
+		return 0, e.refuse("has %.40q, which cannot be read as a number", "write one such as 2.5 or 1e6", node.Data)
+	}
+	if !(math.Abs(decoded.V) <= maxMagnitude) {
+		return 0, e.refuse("has the value %v", "give a finite number of size at most %g", decoded.V, maxMagnitude)
+	}
+	return decoded.V, nil
+}
+
+func (e entry) weight() (float64, error) {
+	v, err := e.number(e.value)
+	if err == nil && v < 0 {
+		return 0, e.refuse("is negative (%v)", "give 0 or more", v)
+	}
+	return v, err
+}
+
+func (e entry) bound() (float64, error) {
+	v, err := e.number(e.value)
+	if err == nil && v <= 0 {
+		return 0, e.refuse("is %v", "give a number above 0, or leave the key out", v)
+	}
+	return v, err
+}
+
+func (e entry) flag() (bool, error) {
+	if e.value.Kind != unstable.Bool {
+		return false, e.refuse("is neither true nor false", "write one of them, without quotes")
+	}
+	return string(e.value.Data) == "true", nil
+}
+
+func (e entry) name() (string, error) {
+	name := strings.TrimSpace(string(e.value.Data))
+	if e.value.Kind != unstable.String || fold(name) == "" {
+		return "", e.refuse("is empty or not text", `give the structure's name in quotes: name = "Larynx"`)
+	}
+	return name, nil
+}
+
+func (e entry) dose(s shape) (fuzzy.Number, error) {
+	var corners []float64
+	if e.value.Kind == unstable.Array {
+		for items := e.value.Children(); items.Next(); {
+			corner, err := e.number(items.Node())
+			if err != nil {
+				return fuzzy.Number{}, err
+			}
+			corners = append(corners, corner)
+		}
+	}
+	if len(corners) != s.corners {
+		return fuzzy.Number{}, e.refuse("needs a list of %d doses, and has %d", "write it like %s = %s", s.corners, len(corners), s.key, s.example)
+	}
+	if !slices.IsSorted(corners) {
+		return fuzzy.Number{}, e.refuse("has its corners out of order: %s", "list them from the lowest dose to the highest", formatCorners(corners))
+	}
+	dose := s.number(corners)
+	if dose.A == dose.D {
+		return fuzzy.Number{}, e.refuse("allows exactly %v Gy and nothing else", "move the outer corners apart, or forbid all dose with at_most = [0, 0]", dose.A)
+	}
+	return dose, nil
+}
