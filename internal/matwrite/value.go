@@ -1,6 +1,7 @@
 package matwrite
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -112,7 +113,7 @@ type Sparse struct{ Matrix *sparse.Matrix }
 func (s Sparse) describe() (header, error) {
 	m := s.Matrix
 	if m == nil || m.Cols < 0 || len(m.ColStart) != m.Cols+1 || m.NonZeros() > min(len(m.RowIndex), len(m.Values)) {
-		return header{}, fmt.Errorf("a sparse matrix lacks column offsets or entries")
+		return header{}, errors.New("a sparse matrix lacks column offsets or entries")
 	}
 	// MATLAB refuses a capacity of zero.
 	return header{flags: classSparse, rows: m.Rows, cols: m.Cols, capacity: max(m.NonZeros(), 1)}, nil

@@ -5,8 +5,7 @@ import (
 	"math"
 	"runtime"
 
-	"golang.org/x/sync/errgroup"
-
+	"fuzzyrt/internal/parallel"
 	"fuzzyrt/internal/sparse"
 )
 
@@ -124,15 +123,10 @@ func (d *delivery) fill(m *sparse.Matrix, next []int, f *field, voxels []point, 
 
 // eachField works on the fields in parallel. They own separate columns.
 func (d *delivery) eachField(ctx context.Context, work func(*field)) error {
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for n := range d.fields {
-		group.Go(func() error {
-			if ctx.Err() == nil {
-				work(&d.fields[n])
-			}
-			return ctx.Err()
-		})
-	}
-	return group.Wait()
+	parallel.Each(runtime.GOMAXPROCS(0), len(d.fields), func(_, n int) {
+		if ctx.Err() == nil {
+			work(&d.fields[n])
+		}
+	})
+	return ctx.Err()
 }
