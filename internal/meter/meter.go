@@ -78,9 +78,6 @@ func (m *Meter) Enter(p Phase) (previous Phase) {
 	return previous
 }
 
-// Labels returns the profiler labels of the current phase, for worker goroutines to adopt.
-func (m *Meter) Labels() context.Context { return m.labels[m.current] }
-
 // Count adds work to the current phase.
 func (m *Meter) Count(flops, bytes float64) {
 	m.totals[m.current].Flops += flops

@@ -1,0 +1,69 @@
+// Package layout finds the locality in a sparse matrix from its pattern alone: which rows share
+// their columns, and an order of the columns that gives AᵀA a narrow envelope.
+package layout
+
+import (
+	"slices"
+
+	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/sparse"
+)
+
+// TileRows is the most rows in a tile. Taller tiles hold more zeros; shorter ones spend more time
+// gathering and scattering vectors.
+const TileRows = 16
+
+// Layout groups the rows that have entries into tiles. Neighbouring tiles are alike.
+type Layout struct {
+	Rows  []int32 // tile t has the rows Rows[t*TileRows:(t+1)*TileRows]; the last may be short
+	Place []int32 // per row, its index in Rows, or −1
+	Order []int32 // the columns in envelope order
+
+	// TilesOf lists, per column, the tiles in which it has an entry.
+	TilesOf [][]int32
+	// Widths counts, per tile, the columns that have an entry in it.
+	Widths []int
+}
+
+// New lays out a matrix.
+func New(a *sparse.Stack, workers int) *Layout {
+	l := &Layout{Rows: clusterRows(a, workers), Place: slices.Repeat([]int32{-1}, a.Rows)}
+	for place, row := range l.Rows {
+		l.Place[row] = int32(place)
+	}
+	l.Widths = make([]int, (len(l.Rows)+TileRows-1)/TileRows)
+	l.findPattern(a, workers)
+	l.Order = l.envelopeOrder(workers)
+	return l
+}
+
+func (l *Layout) findPattern(a *sparse.Stack, workers int) {
+	l.TilesOf = make([][]int32, a.Cols())
+	bounds := parallel.Balance(workers, a.Cols(), a.ColumnSize)
+	parallel.Run(workers, func(w int) {
+		touched := make([]bool, len(l.Widths))
+		var found []int32
+		for j := bounds[w]; j < bounds[w+1]; j++ {
+			for b := range a.Blocks {
+				start, rows, _ := a.Column(b, j)
+				place := l.Place[start:]
+				for _, i := range rows {
+					touched[uint32(place[i])/TileRows] = true
+				}
+			}
+			found = found[:0]
+			for tile, is := range touched {
+				if is {
+					found = append(found, int32(tile))
+				}
+			}
+			clear(touched)
+			l.TilesOf[j] = slices.Clone(found)
+		}
+	})
+	for _, tiles := range l.TilesOf {
+		for _, tile := range tiles {
+			l.Widths[tile]++
+		}
+	}
+}

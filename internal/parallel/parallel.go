@@ -1,0 +1,72 @@
+// Package parallel runs loops on several goroutines. None is left running between loops, so the
+// cores are free for a C library's threads.
+package parallel
+
+import (
+	"sync"
+	"sync/atomic"
+)
+
+// Run calls work once for each worker, and waits. A worker's panic is raised in the caller.
+func Run(workers int, work func(worker int)) {
+	if workers <= 1 {
+		work(0)
+		return
+	}
+	var state struct {
+		sync.WaitGroup
+		once     sync.Once
+		panicked any
+	}
+	guarded := func(worker int) {
+		defer state.Done()
+		defer func() {
+			if cause := recover(); cause != nil {
+				state.once.Do(func() { state.panicked = cause })
+			}
+		}()
+		work(worker)
+	}
+	state.Add(workers)
+	for worker := 1; worker < workers; worker++ {
+		go guarded(worker)
+	}
+	guarded(0)
+	state.Wait()
+	if state.panicked != nil {
+		panic(state.panicked)
+	}
+}
+
+// Each hands the tasks 0 to n−1, in order, to whichever worker is free.
+func Each(workers, n int, task func(worker, i int)) {
+	var next atomic.Int64
+	Run(min(workers, n), func(worker int) {
+		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
+			task(worker, i)
+		}
+	})
+}
+
+// Ranges splits 0 to n into one range per worker, the same on every call.
+func Ranges(workers, n int, work func(worker, from, to int)) {
+	Run(workers, func(worker int) { work(worker, n*worker/workers, n*(worker+1)/workers) })
+}
+
+// Balance returns parts+1 boundaries that split n items into ranges of about equal weight.
+func Balance(parts, n int, weight func(i int) int) []int {
+	total := 0
+	for i := range n {
+		total += weight(i)
+	}
+	bounds := make([]int, parts+1)
+	i, sum := 0, 0
+	for part := 1; part < parts; part++ {
+		for ; i < n && sum < total*part/parts; i++ {
+			sum += weight(i)
+		}
+		bounds[part] = i
+	}
+	bounds[parts] = n
+	return bounds
+}

@@ -1,0 +1,62 @@
+package sparse
+
+import "fuzzyrt/internal/parallel"
+
+// Stack views some columns of several matrices, one above another, without copying them.
+type Stack struct {
+	Blocks  []*Matrix
+	Columns []int32 // the blocks' columns that the view has
+	Rows    int
+	starts  []int
+}
+
+// NewStack views the given columns, or all of them if columns is nil.
+func NewStack(columns []int32, blocks ...*Matrix) *Stack {
+	s := &Stack{Blocks: blocks, Columns: columns}
+	for _, b := range blocks {
+		s.starts = append(s.starts, s.Rows)
+		s.Rows += b.Rows
+	}
+	if columns == nil && len(blocks) > 0 {
+		for j := range blocks[0].Cols {
+			s.Columns = append(s.Columns, int32(j))
+		}
+	}
+	return s
+}
+
+// Cols is the number of columns in the view.
+func (s *Stack) Cols() int { return len(s.Columns) }
+
+// Start is the row of the view at which block b begins.
+func (s *Stack) Start(b int) int { return s.starts[b] }
+
+// Column returns block b's part of column j; its rows count from start.
+func (s *Stack) Column(b, j int) (start int, rows []int32, values []float64) {
+	rows, values = s.Blocks[b].Column(int(s.Columns[j]))
+	return s.starts[b], rows, values
+}
+
+// ColumnSize counts the entries of column j.
+func (s *Stack) ColumnSize(j int) int {
+	size := 0
+	for _, b := range s.Blocks {
+		size += b.ColStart[s.Columns[j]+1] - b.ColStart[s.Columns[j]]
+	}
+	return size
+}
+
+// NonZeros counts the entries of the view.
+func (s *Stack) NonZeros() int {
+	total := 0
+	for j := range s.Columns {
+		total += s.ColumnSize(j)
+	}
+	return total
+}
+
+// EachRange gives each worker a range of columns with an equal share of the entries.
+func (s *Stack) EachRange(workers int, work func(worker, from, to int)) {
+	bounds := parallel.Balance(workers, s.Cols(), s.ColumnSize)
+	parallel.Run(workers, func(w int) { work(w, bounds[w], bounds[w+1]) })
+}

@@ -1,0 +1,269 @@
+package kernels
+
+import (
+	"context"
+	"slices"
+
+	"fuzzyrt/internal/bigalloc"
+	"fuzzyrt/internal/parallel"
+)
+
+const (
+	// maxPanelRows bounds the depth of a panel's product.
+	maxPanelRows = 192
+	// scatterRows is what adding a panel's product into the matrix costs, in rows of that product.
+	scatterRows = 64
+	// batchEntries bounds the memory of the panels that exist at one time.
+	batchEntries = 4 << 20
+)
+
+// Selection picks and scales part of a matrix A: B = diag(RowScale) A(:, Columns) diag(ColumnScale).
+type Selection struct {
+	RowScale    []float64 // per row of A; 0 leaves the row out
+	Columns     []int32   // in the layout's order
+	ColumnScale []float64 // per column of A
+}
+
+// Gram assembles BᵀB for selections B of a tiled matrix. Neighbouring tiles are merged into
+// dense panels, whose products are scattered into the result.
+type Gram[T Float] struct {
+	tiles     *Tiles[T]
+	selection Selection
+	rowUnit   float64 // moved from the columns' scales to the rows', to keep both in float32's range
+
+	position []int32 // per column of A, its index in the selection or −1
+	first    []int32
+	panels   []panel[T]
+	columns  []int32 // backs the panels' columns
+	stamp    []int32 // per selected column, the last panel seen to have it
+	buffer   []T
+	scratch  []*gramScratch[T]
+}
+
+// panel is the selected rows of the tiles from ≤ t < to, in strips.
+type panel[T Float] struct {
+	from, to, rows int
+	columns        []int32 // rising indices into the selection
+	values         []T
+}
+
+func (p *panel[T]) depth() int   { return roundUp(p.rows, quad) }
+func (p *panel[T]) entries() int { return p.depth() * roundUp(len(p.columns), strip) }
+
+type gramScratch[T Float] struct {
+	owned   []T // a panel's columns within one group, repacked to start a strip
+	product []T
+	places  []int // per selected column, its offset in the panel being packed
+	offsets [group]int
+}
+
+// NewGram prepares the assembly of a tiled matrix's Gram matrices.
+func NewGram[T Float](t *Tiles[T]) *Gram[T] {
+	g := &Gram[T]{tiles: t, position: make([]int32, t.cols), stamp: make([]int32, t.cols)}
+	widest := roundUp(t.cols, strip) * maxPanelRows
+	g.buffer = bigalloc.Make[T](max(min(batchEntries, 2*t.entries), widest))
+	for range t.workers {
+		g.scratch = append(g.scratch, &gramScratch[T]{
+			owned: bigalloc.Make[T](maxPanelRows * group), product: bigalloc.Make[T](strip * group), places: make([]int, t.cols),
+		})
+	}
+	return g
+}
+
+// Select plans the assembly for a selection, which must not change until that is done. It returns
+// the first column in each row of BᵀB, which the caller may lower, and the flops of assembly.
+func (g *Gram[T]) Select(s Selection) (first []int32, flops float64) {
+	g.selection, g.rowUnit, g.first = s, unitScale(s.RowScale), g.first[:0]
+	for j := range g.position {
+		g.position[j], g.stamp[j] = -1, -1
+	}
+	for k, j := range s.Columns {
+		g.position[j] = int32(k)
+		g.first = append(g.first, int32(k))
+	}
+	g.panels, g.columns = g.panels[:0], g.columns[:0]
+	for t := range g.tiles.tiles {
+		g.addTile(t)
+	}
+	for i := range g.panels {
+		p := &g.panels[i]
+		flops += float64(p.depth()) * float64(len(p.columns)) * float64(len(p.columns))
+	}
+	parallel.Each(g.tiles.workers, len(g.panels), func(_, i int) { slices.Sort(g.panels[i].columns) })
+	return g.first, flops
+}
+
+// addTile merges a tile into the last panel if that is cheaper than starting another.
+func (g *Gram[T]) addTile(t int) {
+	tile, rows := &g.tiles.tiles[t], 0
+	for _, row := range tile.rows {
+		if g.selection.RowScale[row] != 0 {
+			rows++
+		}
+	}
+	if rows == 0 {
+		return
+	}
+	last := int32(len(g.panels) - 1)
+	width, shared, leftmost := 0, 0, int32(-1)
+	for _, j := range tile.cols[:tile.width] {
+		if k := g.position[j]; k >= 0 {
+			if width == 0 {
+				leftmost = k
+			}
+			width++
+			g.first[k] = min(g.first[k], leftmost)
+			if g.stamp[k] == last {
+				shared++
+			}
+		}
+	}
+	if width == 0 {
+		return
+	}
+	if last < 0 || !g.panels[last].shouldAbsorb(rows, width, shared) {
+		g.panels = append(g.panels, panel[T]{from: t})
+		last++
+	}
+	p := &g.panels[last]
+	start := len(g.columns) - len(p.columns)
+	for _, j := range tile.cols[:tile.width] {
+		if k := g.position[j]; k >= 0 && g.stamp[k] != last {
+			g.stamp[k] = last
+			g.columns = append(g.columns, k)
+		}
+	}
+	p.to, p.rows, p.columns = t+1, p.rows+rows, g.columns[start:]
+}
+
+func (p *panel[T]) shouldAbsorb(rows, width, shared int) bool {
+	cost := func(rows, width int) float64 { return float64(rows+scatterRows) * float64(width) * float64(width) }
+	return p.rows+rows <= maxPanelRows &&
+		cost(p.rows+rows, len(p.columns)+width-shared) <= cost(p.rows, len(p.columns))+cost(rows, width)
+}
+
+// AddTo adds BᵀB to a matrix whose envelope covers the one that Select returned.
+func (g *Gram[T]) AddTo(ctx context.Context, e *Envelope[T]) error {
+	for rest := g.panels; len(rest) > 0; {
+		count, free := 0, g.buffer
+		for ; count < len(rest) && rest[count].entries() <= len(free); count++ {
+			p := &rest[count]
+			p.values, free = free[:p.entries()], free[p.entries():]
+		}
+		batch := rest[:count]
+		parallel.Each(g.tiles.workers, count, func(w, i int) { g.pack(&batch[i], g.scratch[w].places) })
+		// A task owns a group of the result's rows, so no two write to one place. The longest go first.
+		parallel.Each(g.tiles.workers, e.groups(), func(w, i int) {
+			for p := 0; p < count && ctx.Err() == nil; p++ {
+				g.scratch[w].addProduct(e, &batch[p], e.groups()-1-i)
+			}
+		})
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		rest = rest[count:]
+	}
+	return nil
+}
+
+// pack fills in a panel's values.
+func (g *Gram[T]) pack(p *panel[T], places []int) {
+	clear(p.values)
+	for local, k := range p.columns {
+		places[k] = local/strip*strip*p.depth() + local%strip
+	}
+	g.copyRows(p, places, strip)
+}
+
+// copyRows writes row r of a panel's selected column k to p.values[places[k]+r*stride].
+func (g *Gram[T]) copyRows(p *panel[T], places []int, stride int) {
+	var lineAt [tileRows]int
+	var rowScale [tileRows]T
+	top := 0
+	for t := p.from; t < p.to; t++ {
+		tile, count, written := &g.tiles.tiles[t], 0, false
+		for r, row := range tile.rows {
+			if scale := g.selection.RowScale[row]; scale != 0 {
+				lineAt[count], rowScale[count] = r*strip, T(scale*g.rowUnit)
+				count++
+			}
+		}
+		if count == 0 {
+			continue
+		}
+		for local, j := range tile.cols[:tile.width] {
+			if k := g.position[j]; k >= 0 {
+				from, to := tile.values[local/strip*tileStrip+local%strip:], p.values[places[k]+top:]
+				scale := T(g.selection.ColumnScale[j] / g.rowUnit / g.tiles.scale)
+				for r, at := range lineAt[:count] {
+					to[r*stride] = T(from[at]*rowScale[r]*scale+flushBelow) - flushBelow
+				}
+				written = true
+			}
+		}
+		if written {
+			top += count * stride
+		}
+	}
+}
+
+// addProduct adds the part of a panel's product that falls in one group of e's rows.
+func (s *gramScratch[T]) addProduct(e *Envelope[T], p *panel[T], rowGroup int) {
+	from, _ := slices.BinarySearch(p.columns, int32(rowGroup*group))
+	to, _ := slices.BinarySearch(p.columns, int32((rowGroup+1)*group))
+	if from == to {
+		return
+	}
+	rows, size := p.columns[from:to], p.depth()*strip
+	s.repack(p, from, to)
+	for r, row := range rows {
+		s.offsets[r] = e.origin[row/strip] + int(row%strip)
+	}
+	reach := e.firstOf(rowGroup) * strip
+	begin, _ := slices.BinarySearch(p.columns, int32(reach))
+	for at := begin / strip * strip; at < to; at += strip {
+		values := p.values[at*p.depth():]
+		for r := 0; r < len(rows); r += strip {
+			e.micro.multiply(e.micro.gemmSet, values[:size], s.owned[r*p.depth():], s.product[r*strip:], min(strip, len(rows)-r), values[size:])
+		}
+		s.scatter(e, rows, p.columns[at:min(at+strip, to)])
+	}
+}
+
+// repack copies a panel's columns from ≤ c < to into s.owned.
+func (s *gramScratch[T]) repack(p *panel[T], from, to int) {
+	depth := p.depth()
+	for c := from; c < to; {
+		own := c - from
+		run := min(to-c, strip-c%strip, strip-own%strip)
+		source, target := p.values[c/strip*strip*depth+c%strip:], s.owned[own/strip*strip*depth+own%strip:]
+		for line := range depth {
+			copy(target[line*strip:][:run], source[line*strip:])
+		}
+		c += run
+	}
+}
+
+// scatter adds s.product to e, leaving out what lies above the diagonal or outside the envelope.
+// The latter is zero: it pairs columns that share a panel but no tile.
+func (s *gramScratch[T]) scatter(e *Envelope[T], rows, columns []int32) {
+	var places [strip]int
+	for c, column := range columns {
+		places[c] = int(column) * strip
+	}
+	for r, row := range rows {
+		from, to := 0, len(columns)
+		if reach := int32(e.first[row/strip] * strip); columns[0] < reach || columns[to-1] > row {
+			from, _ = slices.BinarySearch(columns, reach)
+			to, _ = slices.BinarySearch(columns, row+1)
+		}
+		addAt(e.data, s.offsets[r], places[from:to], s.product[r*strip+from:])
+	}
+}
+
+func addAt[T Float](data []T, offset int, places []int, values []T) {
+	values = values[:len(places)]
+	for c, place := range places {
+		data[offset+place] += values[c]
+	}
+}
