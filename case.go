@@ -1,0 +1,45 @@
+package fuzzyrt
+
+import (
+	"context"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/phantom"
+	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/source"
+)
+
+// Case is a patient: beamlets, and structures with the dose that each beamlet gives their voxels.
+// Several goroutines may solve one case at once.
+type Case struct{ data *dataset.Case }
+
+// Open lists what a patient's file holds. Each solve reads the matrices that it needs, so the file
+// stays open until Close.
+func Open(ctx context.Context, path string) (_ *Case, err error) {
+	defer recoverInto(&err)
+	data, err := source.Open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	return &Case{data}, nil
+}
+
+// Demo returns a synthetic head-and-neck case that suits the built-in protocols.
+func Demo() *Case { return &Case{phantom.Demo()} }
+
+// Name identifies the case in messages and results.
+func (c *Case) Name() string { return c.data.Name }
+
+// Beamlets is the length of a plan's fluence.
+func (c *Case) Beamlets() int { return c.data.Beamlets }
+
+// StructureNames lists the structures that a protocol can name.
+func (c *Case) StructureNames() []string { return planning.StructureNames(c.data) }
+
+// Close releases the case's file. Plans stay valid.
+func (c *Case) Close() error {
+	if c.data.Close == nil {
+		return nil
+	}
+	return c.data.Close()
+}

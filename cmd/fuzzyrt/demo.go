@@ -1,0 +1,32 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/phantom"
+	"fuzzyrt/internal/planning"
+)
+
+func demoCommand() *cobra.Command {
+	job := planning.Job{Open: func(context.Context) (*dataset.Case, error) { return phantom.Demo(), nil }}
+	command := &cobra.Command{
+		Use:   "demo",
+		Short: "Solve a synthetic head-and-neck case",
+		Long: `Demo makes a head-and-neck phantom with a simple pencil-beam model, and solves it as solve
+would. It needs no download. The doses are not clinical.`,
+		Example: `  fuzzyrt demo
+  fuzzyrt demo --protocol thesis --out demo-thesis`,
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(command *cobra.Command, _ []string) error {
+			fmt.Fprint(command.ErrOrStderr(), "Planning a synthetic head-and-neck phantom.\n\n")
+			return runJob(command, job)
+		},
+	}
+	addJobFlags(command, &job)
+	return command
+}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/protocol"
+)
+
+// addJobFlags gives a command the flags of a solve.
+func addJobFlags(command *cobra.Command, job *planning.Job) {
+	flags, options := command.Flags(), &job.Options
+	flags.SortFlags = false
+	flags.Func("protocol", "the goals, by `NAME|FILE`: head-and-neck (the default), thesis, or a TOML file", into(&job.Protocol, parseName))
+	flags.StringVar(&job.Out, "out", "fuzzyrt-out", "write the results in `DIR`")
+	flags.Func("tol", "stop once the relative `GAP` is proven (default 1e-6)", into(&options.Tolerance, parseTolerance))
+	flags.Func("time-limit", "stop after this `TIME`, such as 30s or 5m, reading included", into(&job.TimeLimit, parseTime))
+	flags.Func("max-iterations", "stop after `N` iterations", into(&options.MaxIterations, parseCount))
+	flags.Func("threads", "use at most `N` threads (default: every core)", into(&options.Threads, parseThreads))
+	flags.Func("max-memory", "keep within `SIZE`, such as 4GiB or 500MB", into(&options.MaxMemory, parseSize))
+	addChoice(command, &options.Backend, "backend", "linear algebra", "auto", "go", "openblas", "netlib", "cholmod")
+	addChoice(command, &options.ISA, "isa", "instruction set", "auto", "avx512", "avx2", "portable")
+	addChoice(command, &options.Method, "method", "algorithm", "auto", "thesis")
+
+	must(command.MarkFlagDirname("out"))
+	must(command.RegisterFlagCompletionFunc("protocol", cobra.FixedCompletions(protocol.BuiltinNames(), cobra.ShellCompDirectiveDefault)))
+}
+
+// addChoice adds a flag whose default is its first choice. The solver checks the value.
+func addChoice(command *cobra.Command, value *string, name, what string, choices ...string) {
+	command.Flags().StringVar(value, name, choices[0], fmt.Sprintf("the %s, by `NAME`: %s", what, strings.Join(choices, ", ")))
+	must(command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+// must is for errors that only a misspelt flag name in this package can cause.
+func must(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+
+func into[T any](target *T, parse func(string) (T, error)) func(string) error {
+	return func(text string) (err error) {
+		*target, err = parse(text)
+		return err
+	}
+}
+
+func parseName(text string) (string, error) {
+	if text == "" {
+		return "", errors.New("give a name or a path")
+	}
+	return text, nil
+}
+
+func parseTolerance(text string) (float64, error) {
+	if tolerance, err := strconv.ParseFloat(text, 64); err == nil && tolerance > 0 && tolerance < 1 {
+		return tolerance, nil
+	}
+	return 0, errors.New("give a number between 0 and 1, such as 1e-6")
+}
+
+func parseTime(text string) (time.Duration, error) {
+	if limit, err := time.ParseDuration(text); err == nil && limit > 0 {
+		return limit, nil
+	}
+	return 0, errors.New("give a time above zero with its unit, such as 30s, 5m or 1h30m")
+}
+
+func parseCount(text string) (int, error) {
+	if count, err := strconv.Atoi(text); err == nil && count > 0 {
+		return count, nil
+	}
+	return 0, errors.New("give a whole number above zero")
+}
+
+// parseThreads also takes 0, which many tools read as every core.
+func parseThreads(text string) (int, error) {
+	if text == "0" {
+		return 0, nil
+	}
+	return parseCount(text)
+}
+
+var sizePattern = regexp.MustCompile(`^(\d+(?:\.\d+)?) *(?:([KMGT])(I?B)?|B)?$`)
+
+// parseSize reads GB as a power of 1000, and both GiB and a bare G, as Slurm writes it, as one of 1024.
+func parseSize(text string) (int64, error) {
+	if parts := sizePattern.FindStringSubmatch(strings.ToUpper(text)); parts != nil {
+		size, _ := strconv.ParseFloat(parts[1], 64) // too many digits give +Inf
+		base := 1024.0
+		if parts[3] == "B" {
+			base = 1000
+		}
+		size *= math.Pow(base, float64(strings.Index(" KMGT", parts[2])))
+		if size >= 1 && size < math.MaxInt64 {
+			return int64(size), nil
+		}
+	}
+	return 0, errors.New("give a size above zero, such as 4GiB, 1.5GB or 500MiB")
+}

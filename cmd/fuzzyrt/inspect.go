@@ -1,0 +1,39 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"fuzzyrt/internal/display"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/survey"
+)
+
+func inspectCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "inspect CASE",
+		Short: "List a case's structures, sizes and prescriptions",
+		Long: `Inspect reads every dose matrix of a case. For each structure it lists the voxels, the share
+of the matrix that is not zero, the voxels that no beamlet reaches, and the file's own prescriptions.`,
+		Example:           `  fuzzyrt inspect Head-and-Neck_01.mat`,
+		Args:              oneCase,
+		ValidArgsFunction: completeCase,
+		RunE: func(command *cobra.Command, args []string) error {
+			c, err := source.Open(command.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			if c.Close != nil {
+				defer func() { _ = c.Close() }() // it was only read
+			}
+			sizes, err := survey.Measure(command.Context(), c)
+			if err != nil {
+				return err
+			}
+			fmt.Fprint(command.ErrOrStderr(), display.Warnings(c.Notes))
+			_, err = fmt.Fprint(command.OutOrStdout(), display.Case(c, sizes))
+			return err
+		},
+	}
+}

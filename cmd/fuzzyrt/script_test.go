@@ -1,0 +1,69 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"fuzzyrt/internal/matwrite"
+	"fuzzyrt/internal/phantom"
+)
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"fuzzyrt": main}) }
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir:                 "testdata",
+		RequireExplicitExec: true,
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"exits":     exits,
+			"signal":    signalled,
+			"smallcase": smallCase,
+		},
+	})
+}
+
+// exits STATUS ARGS... runs fuzzyrt and checks its exit status.
+func exits(ts *testscript.TestScript, _ bool, args []string) {
+	checkStatus(ts, ts.Exec("fuzzyrt", args[1:]...), args[0])
+}
+
+// signal INT|TERM STATUS ARGS... runs fuzzyrt until its first iteration, and then ends it as
+// roughly as a shell may: the reader of its progress goes away, and the signal comes twice.
+func signalled(ts *testscript.TestScript, _ bool, args []string) {
+	command := exec.Command("fuzzyrt", args[2:]...)
+	command.Dir = ts.MkAbs(".")
+	progress, err := command.StderrPipe()
+	ts.Check(err)
+	ts.Check(command.Start())
+	for lines := bufio.NewScanner(progress); lines.Scan() && !strings.HasPrefix(lines.Text(), "iter"); {
+		ts.Logf("%s", lines.Text())
+	}
+	ts.Check(progress.Close())
+	for range 2 {
+		ts.Check(command.Process.Signal(map[string]os.Signal{"INT": os.Interrupt, "TERM": syscall.SIGTERM}[args[0]]))
+	}
+	checkStatus(ts, command.Wait(), args[1])
+}
+
+func checkStatus(ts *testscript.TestScript, err error, want string) {
+	if exit, ok := errors.AsType[*exec.ExitError](err); !ok || strconv.Itoa(exit.ExitCode()) != want {
+		ts.Fatalf("got %v, want exit status %s", err, want)
+	}
+}
+
+// smallcase FILE writes a small phantom in the layout of TROTS.
+func smallCase(ts *testscript.TestScript, _ bool, args []string) {
+	file, err := os.Create(ts.MkAbs(args[0]))
+	ts.Check(err)
+	ts.Check(phantom.WriteTROTS(context.Background(), file, phantom.Small(1), matwrite.Options{}))
+	ts.Check(file.Close())
+}

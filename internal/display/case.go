@@ -1,0 +1,61 @@
+package display
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/survey"
+)
+
+// Case describes a case, given the size of each of its structures.
+func Case(c *dataset.Case, sizes []survey.Size) string {
+	row := func(name, role string, s survey.Size, prescriptions string) []string {
+		return []string{name, role, strconv.Itoa(s.Voxels), strconv.Itoa(s.NonZeros),
+			number("%.2f%%", 100*s.Density()), strconv.Itoa(s.Unreachable), prescriptions}
+	}
+	rows := [][]string{{"structure", "role", "voxels", "non-zeros", "density", "unreachable", "prescriptions"}}
+	for i, structure := range c.Structures {
+		role := "organ"
+		if structure.Target {
+			role = "target"
+		}
+		prescriptions := make([]string, len(structure.Prescriptions))
+		for k, p := range structure.Prescriptions {
+			prescriptions[k] = prescription(p)
+		}
+		rows = append(rows, row(structure.Name, role, sizes[i], strings.Join(prescriptions, "; ")))
+	}
+	rows = append(rows, row("total", "", survey.Stack(sizes), ""))
+	return Table("ll", [][]string{
+		{"case", c.Name},
+		{"source", string(c.Source)},
+		{"beamlets", strconv.Itoa(c.Beamlets)},
+		{"reference plan", yesOrNo(c.Reference != nil)},
+		{"smoothing matrix", yesOrNo(c.Smoothing != nil)},
+	}) + "\n" + Table("llrrrrl", rows)
+}
+
+func prescription(p dataset.Prescription) string {
+	text := string(p.Kind)
+	if p.Kind == dataset.Other {
+		text = cmp.Or(p.Label, text)
+	}
+	if !math.IsNaN(p.Dose) {
+		text += fmt.Sprintf(" %.4g Gy", p.Dose)
+	}
+	if p.Constraint {
+		text += " (constraint)"
+	}
+	return text
+}
+
+func yesOrNo(yes bool) string {
+	if yes {
+		return "yes"
+	}
+	return "no"
+}

@@ -1,0 +1,122 @@
+package planning
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/problem"
+	"fuzzyrt/internal/protocol"
+)
+
+// Setup is a protocol applied to a case.
+type Setup struct {
+	Case     *dataset.Case
+	Protocol *protocol.Protocol
+	Problem  problem.Problem // its matrices are nil until Load
+	Indices  []int           // for each of the problem's structures, its index in the case
+	Warnings []string
+}
+
+// NewSetup matches a protocol, or the default one for nil, to a case. It reads no matrix.
+func NewSetup(c *dataset.Case, p *protocol.Protocol) (*Setup, error) {
+	if p == nil {
+		p = protocol.Builtin(protocol.HeadAndNeck)
+	}
+	indices, err := p.Match(c.Name, StructureNames(c))
+	if err != nil {
+		return nil, err
+	}
+	bound, err := maxFluence(c, p)
+	if err != nil {
+		return nil, err
+	}
+	if p.Smoothing > 0 && c.Smoothing == nil {
+		return nil, fault.Inputf("%s asks for smoothing, but %s has no smoothing matrix; remove the smoothing key", p.Name, c.Name)
+	}
+	s := &Setup{Case: c, Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
+	s.Warnings = append(s.Warnings, c.Notes...)
+	for i, goal := range p.Goals {
+		switch index := indices[i]; {
+		case index != protocol.Absent && c.Structures[index].Voxels > 0:
+			s.add(goal, index)
+		case goal.Optional:
+			s.Warnings = append(s.Warnings, fmt.Sprintf("%s: this optional structure is absent or empty, so its goal is skipped", goal.Structure))
+		default:
+			return nil, fault.Inputf("%s: %q has no voxels in %s; remove it from the protocol, or mark it optional = true", p.Place(goal), goal.Structure, c.Name)
+		}
+	}
+	if len(s.Indices) == 0 {
+		return nil, fault.Inputf("%s: %s has none of the protocol's structures; name at least one of %q", p.Name, c.Name, StructureNames(c))
+	}
+	return s, nil
+}
+
+func (s *Setup) add(goal protocol.Goal, index int) {
+	structure := s.Case.Structures[index]
+	if s.Protocol.PerStructure {
+		goal.Weight /= float64(structure.Voxels)
+	}
+	s.Indices = append(s.Indices, index)
+	s.Problem.Structures = append(s.Problem.Structures,
+		problem.Structure{Name: structure.Name, Goal: goal.Dose, Weight: goal.Weight, MeanWeight: goal.MeanWeight})
+}
+
+func maxFluence(c *dataset.Case, p *protocol.Protocol) (float64, error) {
+	switch {
+	case p.MaxFluence > 0:
+		return p.MaxFluence, nil
+	case c.Source == dataset.TROTS:
+		return protocol.TROTSMaxFluence, nil
+	}
+	return 0, fault.Inputf("%s: the unit of fluence of %s is unknown; add max_fluence at the top of the protocol", p.Name, c.Name)
+}
+
+// StructureNames lists a case's structures in the file's order.
+func StructureNames(c *dataset.Case) []string {
+	names := make([]string, len(c.Structures))
+	for i, structure := range c.Structures {
+		names[i] = structure.Name
+	}
+	return names
+}
+
+// Load reads the matrices that the problem needs, and no others.
+func (s *Setup) Load(ctx context.Context, threads int) error {
+	err := LoadEach(ctx, s.Case, s.Indices, threads, func(i int, dose dataset.Dose) {
+		s.Problem.Structures[i].Matrix, s.Problem.Structures[i].Offset = dose.Matrix, dose.Offset
+	})
+	if err == nil && s.Problem.SmoothingWeight > 0 {
+		s.Problem.Smoothing, err = s.Case.Smoothing(ctx)
+	}
+	return err
+}
+
+// LoadEach reads the structures at the given indices, at most threads at once (0 for every core),
+// and passes each to use, concurrently, with its position in indices. It stops at the first error.
+func LoadEach(ctx context.Context, c *dataset.Case, indices []int, threads int, use func(i int, dose dataset.Dose)) error {
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	parallel.Each(threadCount(threads), len(indices), func(_, i int) {
+		if ctx.Err() != nil {
+			return
+		}
+		dose, err := c.Structures[indices[i]].Load(ctx)
+		if err != nil {
+			fail(err)
+			return
+		}
+		use(i, dose)
+	})
+	return context.Cause(ctx)
+}
+
+func threadCount(asked int) int {
+	if asked > 0 {
+		return asked
+	}
+	return runtime.GOMAXPROCS(0)
+}

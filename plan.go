@@ -1,0 +1,67 @@
+package fuzzyrt
+
+import (
+	"slices"
+
+	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/planning"
+)
+
+// Status is the verdict of a solve.
+type Status string
+
+// The verdicts.
+const (
+	Optimal    = Status(outcome.Optimal)    // the gap is proven to be within the tolerance
+	Infeasible = Status(outcome.Infeasible) // it is proven that no plan exists; see Plan.Conflict
+	Stopped    = Status(outcome.Stopped)    // by the context, a limit or a stall, with the best plan so far
+)
+
+// Plan is the outcome of a solve. The slices that its methods return are the caller's own.
+type Plan struct{ plan planning.Plan }
+
+// StructureDose is what a plan gives one structure. Doses are in Gy, over all its voxels, and NaN
+// if there is no fluence or the solve stopped before the structure was read.
+type StructureDose struct {
+	Name           string // as the case spells it
+	Voxels         int
+	LeftOut        int // voxels that no beamlet reaches and that the objective leaves out
+	Min, Mean, Max float64
+}
+
+// Status says what is proven of the plan.
+func (p *Plan) Status() Status { return Status(p.plan.Status) }
+
+// Fluence returns a value per beamlet, or nil if the status is Infeasible.
+func (p *Plan) Fluence() []float64 { return slices.Clone(p.plan.Fluence) }
+
+// Objective is the plan's weighted surprise, with any mean-dose and smoothing costs. It is not
+// finite unless every voxel is known to have a dose that its goal allows.
+func (p *Plan) Objective() float64 { return p.plan.Objective }
+
+// LowerBound is a proven bound: no plan has a lower objective.
+func (p *Plan) LowerBound() float64 { return p.plan.LowerBound }
+
+// Gap is (Objective − LowerBound)/(1 + |Objective|).
+func (p *Plan) Gap() float64 { return p.plan.Gap }
+
+// Iterations counts the solver's steps.
+func (p *Plan) Iterations() int { return p.plan.Iterations }
+
+// Conflict names the structures whose goals cannot all be met, if the status is Infeasible.
+func (p *Plan) Conflict() []string { return p.plan.ConflictNames() }
+
+// Warnings lists what a planner should know before using the plan.
+func (p *Plan) Warnings() []string { return slices.Clone(p.plan.Warnings) }
+
+// Structures returns the doses of the protocol's structures, in its order.
+func (p *Plan) Structures() []StructureDose {
+	doses := make([]StructureDose, len(p.plan.Structures))
+	for i, s := range p.plan.Structures {
+		doses[i] = StructureDose{Name: s.Name, Voxels: s.Voxels, LeftOut: s.LeftOut, Min: s.Min, Mean: s.Mean, Max: s.Max}
+	}
+	return doses
+}
+
+// Write puts in dir the files that the command writes, whole or not at all, replacing an earlier plan's.
+func (p *Plan) Write(dir string) error { return p.plan.Write(dir) }
