@@ -42,6 +42,7 @@ func Like(ctx context.Context, patient int, o Options) (*dataset.Case, error) {
 	larynx.fitCutoff(d, o.Seed, p.Larynx.Percent/100)
 	cord.cutoff, brainstem.cutoff = target.cutoff, target.cutoff
 	cord.fitHeight(d, o.Seed, p.SpinalCord.Percent/100, 15*stature, -200)
+	cord.fitCutoff(d, o.Seed, p.SpinalCord.Percent/100) // for a cord still too thin at mid-field
 	brainstem.fitHeight(d, o.Seed, p.Brainstem.Percent/100, -30*stature, 100)
 
 	name := fmt.Sprintf("like-%02d", patient)
