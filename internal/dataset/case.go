@@ -3,6 +3,7 @@ package dataset
 
 import (
 	"context"
+	"errors"
 
 	"fuzzyrt/internal/sparse"
 )
@@ -89,3 +90,7 @@ type Start struct {
 	// Regularisation reads the matrix whose product with the fluence is drawn to zero; may be nil.
 	Regularisation func(context.Context) (*sparse.Matrix, error)
 }
+
+// ErrNotDose matches the input error with which Structure.Load refuses a matrix that turns out to
+// have negative entries. Code that only reports on a structure may pass over it.
+var ErrNotDose = errors.New("not a plain dose")

@@ -1,0 +1,167 @@
+package trots
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/sparse"
+)
+
+// The values of data.matrix.Type. Type 1 acts on the fluence alone.
+const (
+	doseType   = 0
+	squareType = 2
+)
+
+// noStructure is the structure of a matrix that belongs to none.
+const noStructure = -1
+
+// matrix is an entry of data.matrix.
+type matrix struct {
+	name     string
+	kind     float64
+	a        *matfile.Value
+	table    *matfile.Value // data.matrix
+	element  int
+	beamlets int
+
+	voxels    int // the rows that are handed out
+	isMean    bool
+	structure int
+}
+
+func (m *matrix) rows() int { return m.a.Dims[0] }
+
+func (m *matrix) isStack() bool { return m.voxels < m.rows() }
+
+// named adds the matrix's name to an error that gives only its path.
+func (m *matrix) named(err error) error { return fmt.Errorf("matrix %q: %w", m.name, err) }
+
+func (r *reader) readMatrices(ctx context.Context, data *matfile.Value) error {
+	table, err := data.Field(ctx, 0, "matrix")
+	if err != nil {
+		return err
+	}
+	if err := checkListSize(table); err != nil {
+		return err
+	}
+	for i := range table.Len() {
+		fields := record{ctx: ctx, array: table, element: i}
+		fields.require("Name")
+		m := &matrix{
+			name: fields.name(), kind: fields.number("Type", doseType), a: fields.require("A"),
+			table: table, element: i, beamlets: r.Beamlets, structure: noStructure,
+		}
+		if fields.err != nil {
+			return fields.err
+		}
+		if m.name == "" {
+			m.name = fmt.Sprintf("matrix %d", i+1)
+		}
+		if m.kind == doseType {
+			if err := r.checkShape(m); err != nil {
+				return err
+			}
+		}
+		m.voxels = m.rows()
+		r.matrices = append(r.matrices, m)
+	}
+	return nil
+}
+
+func (r *reader) checkShape(m *matrix) error {
+	var err error
+	switch cols := m.a.Dims[1]; {
+	case !m.a.IsMatrix():
+		err = m.a.Expected("a real matrix")
+	case m.rows() > maxVoxels:
+		err = m.a.Errorf("has %d rows, beyond the limit of %d; if the file is not damaged, sample fewer voxels", m.rows(), maxVoxels)
+	case m.rows() > 0 && cols != r.Beamlets && cols != r.Width:
+		err = m.a.Errorf("has %d columns, but data.misc has real = %d and size = %d; give it a column per beamlet", cols, r.Beamlets, r.Width)
+	case m.kind == squareType && m.rows() != r.Beamlets && m.rows() != r.Width:
+		err = m.a.Expected(fmt.Sprintf("a square matrix of order %d", r.Beamlets))
+	default:
+		return nil
+	}
+	return m.named(err)
+}
+
+// load reads the matrix without auxiliary variables, and a stack's nominal scenario only.
+func (m *matrix) load(ctx context.Context) (*sparse.Matrix, error) {
+	if m.rows() == 0 {
+		return sparse.Zero(0, m.beamlets), nil
+	}
+	a, err := m.a.Matrix(ctx)
+	if err != nil {
+		return nil, m.named(err)
+	}
+	if m.kind == squareType {
+		return topLeft(a, m.beamlets, m.beamlets), nil
+	}
+	return topLeft(a, m.voxels, m.beamlets), nil
+}
+
+// topLeft returns a corner of a. It copies when rows go, so that their memory is freed.
+func topLeft(a *sparse.Matrix, rows, cols int) *sparse.Matrix {
+	if rows == a.Rows {
+		count := a.ColStart[cols]
+		return &sparse.Matrix{Rows: rows, Cols: cols, ColStart: a.ColStart[:cols+1], RowIndex: a.RowIndex[:count], Values: a.Values[:count]}
+	}
+	corner := sparse.Zero(rows, cols)
+	for j := range cols {
+		index, _ := a.Column(j)
+		kept, _ := slices.BinarySearch(index, int32(rows))
+		corner.ColStart[j+1] = corner.ColStart[j] + kept
+	}
+	corner.RowIndex, corner.Values = make([]int32, corner.NonZeros()), make([]float64, corner.NonZeros())
+	for j := range cols {
+		index, values := a.Column(j)
+		keptIndex, keptValues := corner.Column(j)
+		copy(keptIndex, index)
+		copy(keptValues, values)
+	}
+	return corner
+}
+
+func (m *matrix) loadDose(ctx context.Context) (dataset.Dose, error) {
+	a, err := m.load(ctx)
+	if err != nil {
+		return dataset.Dose{}, err
+	}
+	if k := slices.IndexFunc(a.Values, func(value float64) bool { return value < 0 }); k >= 0 {
+		column, _ := slices.BinarySearch(a.ColStart, k+1)
+		return dataset.Dose{}, m.named(m.a.Errorf("is %w: it has %v in row %d, column %d; leave it out of the protocol",
+			dataset.ErrNotDose, a.Values[k], a.RowIndex[k]+1, column))
+	}
+	offset, err := m.loadOffset(ctx)
+	if err != nil {
+		return dataset.Dose{}, m.named(err)
+	}
+	return dataset.Dose{Matrix: a, Offset: offset}, nil
+}
+
+// loadOffset reads b, a scalar or a vector, as a number per voxel; nil if all are zero.
+func (m *matrix) loadOffset(ctx context.Context) ([]float64, error) {
+	fields := record{ctx: ctx, array: m.table, element: m.element}
+	b := fields.value("b")
+	if b == nil {
+		return nil, fields.err
+	}
+	if n := b.Len(); !isVector(b) || n != 1 && n != m.voxels && n != m.rows() {
+		return nil, b.Expected(fmt.Sprintf("one number, or one for each of the %d rows", m.rows()))
+	}
+	offset, err := finiteNumbers(ctx, b)
+	if err != nil {
+		return nil, err
+	}
+	if len(offset) == 1 {
+		offset = slices.Repeat(offset, m.voxels)
+	}
+	if offset = offset[:m.voxels]; !slices.ContainsFunc(offset, func(dose float64) bool { return dose != 0 }) {
+		return nil, nil
+	}
+	return offset, nil
+}
