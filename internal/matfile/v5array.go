@@ -72,7 +72,10 @@ func (p *v5Parser) matrix(depth int) Value {
 	outer := p.end
 	p.end = p.pos + size
 	v := p.array(p.arrayHeader(), depth)
-	p.skip(p.end - p.pos)
+	// Otherwise the contents decide where an array ends: Octave overstates the size of some text.
+	if v.Kind == Other {
+		p.skip(p.end - p.pos)
+	}
 	p.end = outer
 	return v
 }

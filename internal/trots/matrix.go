@@ -37,8 +37,8 @@ func (m *matrix) rows() int { return m.a.Dims[0] }
 
 func (m *matrix) isStack() bool { return m.voxels < m.rows() }
 
-// named adds the matrix's name to an error that gives only its path.
-func (m *matrix) named(err error) error { return fmt.Errorf("matrix %q: %w", m.name, err) }
+// label makes errors about a part of the matrix give its name as well as its path.
+func (m *matrix) label(part *matfile.Value) { part.Path += fmt.Sprintf(" (%q)", m.name) }
 
 func (r *reader) readMatrices(ctx context.Context, data *matfile.Value) error {
 	table, err := data.Field(ctx, 0, "matrix")
@@ -61,6 +61,7 @@ func (r *reader) readMatrices(ctx context.Context, data *matfile.Value) error {
 		if m.name == "" {
 			m.name = fmt.Sprintf("matrix %d", i+1)
 		}
+		m.label(m.a)
 		if m.kind == doseType {
 			if err := r.checkShape(m); err != nil {
 				return err
@@ -73,20 +74,17 @@ func (r *reader) readMatrices(ctx context.Context, data *matfile.Value) error {
 }
 
 func (r *reader) checkShape(m *matrix) error {
-	var err error
 	switch cols := m.a.Dims[1]; {
 	case !m.a.IsMatrix():
-		err = m.a.Expected("a real matrix")
+		return m.a.Expected("a real matrix")
 	case m.rows() > maxVoxels:
-		err = m.a.Errorf("has %d rows, beyond the limit of %d; if the file is not damaged, sample fewer voxels", m.rows(), maxVoxels)
+		return m.a.Errorf("has %d rows, beyond the limit of %d; if the file is not damaged, sample fewer voxels", m.rows(), maxVoxels)
 	case m.rows() > 0 && cols != r.Beamlets && cols != r.Width:
-		err = m.a.Errorf("has %d columns, but data.misc has real = %d and size = %d; give it a column per beamlet", cols, r.Beamlets, r.Width)
+		return m.a.Errorf("has %d columns, but data.misc has real = %d and size = %d; give it a column per beamlet", cols, r.Beamlets, r.Width)
 	case m.kind == squareType && m.rows() != r.Beamlets && m.rows() != r.Width:
-		err = m.a.Expected(fmt.Sprintf("a square matrix of order %d", r.Beamlets))
-	default:
-		return nil
+		return m.a.Expected(fmt.Sprintf("a square matrix of order %d", r.Beamlets))
 	}
-	return m.named(err)
+	return nil
 }
 
 // load reads the matrix without auxiliary variables, and a stack's nominal scenario only.
@@ -96,7 +94,7 @@ func (m *matrix) load(ctx context.Context) (*sparse.Matrix, error) {
 	}
 	a, err := m.a.Matrix(ctx)
 	if err != nil {
-		return nil, m.named(err)
+		return nil, err
 	}
 	if m.kind == squareType {
 		return topLeft(a, m.beamlets, m.beamlets), nil
@@ -133,12 +131,12 @@ func (m *matrix) loadDose(ctx context.Context) (dataset.Dose, error) {
 	}
 	if k := slices.IndexFunc(a.Values, func(value float64) bool { return value < 0 }); k >= 0 {
 		column, _ := slices.BinarySearch(a.ColStart, k+1)
-		return dataset.Dose{}, m.named(m.a.Errorf("is %w: it has %v in row %d, column %d; leave it out of the protocol",
-			dataset.ErrNotDose, a.Values[k], a.RowIndex[k]+1, column))
+		return dataset.Dose{}, m.a.Errorf("is %w: it has %v in row %d, column %d; leave it out of the protocol",
+			dataset.ErrNotDose, a.Values[k], a.RowIndex[k]+1, column)
 	}
 	offset, err := m.loadOffset(ctx)
 	if err != nil {
-		return dataset.Dose{}, m.named(err)
+		return dataset.Dose{}, err
 	}
 	return dataset.Dose{Matrix: a, Offset: offset}, nil
 }
@@ -150,6 +148,7 @@ func (m *matrix) loadOffset(ctx context.Context) ([]float64, error) {
 	if b == nil {
 		return nil, fields.err
 	}
+	m.label(b)
 	if n := b.Len(); !isVector(b) || n != 1 && n != m.voxels && n != m.rows() {
 		return nil, b.Expected(fmt.Sprintf("one number, or one for each of the %d rows", m.rows()))
 	}

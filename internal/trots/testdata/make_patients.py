@@ -1,0 +1,87 @@
+"""Write the tiny patients that the tests read. Needs SciPy and h5py.
+
+Run it in this folder, with PYTHONPATH=../../matfile/testdata.
+"""
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+from scipy.sparse import csc_matrix
+
+from mat73 import create, for_scipy, put
+
+NONE = np.zeros((0, 0))
+
+
+def matrix(name: str, rows: Any, b: Any = 0.0, kind: float = 0.0, full: bool = False) -> dict[str, Any]:
+    a = np.array(rows, "f4") if full else csc_matrix(np.array(rows, "f8"))
+    return dict(Name=name, A=a, b=b, c=NONE, Type=kind)
+
+
+def goal(data_id: float, kind: float, objective: Any, **changes: Any) -> dict[str, Any]:
+    return dict(dataID=data_id, Name="", Type=kind, Minimise=1.0, IsConstraint=np.False_, Objective=objective,
+                Sufficient=NONE, Parameters=NONE, Active=1.0) | changes
+
+
+def patient() -> dict[str, Any]:
+    """Three beamlets and an auxiliary variable, with every quirk of the layout."""
+    matrices = [
+        matrix("PTV 0-46Gy", [[1, 0, 2, 0], [0, 3, 0, 0]], b=np.float32(0.5), full=True),
+        matrix("Larynx (mean)", [[1, 1, 1]], full=True),
+        matrix("Larynx", [[0, 1, 0], [2, 0, 0], [0, 0, 3]], b=np.array([[1.0], [0], [2]])),
+        matrix("Brainstem", np.zeros((9, 4)), b=NONE),
+        matrix("PTV Shell 15mm", [[1, 0, 0, -1], [0, 0, 1, -1]]),
+        matrix("Boost", np.arange(54).reshape(18, 3), b=np.arange(18.0)),
+        matrix("Gradient", [[1, -1, 0], [0, 1, -1]]),
+        matrix("Smoothing Linear", [[1, -1, 0], [0, 1, -1]], kind=1),
+        matrix("Smoothing Quadratic", [[2, -2, 0, 0], [0, 2, -1, 0], [0, -1, 2, 0], [0, 0, 0, 9]], kind=2),
+        matrix("Boost", np.arange(6).reshape(2, 3), b=np.arange(2.0)),
+        matrix("Seed", [[4, 0, 0]]),
+        matrix("Larynx", [[0, -1, 0], [2, 0, 0], [0, 0, 3]]),
+    ]
+    problem = [
+        goal(1, 1, 49.0, IsConstraint=np.True_), goal(1, 4, 0.5, Parameters=np.array([46.0, 0.75])),
+        goal(2, 1, 30.0, Sufficient=10.0), goal(3, 1, 5.0, Active=0.0), goal(3, 3, 25.0, Active=NONE),
+        goal(3, 4, 1.0, Parameters=np.array([40.0, -0.5])), goal(4, 1, NONE, Minimise=NONE),
+        goal(5, 1, 20.0, Minimise=0.0), goal(10, 1, 60.0, Minimise=0.0), goal(9, 2, 1e6),
+        goal(0, 6, 1.0, Name="Seed"),
+    ]
+    sampled = {"PTV 0-46 Gy": 2, "Larynx": 3, "Brainstem": 9, "PTV Shell 15mm": 2, "Boost": 2, "Seed": 1}
+    misc = dict(size=4.0, real=3.0, InitialiseMatrixID=np.array([1.0, 6]), InitialiseReferenceDose=47.0,
+                InitialiseRegularisationMatrixID=8.0)
+    return dict(data=dict(matrix=matrices, misc=misc), problem=problem, solutionX=np.array([[1.0], [2], [3], [4]]),
+                patient=dict(StructureNames=tuple(sampled),
+                             SampledVoxels=tuple(np.ones((3, n), "u2") for n in sampled.values())))
+
+
+def save(name: str, variables: dict[str, Any], compress: bool = True) -> None:
+    scipy.io.savemat(f"{name}.mat", for_scipy(variables), do_compression=compress, long_field_names=True)
+
+
+def minimal(*matrices: dict[str, Any], **misc: Any) -> dict[str, Any]:
+    return dict(data=dict(matrix=list(matrices), misc=dict(real=2.0) | misc))
+
+
+def main() -> None:
+    save("patient-v6", patient(), compress=False)
+    with create(Path("patient-v73.mat")) as file:
+        for name, value in patient().items():
+            put(file, name, value)
+    target = matrix("CTV", np.ones((9, 2)))
+    save("bad-extras", minimal(target, matrix("B", [[1, 2]], kind=2), InitialiseMatrixID=7.0, InitialiseReferenceDose=1.0)
+         | dict(problem=[goal(3, 1, 1.0), goal(1, 1, 50.0)], solutionX=np.array([1, np.nan]),
+                patient=dict(StructureNames=1.0, SampledVoxels=1.0)))
+    save("bad-doses", minimal(
+        matrix("NaN", [[1, 2], [np.nan, 3]]), matrix("Negative", [[1, -2], [0, 3]]), matrix("Empty", NONE, full=True),
+        matrix("Long offset", np.eye(2), b=np.ones(3)), matrix("Infinite offset", np.eye(2), b=np.inf),
+        InitialiseMatrixID=1.0, InitialiseReferenceDose=1.0, InitialiseRegularisationMatrixID=0.0))
+    save("bad-width", minimal(target, matrix("Cord", np.eye(3))))
+    save("bad-height", minimal(target | dict(A=csc_matrix((1 << 30, 2)))))
+    save("bad-misc", minimal(target, real=2.5))
+    save("bad-type", minimal(target | dict(Type=1.0)))
+    save("bad-data", dict(data=np.eye(2)))
+
+
+if __name__ == "__main__":
+    main()
