@@ -14,7 +14,6 @@ import (
 
 	"fuzzyrt/internal/fault"
 	"fuzzyrt/internal/matfile/hdf5"
-	"fuzzyrt/internal/matfile/raw"
 )
 
 // File is an open MAT file.
@@ -131,7 +130,7 @@ func (f *File) explain(place string, err error) error {
 	_, system := errors.AsType[*fs.PathError](err)
 	remedy := "copy or download the file again, or save it anew"
 	switch {
-	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded), errors.Is(err, raw.ErrInternal), system:
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded), system:
 		return fmt.Errorf("%s%s: %w", f.Path, place, err)
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		err = errors.New("the data ends too soon")

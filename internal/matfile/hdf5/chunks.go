@@ -70,6 +70,8 @@ func (d *Dataset) newGrid(c *cursor, rank, extentSize int) (*chunkGrid, error) {
 			return nil, fmt.Errorf("the array has more than %d chunks, or chunks of over %d bytes", maxChunks, maxChunkSize)
 		}
 	}
+	// Each worker holds a whole tile, so a small array must not claim a vast one.
+	c.require(g.tileSize <= max(maxBlockSize, d.Len()*d.Type.size))
 	if !c.require(c.int(extentSize) == d.Type.size && uint64(count) <= d.object.file.size()) {
 		return nil, c.err
 	}

@@ -34,7 +34,7 @@ func section(stream []byte) *io.SectionReader {
 // mixture has noise, skewed bytes that get long codes, and repeats at every short distance.
 func mixture(size int) []byte {
 	random := rand.New(rand.NewPCG(1, 2))
-	data := make([]byte, 40)
+	data := bytes.Repeat([]byte{0}, 40)
 	for len(data) < size {
 		kind, distance := random.IntN(4), 1+random.IntN(40)
 		if kind == 3 {

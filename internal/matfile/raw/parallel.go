@@ -2,23 +2,17 @@ package raw
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
 	"runtime"
 	"sync"
 	"sync/atomic"
 
-	"golang.org/x/sync/errgroup"
-
 	"fuzzyrt/internal/matfile/inflate"
+	"fuzzyrt/internal/parallel"
 )
 
 // PieceSize is how many bytes to handle at a time, so that they stay in the cache.
 const PieceSize = 128 << 10
-
-// ErrInternal marks a fault of the reader rather than of the file.
-var ErrInternal = errors.New("internal error in the MAT reader")
 
 // Scratch is the working memory of one goroutine.
 type Scratch struct {
@@ -50,31 +44,24 @@ func Parallel(ctx context.Context, n int, do func(job int, scratch *Scratch) err
 	workers := min(n, runtime.GOMAXPROCS(0))
 	// Neighbouring jobs fill neighbouring memory; in batches, workers do not fault on the same pages.
 	batch := max(1, min(64, n/(16*max(1, workers))))
-	group, ctx := errgroup.WithContext(ctx)
-	var taken atomic.Int64
-	work := func(scratch *Scratch) (err error) {
-		defer func() {
-			if cause := recover(); cause != nil {
-				err = fmt.Errorf("%w: %v", ErrInternal, cause)
-			}
-		}()
-		for end := 0; end < n; {
-			end = int(taken.Add(int64(batch)))
-			for job := end - batch; job < min(end, n); job++ {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				if err := do(job, scratch); err != nil {
-					return err
+	var failure atomic.Pointer[error]
+	parallel.Each(workers, (n+batch-1)/batch, func(_, i int) {
+		err := WithScratch(func(scratch *Scratch) (err error) {
+			for job := i * batch; job < min(n, (i+1)*batch) && err == nil && failure.Load() == nil; job++ {
+				if err = ctx.Err(); err == nil {
+					err = do(job, scratch)
 				}
 			}
+			return err
+		})
+		if err != nil {
+			failure.CompareAndSwap(nil, &err)
 		}
-		return nil
+	})
+	if err := failure.Load(); err != nil {
+		return *err
 	}
-	for range workers {
-		group.Go(func() error { return WithScratch(work) })
-	}
-	return group.Wait()
+	return nil
 }
 
 // ScanPlain visits count uncompressed elements that lie side by side from offset on.

@@ -75,7 +75,8 @@ def write_bad() -> None:
         ]:
             group = label(file.create_group(name), "double")
             group.attrs["MATLAB_sparse"] = np.uint64(3)
-            group["data"], group["ir"], group["jc"] = np.array(values, "f8"), np.array(rows, "u8"), np.array(starts, "u8")
+            group["data"] = np.array(values, "f8")
+            group["ir"], group["jc"] = np.array(rows, "u8"), np.array(starts, "u8")
     with create(BAD / "resizable.mat", libver="latest") as file:
         put(file, "a", GRID[:1], maxshape=(None, 1))
     scipy.io.savemat(BAD / "v4.mat", dict(a=1.0), format="4")

@@ -69,7 +69,8 @@ def main() -> None:
         for name, value in patient().items():
             put(file, name, value)
     target = matrix("CTV", np.ones((9, 2)))
-    save("bad-extras", minimal(target, matrix("B", [[1, 2]], kind=2), InitialiseMatrixID=7.0, InitialiseReferenceDose=1.0)
+    oblong = matrix("B", [[1, 2]], kind=2)
+    save("bad-extras", minimal(target, oblong, InitialiseMatrixID=7.0, InitialiseReferenceDose=1.0)
          | dict(problem=[goal(3, 1, 1.0), goal(1, 1, 50.0)], solutionX=np.array([1, np.nan]),
                 patient=dict(StructureNames=1.0, SampledVoxels=1.0)))
     save("bad-doses", minimal(
