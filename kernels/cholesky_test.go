@@ -29,7 +29,7 @@ func fillDominant[T Float](e *Envelope[T], first []int32, x []float64) []float64
 
 func testCholesky[T Float](t *testing.T, config Config, tolerance float64) {
 	random := rand.New(rand.NewPCG(3, 4))
-	e := NewEnvelope[T](config, 0)
+	e := NewEnvelope[T](config)
 	for _, n := range []int{0, 1, 47, 48, 49, 191, 193, 700, 5} {
 		for shape, start := range []func(i int) int{
 			func(int) int { return 0 },
@@ -60,7 +60,7 @@ func TestCholeskySolves(t *testing.T) {
 }
 
 func TestCholeskyFailures(t *testing.T) {
-	e := NewEnvelope[float32](Config{Available()[0], 3}, 0)
+	e := NewEnvelope[float32](Config{Available()[0], 3})
 	first, x := make([]int32, 600), make([]float64, 600)
 	for _, bad := range []float32{-1, float32(math.NaN())} {
 		fillDominant(e, first, x)
@@ -80,7 +80,7 @@ func TestCholeskyFailures(t *testing.T) {
 func BenchmarkCholesky(b *testing.B) {
 	const n = 6000
 	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
-		e := NewEnvelope[float32](config, 0)
+		e := NewEnvelope[float32](config)
 		fillDominant(e, make([]int32, n), make([]float64, n))
 		original := append([]float32(nil), e.data...)
 		for b.Loop() {
@@ -98,7 +98,7 @@ func BenchmarkCholesky(b *testing.B) {
 func BenchmarkTriangularSolves(b *testing.B) {
 	const n = 6000
 	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
-		e := NewEnvelope[float32](Config{Available()[0], config.Threads}, 0)
+		e := NewEnvelope[float32](Config{Available()[0], config.Threads})
 		x := randomVector(rand.New(rand.NewPCG(1, 1)), n)
 		fillDominant(e, make([]int32, n), x)
 		if err := e.Factor(b.Context()); err != nil {

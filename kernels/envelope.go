@@ -30,12 +30,11 @@ type Envelope[T Float] struct {
 	vector   []T
 }
 
-// NewEnvelope returns an empty matrix with room for a number of entries. Room that is never used
-// is never touched, and a larger matrix makes more.
-func NewEnvelope[T Float](config Config, entries int) *Envelope[T] {
+// NewEnvelope returns an empty matrix.
+func NewEnvelope[T Float](config Config) *Envelope[T] {
 	return &Envelope[T]{
 		micro: newMicro[T](config.ISA), workers: config.workers(),
-		data: bigalloc.Make[T](entries), scratch: make([]blockScratch[T], config.workers()),
+		scratch: make([]blockScratch[T], config.workers()),
 	}
 }
 
@@ -70,10 +69,7 @@ func (e *Envelope[T]) Reset(first []int32) {
 		e.origin = append(e.origin, entries-from*block)
 		entries += (i - from + 1) * block
 	}
-	if entries > cap(e.data) {
-		e.data = bigalloc.Make[T](entries)
-	}
-	e.data = e.data[:entries]
+	bigalloc.Resize(&e.data, entries)
 	parallel.Ranges(e.workers, entries, func(_, from, to int) { clear(e.data[from:to]) })
 	for row := e.size; row < len(e.first)*strip; row++ {
 		*e.At(row, row) = 1 // the last strip is padded with the identity

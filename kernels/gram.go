@@ -2,9 +2,11 @@ package kernels
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 
 	"fuzzyrt/internal/bigalloc"
+	"fuzzyrt/internal/layout"
 	"fuzzyrt/internal/parallel"
 )
 
@@ -31,13 +33,14 @@ type Gram[T Float] struct {
 	selection Selection
 	rowUnit   float64 // moved from the columns' scales to the rows', to keep both in float32's range
 
-	position []int32 // per column of A, its index in the selection or −1
-	first    []int32
-	panels   []panel[T]
-	columns  []int32 // backs the panels' columns
-	stamp    []int32 // per selected column, the last panel seen to have it
-	buffer   []T
-	scratch  []*gramScratch[T]
+	position    []int32 // per column of A, its index in the selection or −1
+	first       []int32
+	panels      []panel[T]
+	columns     []int32 // backs the panels' columns
+	stamp       []int32 // per selected column, the last panel seen to have it
+	tileColumns []int32
+	buffer      []T
+	scratch     []*gramScratch[T]
 }
 
 // panel is the selected rows of the tiles from ≤ t < to, in strips.
@@ -57,11 +60,17 @@ type gramScratch[T Float] struct {
 	offsets [group]int
 }
 
+// GramEntries returns how many numbers NewGram sets aside for the panels of a layout.
+func GramEntries(l *layout.Layout) int { return bufferEntries(len(l.Order), TileEntries(l)) }
+
+func bufferEntries(cols, tileEntries int) int {
+	return max(min(batchEntries, 2*tileEntries), roundUp(cols, strip)*maxPanelRows)
+}
+
 // NewGram prepares the assembly of a tiled matrix's Gram matrices.
 func NewGram[T Float](t *Tiles[T]) *Gram[T] {
-	g := &Gram[T]{tiles: t, position: make([]int32, t.cols), stamp: make([]int32, t.cols)}
-	widest := roundUp(t.cols, strip) * maxPanelRows
-	g.buffer = bigalloc.Make[T](max(min(batchEntries, 2*t.entries), widest))
+	g := &Gram[T]{tiles: t, position: make([]int32, t.cols), stamp: make([]int32, t.cols), tileColumns: make([]int32, t.cols)}
+	g.buffer = bigalloc.Make[T](bufferEntries(t.cols, t.entries))
 	for range t.workers {
 		g.scratch = append(g.scratch, &gramScratch[T]{
 			owned: bigalloc.Make[T](maxPanelRows * group), product: bigalloc.Make[T](strip * group), places: make([]int, t.cols),
@@ -93,47 +102,70 @@ func (g *Gram[T]) Select(s Selection) (first []int32, flops float64) {
 	return g.first, flops
 }
 
+// selectedRows returns the mask of a tile's rows in the selection.
+func (g *Gram[T]) selectedRows(tile *tile[T]) (selected rowMask) {
+	for r, row := range tile.rows {
+		if g.selection.RowScale[row] != 0 {
+			selected |= 1 << r
+		}
+	}
+	return selected
+}
+
 // addTile merges a tile into the last panel if that is cheaper than starting another.
 func (g *Gram[T]) addTile(t int) {
-	tile, rows := &g.tiles.tiles[t], 0
-	for _, row := range tile.rows {
-		if g.selection.RowScale[row] != 0 {
-			rows++
-		}
-	}
-	if rows == 0 {
+	tile := &g.tiles.tiles[t]
+	selected := g.selectedRows(tile)
+	if selected == 0 {
 		return
 	}
-	last := int32(len(g.panels) - 1)
-	width, shared, leftmost := 0, 0, int32(-1)
-	for _, j := range tile.cols[:tile.width] {
-		if k := g.position[j]; k >= 0 {
-			if width == 0 {
-				leftmost = k
-			}
-			width++
-			g.first[k] = min(g.first[k], leftmost)
-			if g.stamp[k] == last {
-				shared++
-			}
+	own := g.scanTile(tile, selected)
+	last, shared, rows := int32(len(g.panels)-1), 0, bits.OnesCount16(selected)
+	for _, k := range own {
+		if g.stamp[k] == last {
+			shared++
 		}
 	}
-	if width == 0 {
-		return
-	}
-	if last < 0 || !g.panels[last].shouldAbsorb(rows, width, shared) {
+	if last < 0 || !g.panels[last].shouldAbsorb(rows, len(own), shared) {
 		g.panels = append(g.panels, panel[T]{from: t})
 		last++
 	}
 	p := &g.panels[last]
 	start := len(g.columns) - len(p.columns)
-	for _, j := range tile.cols[:tile.width] {
-		if k := g.position[j]; k >= 0 && g.stamp[k] != last {
+	for _, k := range own {
+		if g.stamp[k] != last {
 			g.stamp[k] = last
 			g.columns = append(g.columns, k)
 		}
 	}
 	p.to, p.rows, p.columns = t+1, p.rows+rows, g.columns[start:]
+}
+
+// scanTile returns the selected columns that the selected rows have, and widens the envelope to
+// hold each of those rows. Doing so row by row keeps a stray row in a tile from widening it more.
+func (g *Gram[T]) scanTile(tile *tile[T], selected rowMask) []int32 {
+	var begins [tileRows]struct { // the columns at which rows begin, from the left
+		rows   rowMask
+		column int32
+	}
+	own, count, waiting := g.tileColumns[:0], 0, selected
+	for c, j := range tile.cols[:tile.width] {
+		k, rows := g.position[j], tile.masks[c]&selected
+		if k < 0 || rows == 0 {
+			continue
+		}
+		own = append(own, k)
+		if rows&waiting != 0 {
+			begins[count].rows, begins[count].column = rows&waiting, k
+			count, waiting = count+1, waiting&^rows
+		}
+		for b := 0; b < count && begins[b].column < g.first[k]; b++ {
+			if begins[b].rows&rows != 0 {
+				g.first[k] = begins[b].column
+			}
+		}
+	}
+	return own
 }
 
 func (p *panel[T]) shouldAbsorb(rows, width, shared int) bool {
@@ -181,29 +213,27 @@ func (g *Gram[T]) copyRows(p *panel[T], places []int, stride int) {
 	var rowScale [tileRows]T
 	top := 0
 	for t := p.from; t < p.to; t++ {
-		tile, count, written := &g.tiles.tiles[t], 0, false
+		tile, count := &g.tiles.tiles[t], 0
+		selected := g.selectedRows(tile)
+		if selected == 0 {
+			continue
+		}
 		for r, row := range tile.rows {
-			if scale := g.selection.RowScale[row]; scale != 0 {
-				lineAt[count], rowScale[count] = r*strip, T(scale*g.rowUnit)
+			if selected&(1<<r) != 0 {
+				lineAt[count], rowScale[count] = r*strip, T(g.selection.RowScale[row]*g.rowUnit)
 				count++
 			}
 		}
-		if count == 0 {
-			continue
-		}
-		for local, j := range tile.cols[:tile.width] {
-			if k := g.position[j]; k >= 0 {
-				from, to := tile.values[local/strip*tileStrip+local%strip:], p.values[places[k]+top:]
+		for c, j := range tile.cols[:tile.width] {
+			if k := g.position[j]; k >= 0 && tile.masks[c]&selected != 0 {
+				from, to := tile.values[c/strip*tileStrip+c%strip:], p.values[places[k]+top:]
 				scale := T(g.selection.ColumnScale[j] / g.rowUnit / g.tiles.scale)
 				for r, at := range lineAt[:count] {
 					to[r*stride] = T(from[at]*rowScale[r]*scale+flushBelow) - flushBelow
 				}
-				written = true
 			}
 		}
-		if written {
-			top += count * stride
-		}
+		top += count * stride
 	}
 }
 
@@ -245,7 +275,7 @@ func (s *gramScratch[T]) repack(p *panel[T], from, to int) {
 }
 
 // scatter adds s.product to e, leaving out what lies above the diagonal or outside the envelope.
-// The latter is zero: it pairs columns that share a panel but no tile.
+// The latter is zero: it pairs columns that share a panel but no row.
 func (s *gramScratch[T]) scatter(e *Envelope[T], rows, columns []int32) {
 	var places [strip]int
 	for c, column := range columns {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"testing"
+
+	"fuzzyrt/internal/bigalloc"
 )
 
 func randomLines[T Float](random *rand.Rand, lines int) []T {
@@ -47,10 +49,10 @@ func BenchmarkGemm(b *testing.B) {
 	random := rand.New(rand.NewPCG(7, 8))
 	for _, isa := range Available() {
 		b.Run("isa="+string(isa), func(b *testing.B) {
-			m, e := newMicro[float32](isa), NewEnvelope[float32](Config{ISA: isa}, 5*block)
-			copy(e.data, randomLines[float32](random, 5*strip))
+			m, data := newMicro[float32](isa), bigalloc.Make[float32](5*block)
+			copy(data, randomLines[float32](random, 5*strip))
 			for b.Loop() {
-				m.multiply(m.gemmSub, e.data[:2*block], e.data[2*block:], e.data[4*block:], strip, e.data)
+				m.multiply(m.gemmSub, data[:2*block], data[2*block:], data[4*block:], strip, data)
 			}
 			reportRate(b, 2*k*block, "GFLOP/s")
 		})

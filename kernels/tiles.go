@@ -33,10 +33,16 @@ type Tiles[T Float] struct {
 	scratch []*tileScratch[T] // per worker
 }
 
+// rowMask has a bit for each row of a tile.
+type rowMask = uint16
+
+const _ = rowMask(1<<tileRows - 1)
+
 type tile[T Float] struct {
 	rows   []int32
-	cols   []int32 // in envelope order, padded to whole strips with the spare column
-	width  int     // of cols, without the padding
+	cols   []int32   // in envelope order, padded to whole strips with the spare column
+	masks  []rowMask // per column, the rows that have an entry
+	width  int       // of cols, without the padding
 	values []T
 }
 
@@ -57,15 +63,16 @@ func NewTiles[T Float](config Config, a *sparse.Stack, l *layout.Layout) *Tiles[
 		input: make([]T, a.Cols()+1),
 	}
 	values, cols := bigalloc.Make[T](t.entries), slices.Repeat([]int32{int32(t.cols)}, t.entries/tileRows)
+	masks := make([]rowMask, len(cols))
 	next := make([]int, len(l.Widths)) // per tile, its next free place in cols
 	at := 0
 	for i, width := range l.Widths {
 		end := at + roundUp(width, strip)
 		rows := l.Rows[i*tileRows : min((i+1)*tileRows, len(l.Rows))]
-		t.tiles = append(t.tiles, tile[T]{rows, cols[at:end], width, values[at*tileRows : end*tileRows]})
+		t.tiles = append(t.tiles, tile[T]{rows, cols[at:end], masks[at:end], width, values[at*tileRows : end*tileRows]})
 		next[i], at = at, end
 	}
-	t.fill(a, l, values, cols, next)
+	t.fill(a, l, values, cols, masks, next)
 	t.bounds = parallel.Balance(t.workers, len(t.tiles), func(i int) int { return len(t.tiles[i].cols) })
 	for range t.workers {
 		t.sums = append(t.sums, make([]T, t.cols+1))
@@ -74,7 +81,7 @@ func NewTiles[T Float](config Config, a *sparse.Stack, l *layout.Layout) *Tiles[
 	return t
 }
 
-func (t *Tiles[T]) fill(a *sparse.Stack, l *layout.Layout, values []T, cols []int32, next []int) {
+func (t *Tiles[T]) fill(a *sparse.Stack, l *layout.Layout, values []T, cols []int32, masks []rowMask, next []int) {
 	bounds := parallel.Balance(t.workers, t.cols, func(k int) int { return a.ColumnSize(int(l.Order[k])) })
 	starts := make([][]int, t.workers)
 	for w := range starts {
@@ -87,11 +94,10 @@ func (t *Tiles[T]) fill(a *sparse.Stack, l *layout.Layout, values []T, cols []in
 	}
 	t.scale = typicalScale(a)
 	parallel.Run(t.workers, func(w int) {
-		next, top, scale := starts[w], make([]int, len(t.tiles)), t.scale
+		next, top, found, scale := starts[w], make([]int, len(t.tiles)), make([]rowMask, len(t.tiles)), t.scale
 		for _, j := range l.Order[bounds[w]:bounds[w+1]] {
 			for _, tile := range l.TilesOf[j] {
-				at := next[tile]
-				next[tile], cols[at], top[tile] = at+1, j, at/strip*tileStrip+at%strip
+				top[tile] = next[tile]/strip*tileStrip + next[tile]%strip
 			}
 			for b := range a.Blocks {
 				start, rows, entries := a.Column(b, int(j))
@@ -99,7 +105,12 @@ func (t *Tiles[T]) fill(a *sparse.Stack, l *layout.Layout, values []T, cols []in
 				for k, i := range rows {
 					place := uint32(places[i])
 					values[top[place/tileRows]+int(place%tileRows)*strip] = T(entries[k] * scale)
+					found[place/tileRows] |= 1 << (place % tileRows)
 				}
+			}
+			for _, tile := range l.TilesOf[j] {
+				cols[next[tile]], masks[next[tile]], found[tile] = j, found[tile], 0
+				next[tile]++
 			}
 		}
 	})

@@ -37,7 +37,7 @@ func eachMatrix[T Float](config Config, test func(name string, dense [][]float64
 			blocks = append(blocks, sparse.FromRows(dense[(c.rows+1)/2:]))
 		}
 		stack := sparse.NewStack(nil, blocks...)
-		l := layout.New(stack, config.Threads)
+		l := layout.New(stack, stack.Core(0.5, config.Threads), config.Threads)
 		test(fmt.Sprintf("%d×%d", c.rows, c.cols), dense, l, NewTiles[T](config, stack, l))
 	}
 }
@@ -101,7 +101,7 @@ func randomSelection(random *rand.Rand, dense [][]float64, order []int32) Select
 
 func testGram[T Float](t *testing.T, config Config, tolerance float64) {
 	random := rand.New(rand.NewPCG(13, 14))
-	e := NewEnvelope[T](config, 0)
+	e := NewEnvelope[T](config)
 	eachMatrix(config, func(name string, dense [][]float64, l *layout.Layout, tiles *Tiles[T]) {
 		gram := NewGram(tiles)
 		gram.buffer = gram.buffer[:roundUp(tiles.cols, strip)*maxPanelRows] // several batches

@@ -1,7 +1,10 @@
 // Package bigalloc makes the large arrays that hot loops stream through.
 package bigalloc
 
-import "unsafe"
+import (
+	"runtime/debug"
+	"unsafe"
+)
 
 const (
 	cacheLine = 64
@@ -19,4 +22,17 @@ func Make[T float32 | float64 | int32](n int) []T {
 		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&raw[0])), bytes)[skip:][:(bytes-skip)/hugePage*hugePage])
 	}
 	return raw[(cacheLine-address%cacheLine)%cacheLine/size:][:n:n]
+}
+
+// Resize makes *s n long, with any contents. If it must grow, it does so with room to spare, and
+// returns the old memory to the system first so that the two never add up.
+func Resize[T float32 | float64 | int32](s *[]T, n int) {
+	if n > cap(*s) {
+		large := cap(*s) > 4*hugePage
+		if *s = nil; large {
+			debug.FreeOSMemory()
+		}
+		*s = Make[T](n + n/8)
+	}
+	*s = (*s)[:n]
 }

@@ -2,6 +2,7 @@ package layout
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -29,6 +30,13 @@ func (s *sketch) add(factor float32, other *sketch) {
 	gonum.Implementation{}.Saxpy(sketchSize, factor, other[:], 1, s[:], 1)
 }
 
+// normalise keeps rows with few entries from looking alike wherever those entries are.
+func (s *sketch) normalise() {
+	if length := math.Sqrt(float64(s.dot(s))); length > 0 {
+		gonum.Implementation{}.Sscal(sketchSize, float32(1/length), s[:], 1)
+	}
+}
+
 type keyedRow struct {
 	key float32
 	row int32
@@ -41,6 +49,7 @@ func clusterRows(a *sparse.Stack, workers int) []int32 {
 	for i, is := range reached {
 		if is {
 			rows = append(rows, keyedRow{row: int32(i)})
+			sketches[i].normalise()
 		}
 	}
 	bisect(rows, sketches, workers)

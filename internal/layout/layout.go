@@ -25,19 +25,26 @@ type Layout struct {
 	Widths []int
 }
 
-// New lays out a matrix.
-func New(a *sparse.Stack, workers int) *Layout {
+// New lays out a matrix, given its Core.
+func New(a, core *sparse.Stack, workers int) *Layout {
 	l := &Layout{Rows: clusterRows(a, workers), Place: slices.Repeat([]int32{-1}, a.Rows)}
 	for place, row := range l.Rows {
 		l.Place[row] = int32(place)
 	}
-	l.Widths = make([]int, (len(l.Rows)+TileRows-1)/TileRows)
+	l.Order = envelopeOrder(a, core, l.Rows, workers)
 	l.findPattern(a, workers)
-	l.Order = l.envelopeOrder(workers)
 	return l
 }
 
+// For lays out a matrix with some of the entries in the same tiles and order.
+func (l *Layout) For(part *sparse.Stack, workers int) *Layout {
+	other := &Layout{Rows: l.Rows, Place: l.Place, Order: l.Order}
+	other.findPattern(part, workers)
+	return other
+}
+
 func (l *Layout) findPattern(a *sparse.Stack, workers int) {
+	l.Widths = make([]int, (len(l.Rows)+TileRows-1)/TileRows)
 	l.TilesOf = make([][]int32, a.Cols())
 	bounds := parallel.Balance(workers, a.Cols(), a.ColumnSize)
 	parallel.Run(workers, func(w int) {

@@ -3,60 +3,155 @@ package layout
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/sparse"
 )
 
-const smoothingSweeps = 16
+var lanczosSteps = 32
 
 // envelopeOrder sorts the columns along the matrix's longest extent, which for coplanar beams is
-// the patient's axis. That is the Fiedler vector of the graph of tiles and columns, approached by
-// averaging back and forth from the order of the tiles.
-func (l *Layout) envelopeOrder(workers int) []int32 {
-	tileKey, columnKey := make([]float64, len(l.Widths)), make([]float64, len(l.TilesOf))
-	entries := 0.0
-	for tile, width := range l.Widths {
-		tileKey[tile] = float64(tile)
-		entries += float64(width)
+// the patient's axis. That is the Fiedler vector of the graph in which columns meet through the
+// rows of the core. Each column then takes the mean position of its rows.
+func envelopeOrder(a, core *sparse.Stack, rows []int32, workers int) []int32 {
+	g := newGraph(core, workers)
+	start := make([]float64, a.Rows)
+	random := rand.New(rand.NewPCG(2, 2))
+	for place, row := range rows {
+		start[row] = (float64(place) + random.Float64()) * g.rowRoot[row]
 	}
-	sums := make([][]float64, workers)
-	for w := range sums {
-		sums[w] = make([]float64, len(tileKey))
-	}
-	for range smoothingSweeps {
-		parallel.Ranges(workers, len(columnKey), func(w, from, to int) {
-			sum := sums[w]
-			clear(sum)
-			for j := from; j < to; j++ {
-				key := 0.0
-				for _, tile := range l.TilesOf[j] {
-					key += tileKey[tile]
-				}
-				key /= float64(max(1, len(l.TilesOf[j])))
-				for _, tile := range l.TilesOf[j] {
-					sum[tile] += key
-				}
-				columnKey[j] = key
+	position := g.fiedler(start)
+	keys := make([]float64, a.Cols())
+	parallel.Ranges(workers, len(keys), func(_, from, to int) {
+		for j := from; j < to; j++ {
+			source := core
+			if core.ColumnSize(j) == 0 {
+				source = a
 			}
-		})
-		for _, sum := range sums[1:] {
-			floats.Add(sums[0], sum)
+			keys[j] = g.meanPosition(source, j, position)
 		}
-		mean := floats.Sum(sums[0]) / entries
-		for tile, sum := range sums[0] {
-			tileKey[tile] = sum/float64(l.Widths[tile]) - mean
-		}
-		if size := floats.Norm(tileKey, math.Inf(1)); size > 0 {
-			floats.Scale(1/size, tileKey)
-		}
-	}
-	order := make([]int32, len(columnKey))
+	})
+	order := make([]int32, len(keys))
 	for j := range order {
 		order[j] = int32(j)
 	}
-	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(columnKey[a], columnKey[b]) })
+	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(keys[a], keys[b]) })
 	return order
+}
+
+// graph is the symmetric form R^-½ |A| C⁻¹ |A|ᵀ R^-½ of a random walk from row to row, where R
+// and C hold the sums of the rows and the columns.
+type graph struct {
+	core    *sparse.Matrix
+	rowRoot []float64 // R^½
+	scaled  []float64
+	sums    [][]float64 // per worker
+	bounds  []int
+}
+
+func newGraph(core *sparse.Stack, workers int) *graph {
+	g := &graph{
+		core: core.Blocks[0], rowRoot: make([]float64, core.Rows), scaled: make([]float64, core.Rows),
+		bounds: parallel.Balance(workers, core.Cols(), core.ColumnSize),
+	}
+	for k, i := range g.core.RowIndex {
+		g.rowRoot[i] += math.Abs(g.core.Values[k])
+	}
+	for i, sum := range g.rowRoot {
+		g.rowRoot[i] = math.Sqrt(sum)
+	}
+	for range workers {
+		g.sums = append(g.sums, make([]float64, core.Rows))
+	}
+	return g
+}
+
+func (g *graph) divideByRoots(out, v []float64) {
+	for i, root := range g.rowRoot {
+		if root > 0 {
+			out[i] = v[i] / root
+		}
+	}
+}
+
+func (g *graph) walk(v []float64) []float64 {
+	g.divideByRoots(g.scaled, v)
+	parallel.Run(len(g.sums), func(w int) {
+		sums := g.sums[w]
+		clear(sums)
+		for j := g.bounds[w]; j < g.bounds[w+1]; j++ {
+			rows, values := g.core.Column(j)
+			mean, total := 0.0, 0.0
+			for k, i := range rows {
+				mean, total = mean+math.Abs(values[k])*g.scaled[i], total+math.Abs(values[k])
+			}
+			mean /= total
+			for k, i := range rows {
+				sums[i] += math.Abs(values[k]) * mean
+			}
+		}
+	})
+	for _, sums := range g.sums[1:] {
+		floats.Add(g.sums[0], sums)
+	}
+	out := make([]float64, len(v))
+	g.divideByRoots(out, g.sums[0])
+	return out
+}
+
+// fiedler returns the rows' positions in the walk's slowest mode, by Lanczos's method.
+func (g *graph) fiedler(start []float64) []float64 {
+	position := make([]float64, len(start))
+	length := floats.Norm(g.rowRoot, 2)
+	if length == 0 {
+		return position
+	}
+	basis := [][]float64{floats.ScaleTo(make([]float64, len(start)), 1/length, g.rowRoot)} // the stationary mode
+	projected := mat.NewSymDense(lanczosSteps, nil)
+	for next := start; len(basis) <= lanczosSteps; {
+		before := floats.Norm(next, 2)
+		for _, earlier := range basis {
+			floats.AddScaled(next, -floats.Dot(earlier, next), earlier)
+		}
+		length := floats.Norm(next, 2)
+		if !(length > 1e-8*before) {
+			break
+		}
+		floats.Scale(1/length, next)
+		k, own := len(basis)-1, next
+		basis, next = append(basis, own), g.walk(own)
+		projected.SetSym(k, k, floats.Dot(own, next))
+		if k > 0 {
+			projected.SetSym(k-1, k, length)
+		}
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(projected, true) {
+		return position // any order is correct; this one is only slower
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	for k, v := range basis[1:] {
+		floats.AddScaled(position, vectors.At(k, lanczosSteps-1), v)
+	}
+	g.divideByRoots(position, position)
+	return position
+}
+
+func (g *graph) meanPosition(a *sparse.Stack, j int, position []float64) float64 {
+	mean, total := 0.0, math.SmallestNonzeroFloat64
+	for b := range a.Blocks {
+		start, rows, values := a.Column(b, j)
+		for k, i := range rows {
+			if row := start + int(i); g.rowRoot[row] > 0 {
+				mean, total = mean+math.Abs(values[k])*position[row], total+math.Abs(values[k])
+			}
+		}
+	}
+	return mean / total
 }

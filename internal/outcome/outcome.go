@@ -2,6 +2,8 @@
 package outcome
 
 import (
+	"context"
+	"errors"
 	"math"
 	"time"
 
@@ -44,6 +46,22 @@ type Iteration struct {
 	CGSteps    int
 	Elapsed    time.Duration // since the solve began
 	Work       meter.Totals  // of this iteration alone
+}
+
+// ReasonFor says why a context has ended.
+func ReasonFor(ctx context.Context) Reason {
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return TimeLimit
+	}
+	return Interrupted
+}
+
+// Verdict is how a method ended.
+type Verdict struct {
+	Status     Status
+	Reason     Reason // set when Stopped
+	Iterations int
+	Conflict   []int // when Infeasible, indices of the structures that cannot all be satisfied
 }
 
 // Result is the end of a solve.

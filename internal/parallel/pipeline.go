@@ -3,6 +3,7 @@ package parallel
 import (
 	"runtime"
 	"sync/atomic"
+	"time"
 )
 
 // Pipeline runs tasks that wait for counters which earlier tasks advance.
@@ -24,15 +25,19 @@ func (p *Pipeline) Run(workers, n int, task func(worker, i int) bool) bool {
 	return !p.aborted.Load()
 }
 
-// Wait returns true once the counter has reached a value. It spins, since waits are far shorter
-// than a sleeping thread takes to wake.
+// Wait returns true once the counter has reached a value. It spins at first, since most waits are
+// far shorter than a thread takes to wake. A long one means that the awaited worker has no core.
 func (p *Pipeline) Wait(counter *atomic.Int32, value int) bool {
+	const yieldEvery, sleepAfter = 1 << 10, 1 << 19
 	for spins := 1; int(counter.Load()) < value; spins++ {
-		if spins%512 == 0 {
-			if p.aborted.Load() {
-				return false
-			}
+		switch {
+		case spins%yieldEvery != 0:
+		case p.aborted.Load():
+			return false
+		case spins < sleepAfter:
 			runtime.Gosched()
+		default:
+			time.Sleep(20 * time.Microsecond)
 		}
 	}
 	return true

@@ -1,0 +1,79 @@
+package ipm
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/newton"
+)
+
+// linearise sets up the Newton system at the point that the judge last examined.
+//
+// A ramp's share e is not a variable of its own here: it follows the multiplier through
+// wφ′(e) = t, which keeps it below 1 whatever the step. So the ramp's equation is
+// e(t) − share(x) − z = 0, and eliminating t and z leaves each row the weight Σ slope²·stiffness.
+func (m *method) linearise() {
+	w, judge := m.point, m.judge
+	clear(m.rowWeight)
+	for r := range m.model.Ramps {
+		ramp := &m.model.Ramps[r]
+		e, compliance := 0.0, 0.0 // e(t) and its derivative
+		if !ramp.Hard {
+			e = fuzzy.ShareAtSlope(w.t[r] / ramp.Weight)
+			compliance = 1 / (ramp.Weight * fuzzy.PhiCurvature(e))
+		}
+		m.primalResidual[r] = w.z[r] - e + ramp.Share(judge.AX)
+		m.stiffness[r] = 1 / (compliance + w.z[r]/w.t[r])
+		m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * m.stiffness[r]
+	}
+	for j := range w.x {
+		m.dualResidual[j] = judge.ATY[j] + m.model.Linear[j] + judge.QX[j] - w.p[j] + w.s[j]
+		m.barrier[j] = w.p[j]/w.x[j] + w.s[j]/w.room[j]
+		m.reach[j] = min(w.x[j], w.room[j])
+	}
+}
+
+// residuals returns the largest error in a ramp's equation, as a share of the ramp, and the
+// error in stationarity, weighted to be in the objective's unit.
+func (m *method) residuals() (primal, dual float64) {
+	for j, r := range m.dualResidual {
+		dual += math.Abs(r) * m.reach[j]
+	}
+	return floats.Norm(m.primalResidual, math.Inf(1)), dual
+}
+
+// solveDirection finds the direction d that removes the residuals and changes each pair's
+// product by m.change, to first order.
+func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accuracy) error {
+	w := m.point
+	lower, upper, ramps := split(m.change, len(w.x))
+	for r := range d.t {
+		d.t[r] = m.stiffness[r] * (m.primalResidual[r] + ramps[r]/w.t[r]) // the part that is free of dx
+	}
+	m.model.Spread(d.t, m.rowScratch)
+	m.system.MulT(m.rowScratch, m.rhs)
+	for j := range m.rhs {
+		m.rhs[j] = lower[j]/w.x[j] - upper[j]/w.room[j] - m.dualResidual[j] - m.rhs[j]
+	}
+	if err := m.system.Solve(ctx, m.rhs, d.x, want); err != nil {
+		return err
+	}
+	m.system.Mul(d.x, m.rowScratch)
+	for j, dx := range d.x {
+		d.room[j] = -dx
+		d.p[j] = (lower[j] - w.p[j]*dx) / w.x[j]
+		d.s[j] = (upper[j] + w.s[j]*dx) / w.room[j]
+	}
+	for r := range d.t {
+		ramp := &m.model.Ramps[r]
+		d.t[r] += m.stiffness[r] * ramp.Slope * m.rowScratch[ramp.Row]
+		d.z[r] = (ramps[r] - w.z[r]*d.t[r]) / w.t[r]
+	}
+	if sum := floats.Sum(d.slack) + floats.Sum(d.multiplier); math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return newton.ErrBreakdown
+	}
+	return nil
+}

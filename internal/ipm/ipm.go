@@ -1,0 +1,115 @@
+// Package ipm is the default method: a primal-dual interior-point iteration that starts from an
+// infeasible point and ends with a proof.
+package ipm
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"fuzzyrt/internal/model"
+	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/outcome"
+)
+
+// System is all that the iteration knows of linear algebra; see newton.System.
+type System interface {
+	Mul(x, ax []float64)
+	MulT(y, aty []float64)
+	Update(ctx context.Context, d, shift []float64) error
+	Solve(ctx context.Context, rhs, x []float64, want newton.Accuracy) error
+	Sharpen() (bool, error)
+}
+
+// Options steer the iteration.
+type Options struct {
+	Tolerance     float64
+	MaxIterations int
+	Centering     Centering
+	Start         []float64 // a fluence for the problem's beamlets; may be nil
+	Progress      func(outcome.Iteration)
+}
+
+type method struct {
+	model   *model.Model
+	judge   *model.Judge
+	system  System
+	options Options
+
+	point, direction, trial *pairs
+	change, accepted        []float64 // per pair
+	primalResidual          []float64 // per ramp
+	stiffness               []float64 // per ramp
+	dualResidual, barrier   []float64 // per beamlet
+	reach, rhs              []float64 // per beamlet
+	rowWeight, rowScratch   []float64
+
+	watch    watch
+	conflict conflict
+}
+
+// Run iterates until there is a verdict. The plan and the bound are then the judge's.
+func Run(ctx context.Context, problem *model.Model, judge *model.Judge, system System, options Options) (outcome.Verdict, error) {
+	m := newMethod(problem, judge, system, options)
+	m.start(options.Start)
+	var step lengths
+	for iteration := 0; ; iteration++ {
+		judge.Examine(m.point.x, m.point.t)
+		m.linearise()
+		m.report(iteration, step)
+		if judge.Gap() <= options.Tolerance {
+			return outcome.Verdict{Status: outcome.Optimal, Iterations: iteration}, nil
+		}
+		if m.conflict.settle(judge, m.point.t) {
+			return m.stop(iteration, ""), nil
+		}
+		if iteration >= options.MaxIterations {
+			return m.stop(iteration, outcome.IterationLimit), nil
+		}
+		err := m.checkProgress()
+		if err == nil {
+			step, err = m.step(ctx)
+		}
+		switch {
+		case ctx.Err() != nil:
+			return m.stop(iteration, outcome.ReasonFor(ctx)), nil
+		case errors.Is(err, errStalled), errors.Is(err, newton.ErrBreakdown):
+			return m.stop(iteration, outcome.Stalled), nil
+		case err != nil:
+			return outcome.Verdict{}, err
+		}
+	}
+}
+
+func newMethod(problem *model.Model, judge *model.Judge, system System, options Options) *method {
+	beamlets, ramps, rows := problem.Matrix.Cols(), len(problem.Ramps), problem.Matrix.Rows
+	vector := func(n int) []float64 { return make([]float64, n) }
+	return &method{
+		model: problem, judge: judge, system: system, options: options,
+		point: newPairs(beamlets, ramps), direction: newPairs(beamlets, ramps), trial: newPairs(beamlets, ramps),
+		change: vector(2*beamlets + ramps), accepted: vector(2*beamlets + ramps),
+		primalResidual: vector(ramps), stiffness: vector(ramps),
+		dualResidual: vector(beamlets), barrier: vector(beamlets), reach: vector(beamlets), rhs: vector(beamlets),
+		rowWeight: vector(rows), rowScratch: vector(rows),
+		watch: watch{gap: math.Inf(1), primal: math.Inf(1)},
+	}
+}
+
+func (m *method) report(iteration int, step lengths) {
+	if iteration == 0 {
+		return
+	}
+	primal, dual := m.residuals()
+	m.options.Progress(outcome.Iteration{
+		Number: iteration, PrimalResidual: primal, DualResidual: dual,
+		Complementarity: m.point.meanProduct(), PrimalStep: step.primal, DualStep: step.dual,
+	})
+}
+
+// stop ends the run short of an optimum, which is a proof all the same if a conflict is known.
+func (m *method) stop(iteration int, reason outcome.Reason) outcome.Verdict {
+	if m.conflict.structures != nil {
+		return outcome.Verdict{Status: outcome.Infeasible, Iterations: iteration, Conflict: m.conflict.structures}
+	}
+	return outcome.Verdict{Status: outcome.Stopped, Iterations: iteration, Reason: reason}
+}

@@ -1,0 +1,63 @@
+package ipm
+
+import "gonum.org/v1/gonum/floats"
+
+// pairs holds slacks and their multipliers, whose products the method drives to zero together.
+// The pairs are (x, p) for x ≥ 0, then (U − x, s), then (z, t) for the ramps.
+type pairs struct {
+	slack, multiplier []float64
+
+	x, p, room, s, z, t []float64 // views of the two above
+}
+
+func newPairs(beamlets, ramps int) *pairs {
+	w := &pairs{slack: make([]float64, 2*beamlets+ramps), multiplier: make([]float64, 2*beamlets+ramps)}
+	w.x, w.room, w.z = split(w.slack, beamlets)
+	w.p, w.s, w.t = split(w.multiplier, beamlets)
+	return w
+}
+
+// split cuts a vector with an entry per pair into its three parts.
+func split(v []float64, beamlets int) (lower, upper, ramps []float64) {
+	return v[:beamlets], v[beamlets : 2*beamlets], v[2*beamlets:]
+}
+
+// lengths are the shares of a direction that the slacks and the multipliers take.
+type lengths struct{ primal, dual float64 }
+
+// stepTo returns the lengths that go a share of the way to the boundary, and at most 1.
+func (w *pairs) stepTo(d *pairs, share float64) lengths {
+	longest := func(v, change []float64) float64 {
+		length := 1 / share
+		for i, dv := range change {
+			if v[i]+length*dv < 0 {
+				length = -v[i] / dv
+			}
+		}
+		return min(1, share*length)
+	}
+	return lengths{longest(w.slack, d.slack), longest(w.multiplier, d.multiplier)}
+}
+
+// productAfter returns the product of pair i after a step.
+func (w *pairs) productAfter(d *pairs, step lengths, i int) float64 {
+	return (w.slack[i] + step.primal*d.slack[i]) * (w.multiplier[i] + step.dual*d.multiplier[i])
+}
+
+// meanProduct is μ.
+func (w *pairs) meanProduct() float64 {
+	return floats.Dot(w.slack, w.multiplier) / float64(len(w.slack))
+}
+
+func (w *pairs) meanProductAfter(d *pairs, step lengths) float64 {
+	sum := 0.0
+	for i := range w.slack {
+		sum += w.productAfter(d, step, i)
+	}
+	return sum / float64(len(w.slack))
+}
+
+func (w *pairs) move(d *pairs, step lengths) {
+	floats.AddScaled(w.slack, step.primal, d.slack)
+	floats.AddScaled(w.multiplier, step.dual, d.multiplier)
+}

@@ -1,0 +1,136 @@
+package ipm
+
+import (
+	"context"
+	"math"
+
+	"fuzzyrt/internal/newton"
+)
+
+// Centering is the way that the target of the products is chosen.
+type Centering string
+
+// The ways of centering.
+const (
+	Mehrotra Centering = "mehrotra" // predictor and correctors
+	Fixed    Centering = "fixed"    // path following, with a fixed σ
+	None     Centering = "none"     // affine scaling
+)
+
+var (
+	fixedSigma = 0.25
+	// toBoundary is the share of the way to the boundary that a step goes. Without a corrector,
+	// steps so long leave the central path for good.
+	toBoundary, toBoundaryUncorrected = 0.99, 0.8
+
+	predictorError  = 1e-2
+	correctorError  = 1e-3
+	centralityError = 1e-3
+	proofError      = 0.3
+	strictAt        = 1e9
+
+	centralityCorrectors    = 2
+	ambition                = 0.3
+	centralLow, centralHigh = 0.1, 10.0
+	longEnough              = 0.9
+	sigmaPower              = 3.0
+)
+
+// step moves the point once.
+func (m *method) step(ctx context.Context) (lengths, error) {
+	if err := m.system.Update(ctx, m.rowWeight, m.barrier); err != nil {
+		return lengths{}, err
+	}
+	choose := m.predictAndCorrect
+	if m.options.Centering != Mehrotra {
+		choose = m.followPath
+	}
+	step, err := choose(ctx, m.point.meanProduct())
+	if err == nil {
+		m.point.move(m.direction, step)
+		for j, x := range m.point.x {
+			m.point.x[j] = min(x, m.model.Problem.MaxFluence) // against rounding
+		}
+	}
+	return step, err
+}
+
+// aimAt asks for every product to become target.
+func (m *method) aimAt(target float64) {
+	for i, slack := range m.point.slack {
+		m.change[i] = target - slack*m.point.multiplier[i]
+	}
+}
+
+func (m *method) followPath(ctx context.Context, mu float64) (lengths, error) {
+	target := 0.0
+	if m.options.Centering == Fixed {
+		target = fixedSigma * mu
+	}
+	m.aimAt(target)
+	err := m.solveDirection(ctx, m.direction, m.accuracy(mu, correctorError, true))
+	return m.point.stepTo(m.direction, toBoundaryUncorrected), err
+}
+
+func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, error) {
+	w, d := m.point, m.direction
+	m.aimAt(0)
+	if err := m.solveDirection(ctx, d, m.accuracy(mu, predictorError, false)); err != nil {
+		return lengths{}, err
+	}
+	target := mu * min(1, math.Pow(w.meanProductAfter(d, w.stepTo(d, 1))/mu, sigmaPower))
+	for i := range m.change {
+		m.change[i] += target - d.slack[i]*d.multiplier[i]
+	}
+	if err := m.solveDirection(ctx, d, m.accuracy(mu, correctorError, false)); err != nil {
+		return lengths{}, err
+	}
+	step := w.stepTo(d, toBoundary)
+	for range centralityCorrectors {
+		if min(step.primal, step.dual) > longEnough {
+			break
+		}
+		copy(m.accepted, m.change)
+		m.pullOutliers(target, lengths{min(1, step.primal+ambition), min(1, step.dual+ambition)})
+		if err := m.solveDirection(ctx, m.trial, m.accuracy(mu, centralityError, false)); err != nil {
+			return step, err
+		}
+		longer := w.stepTo(m.trial, toBoundary)
+		if longer.primal+longer.dual < step.primal+step.dual+0.02 {
+			copy(m.change, m.accepted)
+			break
+		}
+		m.direction, m.trial, step = m.trial, m.direction, longer
+	}
+	if m.proofIsNear(w.meanProductAfter(m.direction, step)) {
+		err := m.solveDirection(ctx, m.direction, m.accuracy(mu, correctorError, true))
+		return w.stepTo(m.direction, toBoundary), err
+	}
+	return step, nil
+}
+
+// pullOutliers is Gondzio's corrector: it asks for the products that a longer step would leave
+// far from the target to come nearer.
+func (m *method) pullOutliers(target float64, longer lengths) {
+	low, high := centralLow*target, centralHigh*target
+	for i := range m.change {
+		product := m.point.productAfter(m.direction, longer, i)
+		m.change[i] += max(low-product, 0) + max(min(high-product, 0), -high)
+	}
+}
+
+// proofIsNear reports whether a point with the mean product mu could meet the tolerance.
+func (m *method) proofIsNear(mu float64) bool {
+	return mu*float64(len(m.change)) < strictAt*m.options.Tolerance*(1+math.Abs(m.judge.Objective)) && !math.IsInf(m.judge.Objective, 1)
+}
+
+// accuracy bounds the error of a direction. To make progress it need only be small in the
+// barrier's own norm. The bound also needs a small error in stationarity, which is dearer.
+func (m *method) accuracy(mu, relative float64, forProof bool) newton.Accuracy {
+	beamlets := float64(len(m.rhs))
+	want := newton.Accuracy{Energy: relative * mu * beamlets}
+	if forProof {
+		want.Weights, want.Residual = m.reach, proofError*mu*math.Sqrt(beamlets)
+	}
+	return want
+}

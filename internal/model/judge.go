@@ -1,0 +1,105 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/meter"
+	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/sparse"
+)
+
+// Judge keeps the best plan and the best bound among the points it is shown. It works in float64
+// from the unaltered matrices, so its verdicts hold however roughly the points were computed.
+type Judge struct {
+	Best       []float64
+	Objective  float64
+	LowerBound float64
+
+	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
+	AX, ATY, QX []float64
+
+	model  *Model
+	exact  *sparse.Exact
+	meter  *meter.Meter
+	y      []float64
+	excess float64 // of Best
+}
+
+// NewJudge starts from the plan with no fluence.
+func NewJudge(m *Model, workers int, clock *meter.Meter) *Judge {
+	rows, cols := m.Matrix.Rows, m.Matrix.Cols()
+	j := &Judge{
+		Best: make([]float64, cols), LowerBound: m.Floor,
+		AX: make([]float64, rows), ATY: make([]float64, cols), QX: make([]float64, cols),
+		model: m, exact: sparse.NewExact(m.Matrix, workers), meter: clock, y: make([]float64, rows),
+	}
+	j.Objective, j.excess = m.Objective(j.Best, j.AX, j.QX), m.Excess(j.AX)
+	return j
+}
+
+// Examine judges a fluence within its bounds and multipliers t ≥ 0.
+func (j *Judge) Examine(x, t []float64) {
+	j.multiply(x, t)
+	objective := j.model.Objective(x, j.AX, j.QX)
+	if objective < j.Objective {
+		j.Objective = objective
+		copy(j.Best, x)
+	} else if math.IsInf(j.Objective, 1) {
+		if excess := j.model.Excess(j.AX); excess < j.excess {
+			j.excess = excess
+			copy(j.Best, x)
+		}
+	}
+	j.LowerBound = max(j.LowerBound, j.model.LowerBound(t, j.ATY, x, j.QX))
+}
+
+func (j *Judge) multiply(x, t []float64) {
+	defer j.meter.Enter(j.meter.Enter(meter.Products))
+	j.model.Spread(t, j.y)
+	j.exact.Products(x, j.y, j.AX, j.ATY)
+	if q := j.model.Quadratic; q != nil {
+		clear(j.QX)
+		q.AddMul(x, j.QX)
+	}
+	entries := float64(j.model.Matrix.NonZeros())
+	j.meter.Count(4*entries, 12*entries)
+}
+
+// Gap is the proven relative gap of the best plan.
+func (j *Judge) Gap() float64 { return outcome.RelativeGap(j.Objective, j.LowerBound) }
+
+// Refuted reports whether the multipliers last examined prove that no plan exists.
+func (j *Judge) Refuted(t []float64) bool {
+	return math.IsInf(j.Objective, 1) && j.model.Refutes(t, j.ATY)
+}
+
+// Conflict narrows a refutation to as few structures as still carry one. It also returns the
+// smallest share of the multipliers that any of them holds. It overwrites the last products.
+func (j *Judge) Conflict(multipliers []float64) (structures []int, weakest float64) {
+	t := slices.Clone(multipliers)
+	own := func(t []float64, structure int) []float64 {
+		from, to := j.model.RampsOf(structure)
+		return t[from:to]
+	}
+	var candidates []int
+	for b := range j.model.Problem.Structures {
+		if floats.Sum(own(t, b)) > 0 {
+			candidates = append(candidates, b)
+		}
+	}
+	slices.SortFunc(candidates, func(a, b int) int { return cmp.Compare(floats.Sum(own(t, a)), floats.Sum(own(t, b))) })
+	for _, b := range candidates {
+		clear(own(t, b))
+		if j.multiply(j.Best, t); !j.model.Refutes(t, j.ATY) {
+			copy(own(t, b), own(multipliers, b))
+			structures = append(structures, b)
+		}
+	}
+	weakest = floats.Sum(own(t, structures[0])) / floats.Sum(t)
+	slices.Sort(structures)
+	return structures, weakest
+}

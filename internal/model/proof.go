@@ -1,0 +1,54 @@
+package model
+
+import (
+	"math"
+
+	"fuzzyrt/internal/fuzzy"
+)
+
+// rounding is the share of its terms' total size by which a bound is lowered, to allow for the
+// rounding of float64 sums.
+const rounding = 1e-14
+
+// LowerBound returns a number that no plan's objective is below, by weak duality. It takes any
+// multipliers t ≥ 0, aty = Aᵀ Spread(t), and any x with qx = Quadratic·x, at which the convex
+// quadratic term is replaced by its tangent.
+func (m *Model) LowerBound(t, aty, x, qx []float64) float64 {
+	bound, size := m.Constant, math.Abs(m.Constant)
+	add := func(term float64) { bound, size = bound+term, size+math.Abs(term) }
+	for j, g := range aty {
+		add(m.Problem.MaxFluence * min(g+m.Linear[j]+qx[j], 0))
+		add(-x[j] * qx[j] / 2)
+	}
+	for r := range m.Ramps {
+		ramp := &m.Ramps[r]
+		add(-t[r] * ramp.Slope * ramp.Knee)
+		if !ramp.Hard {
+			add(-ramp.Weight * fuzzy.PhiConjugate(t[r]/ramp.Weight))
+		}
+	}
+	if bound -= rounding * size; !(bound > m.Floor) {
+		return m.Floor
+	}
+	return bound
+}
+
+// Refutes reports whether multipliers t ≥ 0, with aty = Aᵀ Spread(t), prove that no fluence keeps
+// every dose inside its support: whatever the fluence, the shares weighted by t add up to more
+// than the supports allow.
+func (m *Model) Refutes(t, aty []float64) bool {
+	const margin = 1e-10
+	excess, size := 0.0, 0.0
+	add := func(term float64) { excess, size = excess+term, size+math.Abs(term) }
+	for _, g := range aty {
+		add(m.Problem.MaxFluence * min(g, 0))
+	}
+	for r := range m.Ramps {
+		ramp := &m.Ramps[r]
+		add(-t[r] * ramp.Slope * ramp.Knee)
+		if !ramp.Hard {
+			add(-t[r])
+		}
+	}
+	return excess > margin*size
+}

@@ -1,0 +1,78 @@
+// Package newton solves the systems (AᵀDA + Q + diagonal) x = r of an interior-point method, by
+// conjugate gradients around a Cholesky factor of the part that matters.
+package newton
+
+import (
+	"context"
+
+	"fuzzyrt/internal/sparse"
+	"fuzzyrt/kernels"
+)
+
+// Backend is a linear-algebra stack bound to one matrix A.
+type Backend interface {
+	Products
+	Factorizer
+	// Close frees the memory at once. Closing twice is harmless.
+	Close()
+}
+
+// Products multiplies by A, to the backend's precision.
+type Products interface {
+	Mul(x, ax []float64)
+	MulT(y, aty []float64)
+	// Normal sets out to Aᵀ diag(d) A x.
+	Normal(d, x, out []float64)
+	// MulSquares and MulTSquares multiply by A with every entry squared.
+	MulSquares(x, out []float64)
+	MulTSquares(y, out []float64)
+	// ProductBytes is the matrix data that one product reads.
+	ProductBytes() float64
+}
+
+// Factorizer factors and solves reduced systems.
+type Factorizer interface {
+	// Order lists all columns, in the order that a selection must keep.
+	Order() []int32
+	// Plan prepares for a system, which must not change until it has been factored.
+	// It discards no factor.
+	Plan(Reduced) Cost
+	// Assemble forms the planned matrix, with its diagonal raised to 1 and then by lift.
+	Assemble(ctx context.Context, lift float64) error
+	// Factor factors it, or fails with kernels.ErrNotPositive.
+	Factor(ctx context.Context) error
+	// Solve overwrites a vector, indexed like the selected columns, with the solution.
+	Solve(v []float64)
+	// Epsilon is the unit roundoff of the factor.
+	Epsilon() float64
+}
+
+// Reduced is the matrix BᵀB + SQS for a selection B whose column scales are S.
+type Reduced struct {
+	kernels.Selection
+	Core      bool           // whether B may be cut down to the large entries of A
+	Quadratic *sparse.Matrix // Q, over all columns; may be nil
+	Position  []int32        // per column of A, its index in Columns or −1
+}
+
+// EachCoupling visits the entries of SQS below the diagonal.
+func (r Reduced) EachCoupling(visit func(row, column int, value float64)) {
+	if r.Quadratic == nil {
+		return
+	}
+	for column, j := range r.Columns {
+		rows, values := r.Quadratic.Column(int(j))
+		for k, i := range rows {
+			if row := int(r.Position[i]); row > column {
+				visit(row, column, values[k]*r.ColumnScale[i]*r.ColumnScale[j])
+			}
+		}
+	}
+}
+
+// Cost is what a planned system will take.
+type Cost struct {
+	AssemblyFlops, FactorFlops float64
+	Entries                    float64 // of the factor
+	Bytes                      float64 // of the factor
+}

@@ -1,0 +1,127 @@
+package newton
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"fuzzyrt/internal/meter"
+	"fuzzyrt/kernels"
+)
+
+// ErrBreakdown reports a system that cannot be factored however its diagonal is raised.
+var ErrBreakdown = errors.New("the Newton system is not finite")
+
+// preconditioner is a Cholesky factor on some columns of the system, scaled to a unit diagonal,
+// and the diagonal alone on the rest.
+type preconditioner struct {
+	policy
+
+	diagonal          []float64 // of the current system
+	quadraticDiagonal []float64
+	columns           []int32 // of the factor
+	cost              Cost    // of the factor
+	lift              float64 // added to the unit diagonal, against rounding
+
+	planned          Reduced
+	inverses, packed []float64 // per column
+	norms            []float64 // per row
+}
+
+func (p *preconditioner) init(config Config, backend Backend) {
+	rows, cols := config.Matrix.Rows, config.Matrix.Cols()
+	p.diagonal, p.quadraticDiagonal = make([]float64, cols), make([]float64, cols)
+	p.inverses, p.packed, p.norms = make([]float64, cols), make([]float64, cols), make([]float64, rows)
+	p.planned = Reduced{
+		Selection: kernels.Selection{RowScale: make([]float64, rows), ColumnScale: make([]float64, cols)},
+		Quadratic: config.Quadratic, Position: make([]int32, cols),
+	}
+	p.lift = firstLift * backend.Epsilon()
+	if config.Exact {
+		p.level = whole
+	}
+	for j := 0; config.Quadratic != nil && j < cols; j++ {
+		rows, values := config.Quadratic.Column(j)
+		if k, found := slices.BinarySearch(rows, int32(j)); found {
+			p.quadraticDiagonal[j] = values[k]
+		}
+	}
+}
+
+// plan selects the part of the system that a recipe keeps, and returns the cost of its factor.
+func (s *System) plan(keep recipe) Cost {
+	p, r := &s.factor, &s.factor.planned
+	r.Core, r.Columns = keep.core, r.Columns[:0]
+	for _, j := range s.backend.Order() {
+		r.Position[j], r.ColumnScale[j], p.inverses[j] = -1, 1/math.Sqrt(p.diagonal[j]), 0
+		if p.diagonal[j]-s.shift[j] >= keep.columnRatio*s.shift[j] {
+			r.Position[j], r.Columns, p.inverses[j] = int32(len(r.Columns)), append(r.Columns, j), 1/p.diagonal[j]
+		}
+	}
+	defer s.config.Meter.Enter(s.enterProduct(1))
+	s.backend.MulSquares(p.inverses, p.norms)
+	for i, norm := range p.norms {
+		r.RowScale[i] = 0
+		if norm*s.d[i] > keep.rowNorm {
+			r.RowScale[i] = math.Sqrt(s.d[i])
+		}
+	}
+	s.config.Meter.Enter(meter.Assembly)
+	return s.backend.Plan(*r)
+}
+
+// planWithinMemory is plan, with fewer columns if the factor would not fit.
+func (s *System) planWithinMemory(keep recipe) Cost {
+	cost := s.plan(keep)
+	for cost.Bytes > s.config.FactorBytes && len(s.factor.planned.Columns) > 0 && !math.IsInf(keep.columnRatio, 1) {
+		keep.columnRatio = max(4*keep.columnRatio, 0.1)
+		cost = s.plan(keep)
+	}
+	return cost
+}
+
+// factorPlanned makes the planned system the preconditioner.
+func (s *System) factorPlanned(ctx context.Context, cost Cost) error {
+	p, clock := &s.factor, s.config.Meter
+	p.columns, p.cost = append(p.columns[:0], p.planned.Columns...), cost
+	if len(p.columns) == 0 {
+		return nil
+	}
+	defer clock.Enter(clock.Enter(meter.Assembly))
+	for ; p.lift < 1; p.lift *= 4 {
+		clock.Enter(meter.Assembly)
+		clock.Count(cost.AssemblyFlops, 0)
+		if err := s.backend.Assemble(ctx, p.lift); err != nil {
+			return err
+		}
+		clock.Enter(meter.Factorisation)
+		clock.Count(cost.FactorFlops, 0)
+		if err := s.backend.Factor(ctx); !errors.Is(err, kernels.ErrNotPositive) {
+			return err
+		}
+	}
+	return ErrBreakdown
+}
+
+// precondition sets z to the preconditioner's solution for r. A factor from an earlier system is
+// rescaled to the current diagonal.
+func (s *System) precondition(r, z []float64) {
+	p, clock := &s.factor, s.config.Meter
+	for j, d := range p.diagonal {
+		z[j] = r[j] / d
+	}
+	if len(p.columns) == 0 {
+		return
+	}
+	defer clock.Enter(clock.Enter(meter.Triangular))
+	clock.Count(4*p.cost.Entries, 2*p.cost.Bytes)
+	packed := p.packed[:len(p.columns)]
+	for k, j := range p.columns {
+		packed[k] = r[j] / math.Sqrt(p.diagonal[j])
+	}
+	s.backend.Solve(packed)
+	for k, j := range p.columns {
+		z[j] = packed[k] / math.Sqrt(p.diagonal[j])
+	}
+}

@@ -1,0 +1,98 @@
+package newton
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/meter"
+	"fuzzyrt/internal/sparse"
+)
+
+// Config describes the systems to be solved.
+type Config struct {
+	Matrix    *sparse.Stack  // A
+	Quadratic *sparse.Matrix // Q; may be nil
+	Meter     *meter.Meter
+
+	// Exact factors every system whole, so that conjugate gradients only refine.
+	Exact bool
+	// FactorBytes bounds the memory of a factor.
+	FactorBytes float64
+	// Upgrade, if not nil, is called at most once, when the backend's precision is what holds the
+	// solves back. If a factor of the given size would fit, it closes the backend and returns one
+	// in float64, with the new bound on a factor; if not, it returns nil.
+	Upgrade func(factorBytes float64) (Backend, float64, error)
+}
+
+// System is the one interface between a method and its linear algebra.
+type System struct {
+	config  Config
+	backend Backend
+	entries float64 // of A
+
+	d, shift []float64 // the system is Aᵀ diag(d) A + Q + diag(shift)
+	factor   preconditioner
+	krylov   krylov
+	steps    int
+}
+
+// New returns a system that has no matrix until Update.
+func New(backend Backend, config Config) *System {
+	s := &System{config: config, backend: backend, entries: float64(config.Matrix.NonZeros())}
+	s.factor.init(config, backend)
+	s.krylov.residual = make([]float64, config.Matrix.Cols())
+	return s
+}
+
+// FactorSize is the number of columns in the current factor.
+func (s *System) FactorSize() int { return len(s.factor.columns) }
+
+// Steps counts the conjugate-gradient steps taken so far.
+func (s *System) Steps() int { return s.steps }
+
+// Mul sets ax to A x, to the backend's precision.
+func (s *System) Mul(x, ax []float64) {
+	defer s.config.Meter.Enter(s.enterProduct(1))
+	s.backend.Mul(x, ax)
+}
+
+// MulT sets aty to Aᵀ y, to the backend's precision.
+func (s *System) MulT(y, aty []float64) {
+	defer s.config.Meter.Enter(s.enterProduct(1))
+	s.backend.MulT(y, aty)
+}
+
+// Update makes the matrix Aᵀ diag(d) A + Q + diag(shift), for d ≥ 0 and shift > 0. The vectors
+// must not change until the next Update.
+func (s *System) Update(ctx context.Context, d, shift []float64) error {
+	s.d, s.shift, s.krylov.kept = d, shift, 0
+	s.findDiagonal()
+	return s.prepare(ctx)
+}
+
+func (s *System) findDiagonal() {
+	defer s.config.Meter.Enter(s.enterProduct(1))
+	s.backend.MulTSquares(s.d, s.factor.diagonal)
+	floats.Add(s.factor.diagonal, s.shift)
+	floats.Add(s.factor.diagonal, s.factor.quadraticDiagonal)
+}
+
+// apply sets out to the matrix times x.
+func (s *System) apply(x, out []float64) {
+	defer s.config.Meter.Enter(s.enterProduct(2))
+	s.backend.Normal(s.d, x, out)
+	if q := s.config.Quadratic; q != nil {
+		q.AddMul(x, out)
+	}
+	for j, v := range x {
+		out[j] += s.shift[j] * v
+	}
+}
+
+// enterProduct accounts for one pass over A that multiplies by each entry a number of times.
+func (s *System) enterProduct(times float64) meter.Phase {
+	previous := s.config.Meter.Enter(meter.Products)
+	s.config.Meter.Count(2*times*s.entries, s.backend.ProductBytes())
+	return previous
+}

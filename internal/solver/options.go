@@ -1,0 +1,81 @@
+package solver
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+
+	"fuzzyrt/internal/backend"
+	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/ipm"
+	"fuzzyrt/internal/outcome"
+	"fuzzyrt/kernels"
+)
+
+const (
+	auto   = "auto"
+	thesis = "thesis"
+	mixed  = "mixed"
+	double = "double"
+
+	defaultTolerance  = 1e-6
+	defaultIterations = 300
+	maxThreads        = 1024
+)
+
+// Options steer a solve. The zero value of each field is its default.
+type Options struct {
+	Tolerance     float64 // on the relative gap; 1e-6
+	MaxIterations int
+	Method        string // auto or thesis
+	Centering     string // mehrotra, fixed or none
+	Backend       string // auto, go, openblas, netlib or cholmod
+	ISA           string // auto, avx512, avx2 or portable
+	Precision     string // mixed or double
+	Threads       int
+	MaxMemory     int64     // bytes for the whole solve, the problem's matrices included
+	Start         []float64 // a fluence to start near
+	Progress      func(outcome.Iteration)
+}
+
+// Check refuses options that Solve would refuse, so that a caller can do so before reading a case.
+func (o Options) Check() error {
+	for _, choice := range []struct {
+		what, given string
+		known       []string
+	}{
+		{"method", o.Method, []string{auto}},
+		{"centering", o.Centering, []string{string(ipm.Mehrotra), string(ipm.Fixed), string(ipm.None)}},
+		{"backend", o.Backend, []string{auto, string(backend.Go)}},
+		{"instruction set", o.ISA, []string{auto, string(kernels.AVX512), string(kernels.AVX2), string(kernels.Portable)}},
+		{"precision", o.Precision, []string{mixed, double}},
+	} {
+		if choice.given != "" && !slices.Contains(choice.known, choice.given) {
+			return fault.Inputf("unknown %s %q: use one of %s", choice.what, choice.given, strings.Join(choice.known, ", "))
+		}
+	}
+	switch {
+	case !(o.Tolerance >= 0) || math.IsInf(o.Tolerance, 1):
+		return fault.Inputf("the tolerance is %v: give a positive number, such as 1e-6", o.Tolerance)
+	case o.MaxIterations < 0:
+		return fault.Inputf("the iteration limit is %d: give a positive number", o.MaxIterations)
+	case o.Threads < 0 || o.Threads > maxThreads:
+		return fault.Inputf("the number of threads is %d: give one from 1 to %d", o.Threads, maxThreads)
+	case o.MaxMemory < 0:
+		return fault.Inputf("the memory limit is %d bytes: give a positive size", o.MaxMemory)
+	case !slices.Contains(kernels.Available(), o.kernels().ISA):
+		return fmt.Errorf("this processor or build cannot run the %s kernels: use one of %v", o.ISA, kernels.Available())
+	}
+	return nil
+}
+
+func (o Options) kernels() kernels.Config {
+	config := kernels.Config{ISA: kernels.ISA(o.ISA), Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0))}
+	if o.ISA == "" || o.ISA == auto {
+		config.ISA = kernels.Available()[0]
+	}
+	return config
+}

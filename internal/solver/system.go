@@ -1,0 +1,57 @@
+package solver
+
+import (
+	"context"
+	"runtime/debug"
+
+	"fuzzyrt/internal/backend"
+	"fuzzyrt/internal/meter"
+	"fuzzyrt/internal/newton"
+)
+
+// openSystem binds the model to its backend, within the memory allowed.
+func (r *run) openSystem(ctx context.Context) error {
+	exact := r.result.Precision == double
+	if err := r.options.CheckMemory(sizeOf(r.model.Problem)); err != nil {
+		return err
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	r.matrix = backend.Analyse(r.model.Matrix, r.options.kernels())
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	factorBytes, err := r.factorBytes(exact)
+	if err != nil {
+		return err
+	}
+	if r.backend, err = r.matrix.Open(backend.Name(r.result.Backend), exact); err != nil {
+		return err
+	}
+	config := newton.Config{
+		Matrix: r.model.Matrix, Quadratic: r.model.Quadratic, Meter: r.meter, Exact: exact, FactorBytes: factorBytes,
+	}
+	if !exact {
+		config.Upgrade = r.upgrade
+	}
+	r.system = newton.New(r.backend, config)
+	return nil
+}
+
+// upgrade replaces the backend by its float64 form, or returns nil if that would not fit.
+func (r *run) upgrade(factorBytesNeeded float64) (newton.Backend, float64, error) {
+	factorBytes, err := r.factorBytes(true)
+	if err != nil || factorBytes < factorBytesNeeded {
+		return nil, 0, nil //nolint:nilerr // the solve goes on as it was
+	}
+	defer r.meter.Enter(r.meter.Enter(meter.Setup))
+	r.backend.Close()
+	debug.FreeOSMemory()
+	upgraded, err := r.matrix.Open(backend.Name(r.result.Backend), true)
+	if err != nil {
+		return nil, 0, err
+	}
+	r.backend = upgraded
+	return upgraded, factorBytes, nil
+}
