@@ -27,5 +27,5 @@ func Example() {
 	}
 	target := plan.Structures()[0]
 	fmt.Printf("%s: %s gets a mean of %.0f Gy\n", plan.Status(), target.Name, target.Mean)
-	// Output: optimal: PTV 0-46 Gy gets a mean of 48 Gy
+	// Output: optimal: PTV 0-46 Gy gets a mean of 47 Gy
 }

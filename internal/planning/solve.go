@@ -3,7 +3,6 @@ package planning
 
 import (
 	"context"
-	"errors"
 	"math"
 	"time"
 
@@ -70,13 +69,9 @@ func (r *run) solve(c *dataset.Case, p *protocol.Protocol) (*Plan, error) {
 
 // stoppedReading is the plan of a run that never reached the solver.
 func (r *run) stoppedReading(warning string) *Plan {
-	reason := outcome.Interrupted
-	if errors.Is(r.ctx.Err(), context.DeadlineExceeded) {
-		reason = outcome.TimeLimit
-	}
 	elapsed := time.Since(r.began)
 	return &Plan{LoadTime: elapsed, TotalTime: elapsed, Result: outcome.Result{
-		Status: outcome.Stopped, Reason: reason, Warnings: []string{warning},
+		Status: outcome.Stopped, Reason: outcome.ReasonFor(r.ctx), Warnings: []string{warning},
 		Objective: math.NaN(), LowerBound: math.Inf(-1), Gap: math.Inf(1),
 		Backend: "none", ISA: "none", Precision: "none", Threads: threadCount(r.options.Threads),
 	}}
