@@ -5,7 +5,6 @@ package ipm
 import (
 	"context"
 	"errors"
-	"math"
 
 	"fuzzyrt/internal/model"
 	"fuzzyrt/internal/newton"
@@ -66,7 +65,7 @@ func Run(ctx context.Context, problem *model.Model, judge *model.Judge, system S
 		if iteration >= options.MaxIterations {
 			return m.stop(iteration, outcome.IterationLimit), nil
 		}
-		err := m.checkProgress()
+		err := m.checkProgress(step)
 		if err == nil {
 			step, err = m.step(ctx)
 		}
@@ -91,7 +90,7 @@ func newMethod(problem *model.Model, judge *model.Judge, system System, options 
 		primalResidual: vector(ramps), stiffness: vector(ramps),
 		dualResidual: vector(beamlets), barrier: vector(beamlets), reach: vector(beamlets), rhs: vector(beamlets),
 		rowWeight: vector(rows), rowScratch: vector(rows),
-		watch: watch{gap: math.Inf(1), primal: math.Inf(1)},
+		watch: newWatch(),
 	}
 }
 

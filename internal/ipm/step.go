@@ -65,7 +65,7 @@ func (m *method) aimAt(target float64) {
 func (m *method) followPath(ctx context.Context, mu float64) (lengths, error) {
 	target := 0.0
 	if m.options.Centering == Fixed {
-		target = fixedSigma * mu
+		target = max(fixedSigma*mu, min(mu, m.lowestTarget()))
 	}
 	m.aimAt(target)
 	err := m.solveDirection(ctx, m.direction, m.accuracy(mu, correctorError, true))
@@ -78,7 +78,8 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 	if err := m.solveDirection(ctx, d, m.accuracy(mu, predictorError, false)); err != nil {
 		return lengths{}, err
 	}
-	target := mu * min(1, math.Pow(w.meanProductAfter(d, w.stepTo(d, 1))/mu, sigmaPower))
+	target := mu * math.Pow(w.meanProductAfter(d, w.stepTo(d, 1))/mu, sigmaPower)
+	target = min(mu, max(target, m.lowestTarget(), 0.01*m.watch.dual/float64(len(m.change))))
 	for i := range m.change {
 		m.change[i] += target - d.slack[i]*d.multiplier[i]
 	}
@@ -119,6 +120,12 @@ func (m *method) pullOutliers(target float64, longer lengths) {
 	}
 }
 
+// lowestTarget is a product at which the central point is well within the tolerance. Aiming lower
+// would only make the systems harder.
+func (m *method) lowestTarget() float64 {
+	return 0.1 * m.options.Tolerance * (1 + math.Abs(m.judge.LowerBound)) / float64(len(m.change))
+}
+
 // proofIsNear reports whether a point with the mean product mu could meet the tolerance.
 func (m *method) proofIsNear(mu float64) bool {
 	return mu*float64(len(m.change)) < strictAt*m.options.Tolerance*(1+math.Abs(m.judge.Objective)) && !math.IsInf(m.judge.Objective, 1)
@@ -127,10 +134,10 @@ func (m *method) proofIsNear(mu float64) bool {
 // accuracy bounds the error of a direction. To make progress it need only be small in the
 // barrier's own norm. The bound also needs a small error in stationarity, which is dearer.
 func (m *method) accuracy(mu, relative float64, forProof bool) newton.Accuracy {
-	beamlets := float64(len(m.rhs))
-	want := newton.Accuracy{Energy: relative * mu * beamlets}
+	beamlets, care := float64(len(m.rhs)), m.watch.care
+	want := newton.Accuracy{Energy: care * relative * mu * beamlets}
 	if forProof {
-		want.Weights, want.Residual = m.reach, proofError*mu*math.Sqrt(beamlets)
+		want.Weights, want.Residual = m.reach, care*proofError*mu*math.Sqrt(beamlets)
 	}
 	return want
 }

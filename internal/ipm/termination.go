@@ -18,36 +18,45 @@ const (
 
 var errStalled = errors.New("no progress")
 
-// watch remembers the best values so far of the measures of progress.
+// watch follows the measures of progress.
 type watch struct {
-	gap, primal, bound float64
-	product            float64 // the last μ
-	idle               int
+	gap, primal, bound float64 // the best so far
+	product, dual      float64 // the last μ and error in stationarity
+	idle               int     // iterations since there was progress
+	care               float64 // shrinks the error allowed in a direction
 }
 
-// checkProgress asks for sharper solves when progress has ceased, and gives up if there are none.
-func (m *method) checkProgress() error {
-	w, judge := &m.watch, m.judge
-	gap, mu := judge.Objective-judge.LowerBound, m.point.meanProduct()
-	primal, _ := m.residuals()
+func newWatch() watch {
+	return watch{gap: math.Inf(1), primal: math.Inf(1), dual: math.Inf(1), care: 1}
+}
+
+// checkProgress asks for sharper solves when the last step fell short, and gives up when nothing
+// has helped for long.
+func (m *method) checkProgress(last lengths) error {
+	w := &m.watch
+	gap, mu := m.judge.Objective-m.judge.LowerBound, m.point.meanProduct()
+	products := mu * float64(len(m.change))
+	primal, dual := m.residuals()
+	// A long step should have removed most of the error, yet that error now decides the gap.
+	inexact := last.dual > 0.5 && dual > 0.7*w.dual && dual > products
 	w.idle++
+	if mu < 0.9*w.product && (products > 1e-2*gap || math.IsInf(gap, 1) && products > 1e-12) {
+		w.idle = 0
+	}
+	w.product, w.dual = mu, dual
 	if gap < 0.9*w.gap {
 		w.gap, w.idle = gap, 0
 	}
-	// Until the products are far below the gap, their fall is progress too; and while no plan is
-	// known, so is coming nearer to one or to a refutation.
-	if mu < 0.9*w.product && mu*float64(len(m.change)) > 1e-2*gap {
-		w.idle = 0
-	}
-	w.product = mu
-	if math.IsInf(gap, 1) && primal < 0.9*w.primal && primal > 1e-12 {
+	if math.IsInf(gap, 1) && primal < 0.9*w.primal {
 		w.primal, w.idle = primal, 0
 	}
-	if judge.LowerBound-w.bound > 0.1*math.Abs(w.bound) {
-		w.bound, w.idle = judge.LowerBound, 0
+	if bound := m.judge.LowerBound; bound-w.bound > 0.1*math.Abs(w.bound) {
+		w.bound, w.idle = bound, 0
 	}
-	lagging := !math.IsInf(gap, 1) && mu*float64(len(m.change)) < 1e-2*gap && gap < 1e-2*(1+math.Abs(judge.Objective))
-	if w.idle < patience && (!lagging || w.idle < 2) {
+	if inexact || mu < 2*m.lowestTarget() {
+		w.care = max(w.care/10, 1e-4)
+	}
+	if w.idle < patience && (!inexact || w.care > 0.05) {
 		return nil
 	}
 	sharper, err := m.system.Sharpen()

@@ -48,6 +48,10 @@ func (s *System) Solve(ctx context.Context, rhs, x []float64, want Accuracy) err
 		if k.kept > 0 && floats.Dot(k.residual, p) <= want.Energy && weightedNorm(k.residual, want.Weights) <= want.Residual {
 			break
 		}
+		if k.kept >= len(x) {
+			k.kept = 0 // they span everything, so what is left is rounding
+			break
+		}
 		for i := range k.kept {
 			floats.AddScaled(p, -floats.Dot(k.hp[i], p), k.p[i])
 		}
@@ -62,10 +66,6 @@ func (s *System) Solve(ctx context.Context, rhs, x []float64, want Accuracy) err
 		floats.Scale(1/math.Sqrt(energy), hp)
 		k.advance(k.kept, x)
 		k.kept++
-		if k.kept >= len(x) {
-			k.kept = 0 // they span everything; what is left is rounding
-			break
-		}
 	}
 	return nil
 }
