@@ -23,6 +23,10 @@ type Options struct {
 	Backend string // "auto", "go", "openblas", "netlib" or "cholmod"
 	ISA     string // "auto", "avx512", "avx2" or "portable"
 
+	Precision string // "auto", "mixed" or "double"
+	Centering string // "auto", "mehrotra", "fixed" or "none"
+	Start     string // "auto", "uniform" or "lsqr"
+
 	// Progress, if set, is called after each iteration, and the solve waits for it.
 	Progress func(Iteration)
 }
@@ -59,7 +63,7 @@ func Solve(ctx context.Context, c *Case, p *Protocol, o Options) (_ *Plan, err e
 func (o Options) internal() solver.Options {
 	options := solver.Options{
 		Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, Threads: o.Threads, MaxMemory: o.MaxMemory,
-		Method: o.Method, Backend: o.Backend, ISA: o.ISA,
+		Method: o.Method, Backend: o.Backend, ISA: o.ISA, Precision: o.Precision, Centering: o.Centering, Start: o.Start,
 	}
 	if o.Progress != nil {
 		options.Progress = func(it outcome.Iteration) {

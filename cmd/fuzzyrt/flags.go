@@ -29,6 +29,9 @@ func addJobFlags(command *cobra.Command, job *planning.Job) {
 	addChoice(command, &options.Backend, "backend", "linear algebra", "auto", "go", "openblas", "netlib", "cholmod")
 	addChoice(command, &options.ISA, "isa", "instruction set", "auto", "avx512", "avx2", "portable")
 	addChoice(command, &options.Method, "method", "algorithm", "auto", "thesis")
+	addChoice(command, &options.Precision, "precision", "precision of the factor", "auto", "mixed", "double")
+	addChoice(command, &options.Centering, "centering", "way of centering", "auto", "mehrotra", "fixed", "none")
+	addChoice(command, &options.Start, "start", "first fluence", "auto", "uniform", "lsqr")
 
 	must(command.MarkFlagDirname("out"))
 	must(command.RegisterFlagCompletionFunc("protocol", cobra.FixedCompletions(protocol.BuiltinNames(), cobra.ShellCompDirectiveDefault)))

@@ -22,8 +22,9 @@ const (
 type Case struct {
 	Name       string
 	Source     Source
-	Beamlets   int // the columns of every matrix handed out
-	Width      int // the length of the file's own fluence: beamlets, then auxiliary variables
+	Files      []string // every file that the case is read from; none if it is in memory
+	Beamlets   int      // the columns of every matrix handed out
+	Width      int      // the length of the file's own fluence: beamlets, then auxiliary variables
 	Structures []Structure
 	Reference  []float64 // the file's own plan, Beamlets long; nil if it has none
 	Start      *Start    // nil if the file describes no starting point
@@ -39,6 +40,7 @@ type Case struct {
 type Structure struct {
 	Name          string
 	Voxels        int
+	Entries       int // about how many the matrix has, known without reading it; 0 if unknown
 	Target        bool
 	Prescriptions []Prescription
 

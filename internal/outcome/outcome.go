@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"fuzzyrt/internal/fuzzy"
 	"fuzzyrt/internal/meter"
 )
 
@@ -77,9 +78,33 @@ type Result struct {
 	LeftOut    []int // per structure, the unreachable voxels left out of the objective
 	Warnings   []string
 
-	Backend, ISA, Precision string
-	Threads                 int
-	Work                    meter.Totals
+	// Widening, when Infeasible, lists goals with their supports widened just enough to admit a plan.
+	Widening []Widened
+	// StartDoses is each structure's mean dose at the first iterate; nil if there was none.
+	StartDoses []float64
+	// Thesis is what the thesis's method has of its own; nil for the default method.
+	Thesis *Thesis
+
+	Method, Centering, Start string
+	Backend, ISA, Precision  string
+	Tolerance                float64
+	Threads                  int
+	Work                     meter.Totals
+}
+
+// Widened is a structure's goal with a wider support.
+type Widened struct {
+	Structure int
+	Goal      fuzzy.Number
+}
+
+// Thesis is the last iterate of the thesis's method, whose doses ξ are variables of their own and
+// need not equal A x.
+type Thesis struct {
+	Criteria  [6]float64 // CP1 to CP6
+	Objective float64    // the surprise of ξ
+	MeanXi    []float64  // per structure
+	MeanDose  []float64  // per structure, the mean of A x at the same iterate
 }
 
 // RelativeGap is the measure that the tolerance bounds.

@@ -10,6 +10,7 @@ import (
 	"fuzzyrt/internal/parallel"
 	"fuzzyrt/internal/problem"
 	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/solver"
 )
 
 // Setup is a protocol applied to a case.
@@ -82,6 +83,16 @@ func StructureNames(c *dataset.Case) []string {
 		names[i] = structure.Name
 	}
 	return names
+}
+
+// Size estimates the size of the problem before its matrices are read.
+func (s *Setup) Size() solver.Size {
+	size := solver.Size{Beamlets: s.Case.Beamlets}
+	for _, index := range s.Indices {
+		size.Voxels += s.Case.Structures[index].Voxels
+		size.Entries += s.Case.Structures[index].Entries
+	}
+	return size
 }
 
 // Load reads the matrices that the problem needs, and no others.

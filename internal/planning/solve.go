@@ -47,7 +47,14 @@ func (r *run) solve(c *dataset.Case, p *protocol.Protocol) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := setup.Load(r.reading, r.options.Threads); err != nil {
+	if err := r.options.CheckMemory(setup.Size()); err != nil {
+		return nil, err
+	}
+	err = setup.Load(r.reading, r.options.Threads)
+	if err == nil && r.options.NeedsStart() {
+		err = setup.loadStart(r.reading)
+	}
+	if err != nil {
 		if r.reading.Err() == nil {
 			return nil, err
 		}

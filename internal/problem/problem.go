@@ -16,6 +16,8 @@ type Problem struct {
 
 	Smoothing       *sparse.Matrix // symmetric; nil for none
 	SmoothingWeight float64
+
+	Start *LeastSquares // the file's recipe for a first fluence; nil if there is none or it was not read
 }
 
 // Structure is a goal for the doses Matrix·x + Offset.
@@ -26,4 +28,21 @@ type Structure struct {
 	Goal       fuzzy.Number
 	Weight     float64 // per voxel; at 0 the goal, support included, is ignored
 	MeanWeight float64 // per Gy of the mean dose
+}
+
+// LeastSquares asks for the fluence whose products with the stacked Blocks come nearest to Wanted.
+type LeastSquares struct {
+	Blocks []*sparse.Matrix
+	Wanted []float64
+}
+
+// Add asks for matrix·x + offset to be near one value in every row.
+func (l *LeastSquares) Add(matrix *sparse.Matrix, offset []float64, wanted float64) {
+	l.Blocks = append(l.Blocks, matrix)
+	for i := range matrix.Rows {
+		l.Wanted = append(l.Wanted, wanted)
+		if offset != nil {
+			l.Wanted[len(l.Wanted)-1] -= offset[i]
+		}
+	}
 }

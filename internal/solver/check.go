@@ -22,9 +22,6 @@ func checkProblem(ctx context.Context, p *problem.Problem, o Options) error {
 			return fault.Inputf("the matrix of %q has %d columns, but there are %d beamlets", s.Name, s.Matrix.Cols, p.Beamlets)
 		}
 	}
-	if o.Start != nil && (len(o.Start) != p.Beamlets || slices.ContainsFunc(o.Start, math.IsNaN)) {
-		return fault.Inputf("the starting fluence must be %d numbers, one per beamlet", p.Beamlets)
-	}
 	if p.Smoothing == nil || p.SmoothingWeight == 0 {
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"fuzzyrt/internal/backend"
 	"fuzzyrt/internal/fault"
 	"fuzzyrt/internal/machine"
 	"fuzzyrt/internal/newton"
@@ -85,7 +86,7 @@ func (o Options) tooLittleMemory(needed float64, s Size) error {
 // factorBytes returns the memory left for a factor, now that the pattern is known.
 func (r *run) factorBytes(inDouble bool) (float64, error) {
 	size := sizeOf(r.model.Problem)
-	needed, limit := size.fixedBytes(r.result.Threads)+r.matrix.Bytes(inDouble), r.options.memoryLimit()
+	needed, limit := size.fixedBytes(r.result.Threads)+r.matrix.Bytes(backend.Name(r.result.Backend), inDouble), r.options.memoryLimit()
 	if needed > limit {
 		return 0, r.options.tooLittleMemory(needed, size)
 	}

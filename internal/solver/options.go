@@ -16,10 +16,12 @@ import (
 )
 
 const (
-	auto   = "auto"
-	thesis = "thesis"
-	mixed  = "mixed"
-	double = "double"
+	auto         = "auto"
+	thesis       = "thesis"
+	mixed        = "mixed"
+	double       = "double"
+	uniform      = "uniform"
+	leastSquares = "lsqr"
 
 	defaultTolerance  = 1e-6
 	defaultIterations = 300
@@ -31,13 +33,13 @@ type Options struct {
 	Tolerance     float64 // on the relative gap; 1e-6
 	MaxIterations int
 	Method        string // auto or thesis
-	Centering     string // mehrotra, fixed or none
+	Centering     string // auto, mehrotra, fixed or none
 	Backend       string // auto, go, openblas, netlib or cholmod
 	ISA           string // auto, avx512, avx2 or portable
-	Precision     string // mixed or double
+	Precision     string // auto, mixed or double
 	Threads       int
-	MaxMemory     int64     // bytes for the whole solve, the problem's matrices included
-	Start         []float64 // a fluence to start near
+	MaxMemory     int64  // bytes for the whole solve, the problem's matrices included
+	Start         string // auto, uniform or lsqr
 	Progress      func(outcome.Iteration)
 }
 
@@ -47,11 +49,12 @@ func (o Options) Check() error {
 		what, given string
 		known       []string
 	}{
-		{"method", o.Method, []string{auto}},
-		{"centering", o.Centering, []string{string(ipm.Mehrotra), string(ipm.Fixed), string(ipm.None)}},
-		{"backend", o.Backend, []string{auto, string(backend.Go)}},
+		{"method", o.Method, []string{auto, thesis}},
+		{"start", o.Start, []string{auto, uniform, leastSquares}},
+		{"centering", o.Centering, []string{auto, string(ipm.Mehrotra), string(ipm.Fixed), string(ipm.None)}},
+		{"backend", o.Backend, []string{auto, string(backend.Go), string(backend.OpenBLAS), string(backend.Netlib), string(backend.Cholmod)}},
 		{"instruction set", o.ISA, []string{auto, string(kernels.AVX512), string(kernels.AVX2), string(kernels.Portable)}},
-		{"precision", o.Precision, []string{mixed, double}},
+		{"precision", o.Precision, []string{auto, mixed, double}},
 	} {
 		if choice.given != "" && !slices.Contains(choice.known, choice.given) {
 			return fault.Inputf("unknown %s %q: use one of %s", choice.what, choice.given, strings.Join(choice.known, ", "))
@@ -69,8 +72,15 @@ func (o Options) Check() error {
 	case !slices.Contains(kernels.Available(), o.kernels().ISA):
 		return fmt.Errorf("this processor or build cannot run the %s kernels: use one of %v", o.ISA, kernels.Available())
 	}
-	return nil
+	return backend.Check(o.backend())
 }
+
+// NeedsStart reports whether Solve would use the problem's Start.
+func (o Options) NeedsStart() bool {
+	return o.Start == leastSquares || o.Method == thesis && o.Start != uniform
+}
+
+func (o Options) backend() backend.Name { return backend.Name(cmp.Or(o.Backend, auto)) }
 
 func (o Options) kernels() kernels.Config {
 	config := kernels.Config{ISA: kernels.ISA(o.ISA), Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0))}

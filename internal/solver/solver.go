@@ -38,6 +38,12 @@ func Solve(ctx context.Context, p *problem.Problem, o Options) (*outcome.Result,
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
+	if o.Centering == auto {
+		o.Centering = ""
+	}
+	if o.Precision == auto {
+		o.Precision = ""
+	}
 	o.Tolerance = cmp.Or(o.Tolerance, defaultTolerance)
 	config := o.kernels()
 	r := &run{options: o, began: time.Now(), meter: meter.Start(ctx), result: &outcome.Result{
@@ -76,7 +82,7 @@ func (r *run) iterate(ctx context.Context) (outcome.Verdict, error) {
 	r.meter.Enter(meter.Rest)
 	return ipm.Run(ctx, r.model, r.judge, r.system, ipm.Options{
 		Tolerance: r.options.Tolerance, MaxIterations: cmp.Or(r.options.MaxIterations, defaultIterations),
-		Centering: cmp.Or(ipm.Centering(r.options.Centering), ipm.Mehrotra), Start: r.options.Start, Progress: r.report,
+		Centering: cmp.Or(ipm.Centering(r.options.Centering), ipm.Mehrotra), Progress: r.report,
 	})
 }
 

@@ -22,6 +22,7 @@ func (r *run) openSystem(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
+	r.result.Backend = string(r.matrix.Choose(r.options.backend(), exact))
 	factorBytes, err := r.factorBytes(exact)
 	if err != nil {
 		return err

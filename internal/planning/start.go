@@ -1,0 +1,37 @@
+package planning
+
+import (
+	"context"
+	"slices"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/problem"
+)
+
+// loadStart reads the file's recipe for a least-squares start, if it has one, after Load.
+func (s *Setup) loadStart(ctx context.Context) error {
+	start := s.Case.Start
+	if start == nil {
+		return nil
+	}
+	fit := &problem.LeastSquares{}
+	for k, index := range start.Structures {
+		var dose dataset.Dose
+		var err error
+		if i := slices.Index(s.Indices, index); i >= 0 {
+			dose = dataset.Dose{Matrix: s.Problem.Structures[i].Matrix, Offset: s.Problem.Structures[i].Offset}
+		} else if dose, err = s.Case.Structures[index].Load(ctx); err != nil {
+			return err
+		}
+		fit.Add(dose.Matrix, dose.Offset, start.Doses[k])
+	}
+	if start.Regularisation != nil {
+		matrix, err := start.Regularisation(ctx)
+		if err != nil {
+			return err
+		}
+		fit.Add(matrix, nil, 0)
+	}
+	s.Problem.Start = fit
+	return nil
+}
