@@ -19,6 +19,10 @@ func Case(c *dataset.Case, sizes []survey.Size) string {
 	}
 	rows := [][]string{{"structure", "role", "voxels", "non-zeros", "density", "unreachable", "prescriptions"}}
 	for i, structure := range c.Structures {
+		if sizes[i].NotDose {
+			rows = append(rows, []string{structure.Name, "no dose", "-", "-", "-", "-", "its matrix has negative entries, so no protocol can use it"})
+			continue
+		}
 		role := "organ"
 		if structure.Target {
 			role = "target"

@@ -16,6 +16,15 @@ func (v *Value) IsMatrix() bool {
 	return (v.Kind == Numeric || v.Kind == Sparse) && !v.Complex && len(v.Dims) == 2
 }
 
+// Entries estimates how many entries of a matrix are not zero, without reading it. A full matrix
+// is taken to be a quarter filled, from where that form is the smaller one.
+func (v *Value) Entries() int {
+	if v.Kind == Sparse {
+		return min(v.room, v.Len(), maxNumbers)
+	}
+	return min((v.Len()+3)/4, maxNumbers)
+}
+
 // Matrix reads a real matrix, sparse or full, in a form that passes sparse.Matrix.Check: rows are
 // sorted and stored zeros dropped. An entry that is not finite is an error that gives its place.
 func (v *Value) Matrix(ctx context.Context) (*sparse.Matrix, error) {

@@ -100,7 +100,8 @@ func (p *v5Parser) array(h arrayHeader, depth int) Value {
 		rowIndex := p.payload()
 		v.Kind, v.Class = Sparse, "double"
 		v.rowIndex, v.colStart = p.variable.numbers(rowIndex), p.variable.numbers(p.payload())
-		p.parts(&v, h, rowIndex.size/int64(rowIndex.number.Size))
+		v.room = int(rowIndex.size / int64(rowIndex.number.Size))
+		p.parts(&v, h, int64(v.room))
 	case h.class >= mxDouble && h.class < mxDouble+len(numericClasses):
 		v.Kind, v.Class = Numeric, numericClasses[h.class-mxDouble]
 		p.parts(&v, h, int64(v.Len()))

@@ -216,7 +216,7 @@ func (n v73Node) sparseValue() (Value, error) {
 		case "data":
 			v.setNumbers(d)
 		case "ir":
-			v.rowIndex = d.Numbers
+			v.rowIndex, v.room = d.Numbers, d.Len()
 		case "jc":
 			v.colStart, v.Dims[1] = d.Numbers, d.Len()-1
 		}

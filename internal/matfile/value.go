@@ -36,6 +36,7 @@ type Value struct {
 
 	file  *File
 	depth int
+	room  int // for the entries of a Sparse
 
 	real, imaginary    numbers
 	rowIndex, colStart numbers

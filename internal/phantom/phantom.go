@@ -42,6 +42,12 @@ func (o organ) points(seed uint64, n int) []point {
 
 func (o organ) probe(seed uint64) []point { return o.points(seed, min(o.voxels, probeVoxels)) }
 
+// entries estimates the size of the organ's matrix from a few of its voxels.
+func (o organ) entries(d *delivery, seed uint64) int {
+	const sample = 300
+	return int(d.density(o.points(seed, min(o.voxels, sample)), o.cutoff) * float64(o.voxels) * float64(d.beamlets()))
+}
+
 // assemble calibrates the delivery on the target, which is the first organ, and returns the case.
 func assemble(ctx context.Context, name string, seed uint64, d *delivery, organs []organ) (*dataset.Case, error) {
 	d.gain = 1
@@ -72,6 +78,7 @@ func assemble(ctx context.Context, name string, seed uint64, d *delivery, organs
 		c.Structures = append(c.Structures, dataset.Structure{
 			Name:          o.name,
 			Voxels:        o.voxels,
+			Entries:       o.entries(d, seed),
 			Target:        o.name == targetName,
 			Prescriptions: prescriptions(o.name),
 			Load: func(ctx context.Context) (dataset.Dose, error) {

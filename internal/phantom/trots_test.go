@@ -37,7 +37,6 @@ func quirky() *dataset.Case {
 	c.Structures[0].Prescriptions = append(c.Structures[0].Prescriptions,
 		dataset.Prescription{Kind: dataset.Minimum, Dose: 40, Sufficient: 44, Label: "linear"},
 		dataset.Prescription{Kind: dataset.MeanAtLeast, Dose: 45, Sufficient: math.NaN(), Constraint: true, Label: "linear"})
-	c.Structures[5].Target = true // as the reader takes any structure that the start doses
 	c.Start = &dataset.Start{Structures: []int{0, 5}, Doses: []float64{47, 20}}
 	c.Start.Regularisation = func(ctx context.Context) (*sparse.Matrix, error) {
 		dose, err := larynx.Load(ctx)

@@ -3,6 +3,8 @@ package survey
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"fuzzyrt/internal/dataset"
 	"fuzzyrt/internal/planning"
@@ -12,7 +14,8 @@ import (
 type Size struct {
 	Voxels, Beamlets int
 	NonZeros         int
-	Unreachable      int // voxels that no beamlet gives any dose
+	Unreachable      int  // voxels that no beamlet gives any dose
+	NotDose          bool // the matrix has negative entries, and was not measured
 }
 
 // Density is the share of entries that are not zero.
@@ -30,7 +33,11 @@ func Measure(ctx context.Context, c *dataset.Case) ([]Size, error) {
 		all[i] = i
 	}
 	sizes := make([]Size, len(all))
-	err := planning.LoadEach(ctx, c, all, 0, func(i int, dose dataset.Dose) {
+	err := planning.LoadEach(ctx, passingOverNonDoses(c), all, 0, func(i int, dose dataset.Dose) {
+		if dose.Matrix == nil {
+			sizes[i].NotDose = true
+			return
+		}
 		sizes[i] = Size{Voxels: dose.Matrix.Rows, Beamlets: c.Beamlets, NonZeros: dose.Matrix.NonZeros()}
 		for _, reached := range dose.Matrix.Reached() {
 			if !reached {
@@ -41,11 +48,30 @@ func Measure(ctx context.Context, c *dataset.Case) ([]Size, error) {
 	return sizes, err
 }
 
+// passingOverNonDoses returns a case whose structures give no matrix instead of dataset.ErrNotDose.
+func passingOverNonDoses(c *dataset.Case) *dataset.Case {
+	lenient := *c
+	lenient.Structures = slices.Clone(c.Structures)
+	for i, structure := range c.Structures {
+		lenient.Structures[i].Load = func(ctx context.Context) (dataset.Dose, error) {
+			dose, err := structure.Load(ctx)
+			if errors.Is(err, dataset.ErrNotDose) {
+				return dataset.Dose{}, nil
+			}
+			return dose, err
+		}
+	}
+	return &lenient
+}
+
 // Stack returns the size of matrices set one above the other.
 func Stack(sizes []Size) Size {
 	var total Size
 	for _, s := range sizes {
-		total = Size{total.Voxels + s.Voxels, s.Beamlets, total.NonZeros + s.NonZeros, total.Unreachable + s.Unreachable}
+		total.Beamlets = max(total.Beamlets, s.Beamlets)
+		total.Voxels += s.Voxels
+		total.NonZeros += s.NonZeros
+		total.Unreachable += s.Unreachable
 	}
 	return total
 }

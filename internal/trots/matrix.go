@@ -37,6 +37,13 @@ func (m *matrix) rows() int { return m.a.Dims[0] }
 
 func (m *matrix) isStack() bool { return m.voxels < m.rows() }
 
+func (m *matrix) entries() int {
+	if m.isStack() {
+		return m.a.Entries() / scenarios
+	}
+	return m.a.Entries()
+}
+
 // label makes errors about a part of the matrix give its name as well as its path.
 func (m *matrix) label(part *matfile.Value) { part.Path += fmt.Sprintf(" (%q)", m.name) }
 

@@ -110,7 +110,7 @@ func (r *reader) findStructures(ctx context.Context) error {
 			continue
 		}
 		m.structure = len(r.Structures)
-		r.Structures = append(r.Structures, dataset.Structure{Name: m.name, Voxels: m.voxels, Load: m.loadDose})
+		r.Structures = append(r.Structures, dataset.Structure{Name: m.name, Voxels: m.voxels, Entries: m.entries(), Load: m.loadDose})
 		if twin == nil {
 			first[name] = m
 		}
@@ -151,8 +151,8 @@ func (r *reader) noteStacks(candidates []*matrix) {
 	}
 }
 
-// markTargets takes as a target whatever is named as one or is asked to receive dose, except for
-// the shells and rings around it.
+// markTargets takes as a target whatever is named as one or is prescribed dose, except for the
+// shells and rings around it. The start is no evidence: it may fit a dose in an organ too.
 func (r *reader) markTargets() {
 	for i := range r.Structures {
 		s := &r.Structures[i]
@@ -164,11 +164,6 @@ func (r *reader) markTargets() {
 		prescribed := slices.ContainsFunc(s.Prescriptions, func(p dataset.Prescription) bool {
 			return p.Dose > 0 && (p.Kind == dataset.Prescribed || p.Kind == dataset.Minimum || p.Kind == dataset.MeanAtLeast)
 		})
-		started := false
-		if r.Start != nil {
-			k := slices.Index(r.Start.Structures, i)
-			started = k >= 0 && r.Start.Doses[k] > 0
-		}
-		s.Target = named || prescribed || started
+		s.Target = named || prescribed
 	}
 }

@@ -36,7 +36,7 @@ type reader struct {
 // Read lists what a patient's file holds. The file must stay open while the case is in use, and
 // the case's Name and Close are left to the caller.
 func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
-	r := &reader{file: file, Case: dataset.Case{Source: dataset.TROTS}}
+	r := &reader{file: file, Case: dataset.Case{Source: dataset.TROTS, Files: []string{file.Path}}}
 	data, err := file.Var(ctx, "data")
 	if err != nil {
 		return nil, err
