@@ -2,8 +2,10 @@ package ipm
 
 import (
 	"math"
+	"slices"
 
 	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/model"
 )
 
 var (
@@ -17,7 +19,7 @@ var (
 // start sets a point at which every pair has the same product. Its doses may be anywhere.
 func (m *method) start(near []float64) {
 	w, bound := m.point, m.model.Problem.MaxFluence
-	level := m.uniformLevel()
+	level := UniformLevel(m.model, m.system)
 	for j, beamlet := range m.model.Matrix.Columns {
 		w.x[j] = level
 		if near != nil {
@@ -43,19 +45,16 @@ func (m *method) start(near []float64) {
 	}
 }
 
-// uniformLevel returns the uniform fluence that fits the plateaus best, in least squares. It
+// UniformLevel returns the uniform fluence that fits the plateaus best, in least squares. It
 // scales with the unit of fluence, and so the whole method does.
-func (m *method) uniformLevel() float64 {
-	ones, dose := m.rhs, m.rowScratch
-	for j := range ones {
-		ones[j] = 1
-	}
-	m.system.Mul(ones, dose)
-	highest := m.model.Problem.MaxFluence / 2
+func UniformLevel(m *model.Model, system System) float64 {
+	dose := make([]float64, m.Matrix.Rows)
+	system.Mul(slices.Repeat([]float64{1}, m.Matrix.Cols()), dose)
+	highest := m.Problem.MaxFluence / 2
 	const orders = 80 // natural logarithms below the bound
 	exponent := bisect(-orders, 0, func(exponent float64) bool {
 		level, slope := highest*math.Exp(exponent), 0.0
-		for _, r := range m.model.Ramps {
+		for _, r := range m.Ramps {
 			slope += r.Weight * max(0, r.Slope*(level*dose[r.Row]-r.Knee)) * r.Slope * dose[r.Row]
 		}
 		return slope >= 0

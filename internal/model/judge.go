@@ -18,6 +18,7 @@ type Judge struct {
 	Best       []float64
 	Objective  float64
 	LowerBound float64
+	FirstDoses []float64 // each structure's mean dose at the first point examined
 
 	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
 	AX, ATY, QX []float64
@@ -44,6 +45,9 @@ func NewJudge(m *Model, workers int, clock *meter.Meter) *Judge {
 // Examine judges a fluence within its bounds and multipliers t ≥ 0.
 func (j *Judge) Examine(x, t []float64) {
 	j.multiply(x, t)
+	if j.FirstDoses == nil {
+		j.FirstDoses = j.model.MeanDoses(j.AX)
+	}
 	objective := j.model.Objective(x, j.AX, j.QX)
 	if objective < j.Objective {
 		j.Objective = objective

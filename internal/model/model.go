@@ -5,6 +5,8 @@ package model
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"fuzzyrt/internal/fuzzy"
 	"fuzzyrt/internal/problem"
 	"fuzzyrt/internal/sparse"
@@ -57,6 +59,16 @@ func (m *Model) Expand(x []float64) []float64 {
 		fluence[j] = x[k]
 	}
 	return fluence
+}
+
+// MeanDoses returns each structure's mean dose, given ax = A x.
+func (m *Model) MeanDoses(ax []float64) []float64 {
+	means := make([]float64, len(m.Problem.Structures))
+	for b, s := range m.Problem.Structures {
+		from, to := m.Matrix.Start(b), m.Matrix.Start(b)+s.Matrix.Rows
+		means[b] = (floats.Sum(ax[from:to]) + floats.Sum(m.Offset[from:to])) / float64(s.Matrix.Rows)
+	}
+	return means
 }
 
 // Spread sets y to the sum of slope times multiplier over each row's ramps.

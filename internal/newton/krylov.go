@@ -26,6 +26,8 @@ type krylov struct {
 type Accuracy struct {
 	// Energy bounds an estimate of eᵀ H e, for the error e.
 	Energy float64
+	// Reduction, in its place, bounds that estimate as a share of its first value.
+	Reduction float64
 	// Residual bounds the norm of the residual times Weights, if there are any.
 	Residual float64
 	Weights  []float64
@@ -39,13 +41,17 @@ func (s *System) Solve(ctx context.Context, rhs, x []float64, want Accuracy) err
 	for i := range k.kept {
 		k.advance(i, x)
 	}
-	for range maxSteps {
+	for step := range maxSteps {
 		if err := s.reconsider(ctx); err != nil {
 			return err
 		}
 		p, hp := k.next()
 		s.precondition(k.residual, p)
-		if k.kept > 0 && floats.Dot(k.residual, p) <= want.Energy && weightedNorm(k.residual, want.Weights) <= want.Residual {
+		estimate := floats.Dot(k.residual, p)
+		if step == 0 && want.Reduction > 0 {
+			want.Energy = want.Reduction * estimate
+		}
+		if k.kept > 0 && estimate <= want.Energy && weightedNorm(k.residual, want.Weights) <= want.Residual {
 			break
 		}
 		if k.kept >= len(x) {

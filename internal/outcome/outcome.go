@@ -29,6 +29,7 @@ const (
 	TimeLimit      Reason = "time limit"
 	Interrupted    Reason = "interrupted"
 	IterationLimit Reason = "iteration limit"
+	Unproven       Reason = "criteria met without proof" // by the thesis's method
 	Stalled        Reason = "stalled"
 )
 
@@ -41,6 +42,7 @@ type Iteration struct {
 
 	PrimalResidual, DualResidual float64
 	Complementarity              float64 // the mean product of a slack and its multiplier
+	Criterion                    float64 // CP of the thesis's method; 0 for the default one
 	PrimalStep, DualStep         float64
 
 	FactorSize int // beamlets in the Cholesky factor in use
@@ -63,6 +65,7 @@ type Verdict struct {
 	Reason     Reason // set when Stopped
 	Iterations int
 	Conflict   []int // when Infeasible, indices of the structures that cannot all be satisfied
+	Thesis     *Thesis
 }
 
 // Result is the end of a solve.

@@ -44,7 +44,7 @@ func (s Size) fixedBytes(threads int) float64 {
 // LeastMemory estimates the bytes that a solve needs with no factor at all.
 func (o Options) LeastMemory(s Size) int64 {
 	backendBytes := typicalBackendBytes * float64(s.Entries)
-	if o.Precision == double {
+	if o.withDefaults().Precision == double {
 		backendBytes *= 1.7
 	}
 	return int64(s.fixedBytes(o.kernels().Threads) + backendBytes)
@@ -53,7 +53,7 @@ func (o Options) LeastMemory(s Size) int64 {
 // AmpleMemory estimates the bytes with which no factor is ever cut down.
 func (o Options) AmpleMemory(s Size) int64 {
 	perEntry := int64(4)
-	if o.Precision == double {
+	if o.withDefaults().Precision == double {
 		perEntry = 8
 	}
 	return o.LeastMemory(s) + perEntry*int64(s.Beamlets)*int64(s.Beamlets)/2

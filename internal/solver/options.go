@@ -12,12 +12,13 @@ import (
 	"fuzzyrt/internal/fault"
 	"fuzzyrt/internal/ipm"
 	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/thesis"
 	"fuzzyrt/kernels"
 )
 
 const (
 	auto         = "auto"
-	thesis       = "thesis"
+	thesisMethod = "thesis"
 	mixed        = "mixed"
 	double       = "double"
 	uniform      = "uniform"
@@ -49,7 +50,7 @@ func (o Options) Check() error {
 		what, given string
 		known       []string
 	}{
-		{"method", o.Method, []string{auto, thesis}},
+		{"method", o.Method, []string{auto, thesisMethod}},
 		{"start", o.Start, []string{auto, uniform, leastSquares}},
 		{"centering", o.Centering, []string{auto, string(ipm.Mehrotra), string(ipm.Fixed), string(ipm.None)}},
 		{"backend", o.Backend, []string{auto, string(backend.Go), string(backend.OpenBLAS), string(backend.Netlib), string(backend.Cholmod)}},
@@ -63,6 +64,8 @@ func (o Options) Check() error {
 	switch {
 	case !(o.Tolerance >= 0) || math.IsInf(o.Tolerance, 1):
 		return fault.Inputf("the tolerance is %v: give a positive number, such as 1e-6", o.Tolerance)
+	case o.Method == thesisMethod && o.Centering == string(ipm.Mehrotra):
+		return fault.Inputf("the thesis's method has no corrector: use the centering fixed or none")
 	case o.MaxIterations < 0:
 		return fault.Inputf("the iteration limit is %d: give a positive number", o.MaxIterations)
 	case o.Threads < 0 || o.Threads > maxThreads:
@@ -77,15 +80,33 @@ func (o Options) Check() error {
 
 // NeedsStart reports whether Solve would use the problem's Start.
 func (o Options) NeedsStart() bool {
-	return o.Start == leastSquares || o.Method == thesis && o.Start != uniform
+	return o.withDefaults().Start == leastSquares
+}
+
+// withDefaults fills in what is left to the method.
+func (o Options) withDefaults() Options {
+	defaults := Options{MaxIterations: defaultIterations, Centering: string(ipm.Mehrotra), Precision: mixed, Start: uniform}
+	if o.Method == thesisMethod {
+		defaults = Options{MaxIterations: thesis.MaxIterations, Centering: string(ipm.Fixed), Precision: double, Start: leastSquares}
+	}
+	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, defaultTolerance), cmp.Or(o.MaxIterations, defaults.MaxIterations)
+	o.Method, o.Centering = cmp.Or(o.Method, auto), chosen(o.Centering, defaults.Centering)
+	o.Precision, o.Start = chosen(o.Precision, defaults.Precision), chosen(o.Start, defaults.Start)
+	return o
+}
+
+// chosen returns what the user chose, or else the default.
+func chosen(given, otherwise string) string {
+	if given == "" || given == auto {
+		return otherwise
+	}
+	return given
 }
 
 func (o Options) backend() backend.Name { return backend.Name(cmp.Or(o.Backend, auto)) }
 
 func (o Options) kernels() kernels.Config {
-	config := kernels.Config{ISA: kernels.ISA(o.ISA), Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0))}
-	if o.ISA == "" || o.ISA == auto {
-		config.ISA = kernels.Available()[0]
+	return kernels.Config{
+		ISA: kernels.ISA(chosen(o.ISA, string(kernels.Available()[0]))), Threads: cmp.Or(o.Threads, runtime.GOMAXPROCS(0)),
 	}
-	return config
 }

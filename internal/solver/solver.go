@@ -2,7 +2,6 @@
 package solver
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"time"
@@ -14,6 +13,7 @@ import (
 	"fuzzyrt/internal/newton"
 	"fuzzyrt/internal/outcome"
 	"fuzzyrt/internal/problem"
+	"fuzzyrt/internal/thesis"
 )
 
 // run is one solve.
@@ -38,16 +38,19 @@ func Solve(ctx context.Context, p *problem.Problem, o Options) (*outcome.Result,
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	if o.Centering == auto {
-		o.Centering = ""
+	result, err := solve(ctx, p, o)
+	if err == nil && result.Status == outcome.Infeasible {
+		widen(ctx, p, o, result)
 	}
-	if o.Precision == auto {
-		o.Precision = ""
-	}
-	o.Tolerance = cmp.Or(o.Tolerance, defaultTolerance)
+	return result, err
+}
+
+func solve(ctx context.Context, p *problem.Problem, o Options) (*outcome.Result, error) {
+	o = o.withDefaults()
 	config := o.kernels()
 	r := &run{options: o, began: time.Now(), meter: meter.Start(ctx), result: &outcome.Result{
-		Backend: string(backend.Go), ISA: string(config.ISA), Threads: config.Threads, Precision: cmp.Or(o.Precision, mixed),
+		Method: o.Method, Centering: o.Centering, Start: o.Start, Tolerance: o.Tolerance, Precision: o.Precision,
+		Backend: chosen(o.Backend, string(backend.Go)), ISA: string(config.ISA), Threads: config.Threads,
 	}}
 	defer r.meter.Stop()
 	if err := checkProblem(ctx, p, o); err != nil {
@@ -79,11 +82,15 @@ func (r *run) iterate(ctx context.Context) (outcome.Verdict, error) {
 	if err != nil {
 		return outcome.Verdict{}, err
 	}
+	options := ipm.Options{
+		Tolerance: r.options.Tolerance, MaxIterations: r.options.MaxIterations,
+		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx), Progress: r.report,
+	}
 	r.meter.Enter(meter.Rest)
-	return ipm.Run(ctx, r.model, r.judge, r.system, ipm.Options{
-		Tolerance: r.options.Tolerance, MaxIterations: cmp.Or(r.options.MaxIterations, defaultIterations),
-		Centering: cmp.Or(ipm.Centering(r.options.Centering), ipm.Mehrotra), Progress: r.report,
-	})
+	if r.options.Method == thesisMethod {
+		return thesis.Run(ctx, r.model, r.judge, r.system, options)
+	}
+	return ipm.Run(ctx, r.model, r.judge, r.system, options)
 }
 
 // report completes a method's account of an iteration, and passes it on.
@@ -102,7 +109,7 @@ func (r *run) report(it outcome.Iteration) {
 func (r *run) finish(v outcome.Verdict) *outcome.Result {
 	result := r.result
 	result.Status, result.Reason, result.Iterations, result.Conflict = v.Status, v.Reason, v.Iterations, v.Conflict
-	result.LeftOut, result.Work = r.model.LeftOut, r.meter.Read()
+	result.LeftOut, result.StartDoses, result.Thesis, result.Work = r.model.LeftOut, r.judge.FirstDoses, v.Thesis, r.meter.Read()
 	if v.Status == outcome.Infeasible {
 		result.Objective, result.LowerBound, result.Gap = math.Inf(1), math.Inf(1), math.NaN()
 		return result

@@ -1,0 +1,40 @@
+package solver
+
+import (
+	"context"
+	"slices"
+
+	"fuzzyrt/internal/ipm"
+	"fuzzyrt/internal/lsqr"
+	"fuzzyrt/internal/problem"
+	"fuzzyrt/internal/sparse"
+)
+
+// The defaults of MATLAB's lsqr, which the thesis calls.
+const lsqrSteps, lsqrTolerance = 20, 1e-6
+
+// startingFluence returns a fluence for the method to start near, or nil for its own choice.
+func (r *run) startingFluence(ctx context.Context) []float64 {
+	p := r.model.Problem
+	if r.options.Start == uniform {
+		if r.options.Method == thesisMethod {
+			return slices.Repeat([]float64{ipm.UniformLevel(r.model, r.system)}, p.Beamlets)
+		}
+		return nil
+	}
+	fit := p.Start
+	if fit == nil || len(fit.Blocks) == 0 {
+		r.result.Warnings = append(r.result.Warnings,
+			"the case has no initialisation fields, so the least-squares start aims at the goals that need a dose above zero")
+		fit = &problem.LeastSquares{}
+		for _, s := range p.Structures {
+			if s.Goal.A > 0 {
+				fit.Add(s.Matrix, s.Offset, s.Goal.B)
+			}
+		}
+	}
+	if len(fit.Blocks) == 0 {
+		return make([]float64, p.Beamlets)
+	}
+	return lsqr.Solve(ctx, sparse.NewStack(nil, fit.Blocks...), fit.Wanted, lsqrSteps, lsqrTolerance)
+}

@@ -1,0 +1,41 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+
+	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/problem"
+	"fuzzyrt/internal/widening"
+)
+
+// wideningTolerance is the relative gap to which the least widening is found.
+const wideningTolerance = 2e-3
+
+// widen adds to an infeasible result the least widening of the supports that admits a plan.
+// The proof stands whatever happens here, so failures are only warnings.
+func widen(ctx context.Context, p *problem.Problem, o Options, result *outcome.Result) {
+	debug.FreeOSMemory()
+	size := Size{Beamlets: p.Beamlets}
+	size.Voxels, size.Entries = widening.Size(p)
+	options := Options{
+		Tolerance: wideningTolerance, Backend: o.Backend, ISA: o.ISA, Threads: o.Threads,
+		MaxMemory: max(1, int64(o.memoryLimit())-bytesPerEntry*int64(sizeOf(p).Entries)),
+	}
+	var least *outcome.Result
+	err := options.CheckMemory(size)
+	if err == nil {
+		least, err = solve(ctx, widening.Programme(p), options)
+	}
+	switch {
+	case err != nil:
+		result.Warnings = append(result.Warnings, fmt.Sprintf("the least widening of the supports was not found: %v", err))
+		return
+	case least.Status != outcome.Optimal:
+		result.Warnings = append(result.Warnings, fmt.Sprintf("the search for the least widening stopped early (%s), so a smaller one may do", least.Reason))
+	}
+	if least.Fluence != nil {
+		result.Widening = widening.Admitting(p, least.Fluence[:p.Beamlets])
+	}
+}
