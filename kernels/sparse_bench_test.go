@@ -1,0 +1,78 @@
+package kernels
+
+import (
+	"context"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"sync"
+	"testing"
+
+	"fuzzyrt/internal/layout"
+	"fuzzyrt/internal/phantom"
+	"fuzzyrt/internal/sparse"
+)
+
+// patientMatrix is the dose matrix of the phantom of patient 1, with its layout.
+var patientMatrix = sync.OnceValues(func() (*sparse.Stack, *layout.Layout) {
+	c, err := phantom.Like(context.Background(), 1, phantom.Options{})
+	if err != nil {
+		panic(err)
+	}
+	var blocks []*sparse.Matrix
+	for _, s := range c.Structures {
+		dose, err := s.Load(context.Background())
+		if err != nil {
+			panic(err)
+		}
+		blocks = append(blocks, dose.Matrix)
+	}
+	columns := make([]int32, c.Beamlets)
+	for j := range columns {
+		columns[j] = int32(j)
+	}
+	const coreShare = 0.02
+	a, workers := sparse.NewStack(columns, blocks...), runtime.GOMAXPROCS(0)
+	return a, layout.New(a, a.Core(coreShare, workers), workers)
+})
+
+func BenchmarkProducts(b *testing.B) {
+	a, l := patientMatrix()
+	random := rand.New(rand.NewPCG(11, 12))
+	x, y := randomVector(random, a.Cols()), randomVector(random, a.Rows)
+	out := make([]float64, max(a.Rows, a.Cols()))
+	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
+		tiles := NewTiles[float32](config, a, l)
+		for _, product := range []struct {
+			name string
+			run  func()
+		}{
+			{"Mul", func() { tiles.Mul(x, out) }},
+			{"MulT", func() { tiles.MulT(y, out) }},
+			{"Normal", func() { tiles.Normal(y, x, out) }},
+		} {
+			b.Run("product="+product.name, func(b *testing.B) {
+				for b.Loop() {
+					product.run()
+				}
+				reportRate(b, float64(tiles.Entries()*sizeOf[float32]()), "GB/s")
+			})
+		}
+	})
+}
+
+func BenchmarkGramAssembly(b *testing.B) {
+	a, l := patientMatrix()
+	ones := slices.Repeat([]float64{1}, max(a.Rows, a.Cols()))
+	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
+		gram, result := NewGram(NewTiles[float32](config, a, l)), NewEnvelope[float32](config)
+		first, flops := gram.Select(Selection{RowScale: ones[:a.Rows], Columns: l.Order, ColumnScale: ones[:a.Cols()]})
+		result.Reset(first)
+		for b.Loop() {
+			if err := gram.AddTo(b.Context(), result); err != nil {
+				b.Fatal(err)
+			}
+		}
+		reportRate(b, flops, "GFLOP/s")
+	})
+}
