@@ -3,6 +3,7 @@ package backend
 import (
 	"fmt"
 
+	"fuzzyrt/blas"
 	"fuzzyrt/internal/newton"
 	"fuzzyrt/kernels"
 )
@@ -19,37 +20,93 @@ const (
 	Cholmod  Name = "cholmod"
 )
 
+// Names lists the backends, whether or not they can be used here.
+func Names() []Name { return []Name{Go, OpenBLAS, Netlib, Cholmod} }
+
 // Check reports why a backend cannot be used here, and what to install.
 func Check(name Name) error {
-	if name != Auto && name != Go {
-		return fmt.Errorf("the backend %s is not in this build", name)
-	}
-	return nil
+	_, err := libraryOf(name)
+	return err
 }
 
-// Choose returns the backend that a name stands for, which for Auto depends on the matrix.
-func (m *Matrix) Choose(name Name, _ bool) Name {
-	if name == Auto {
-		return Go
+// libraryOf returns the dense routines that a backend calls, or nil for our own.
+func libraryOf(name Name) (library *blas.Library, err error) {
+	switch name {
+	case Auto, Go:
+	case OpenBLAS:
+		library, err = blas.OpenBLAS()
+	case Netlib:
+		library, err = blas.Netlib()
+	case Cholmod:
+		library, err = cholmodLibrary()
+	default:
+		return nil, fmt.Errorf("there is no backend %q", name)
 	}
-	return name
+	if err != nil {
+		return nil, fmt.Errorf("the backend %s is not available: %w", name, err)
+	}
+	return library, nil
+}
+
+// minLibraryColumns is the size below which loading a library takes as long as it saves.
+const minLibraryColumns = 500
+
+// Choose returns the backend that a name stands for, which for Auto depends on the matrix.
+// docs/backends.md has the rule and its measurements.
+func (m *Matrix) Choose(name Name, _ bool) Name {
+	if name != Auto {
+		return name
+	}
+	if m.Config.ISA == kernels.Portable && m.Whole.Cols() >= minLibraryColumns {
+		for _, name := range []Name{Netlib, OpenBLAS} {
+			if Check(name) == nil {
+				return name
+			}
+		}
+	}
+	return Go
 }
 
 // Bytes is the memory that a backend needs beside its factor.
-func (m *Matrix) Bytes(_ Name, double bool) float64 {
+func (m *Matrix) Bytes(name Name, double bool) float64 {
 	perEntry := 4.0
 	if double {
 		perEntry = 8
 	}
 	const indices = 1 // bytes per tile entry, for its columns, masks and layout
 	entries := float64(kernels.TileEntries(m.Layout) + kernels.TileEntries(m.CoreLayout))
-	return entries*(perEntry+indices) + 12*float64(m.Core.NonZeros()) + 2*perEntry*float64(kernels.GramEntries(m.Layout))
+	bytes := entries*(perEntry+indices) + 12*float64(m.Core.NonZeros()) + 2*perEntry*float64(kernels.GramEntries(m.Layout))
+	if name == Go {
+		return bytes
+	}
+	// The part of OpenBLAS that is read from its file, and the part of a thread's work area that is touched.
+	const libraryBytes, workAreaBytes = 16 << 20, 4 << 20
+	bytes += libraryBytes + float64(m.workers())*(workAreaBytes+perEntry*productRows*float64(stripWidth))
+	if name == Cholmod {
+		bytes += m.supernodalBytes(perEntry)
+	}
+	return bytes
 }
 
 // Open binds the matrix to a backend that Choose returned.
-func (m *Matrix) Open(_ Name, double bool) (newton.Backend, error) {
+func (m *Matrix) Open(name Name, double bool) (newton.Backend, error) {
 	if double {
-		return newBuiltin[float64](m), nil
+		return open[float64](m, name)
 	}
-	return newBuiltin[float32](m), nil
+	return open[float32](m, name)
 }
+
+func open[T kernels.Float](m *Matrix, name Name) (newton.Backend, error) {
+	library, err := libraryOf(name)
+	switch {
+	case err != nil:
+		return nil, err
+	case library == nil:
+		return newBuiltin[T](m), nil
+	case name == Cholmod:
+		return newSupernodal[T](m, library)
+	}
+	return newDense[T](m, library), nil
+}
+
+func (m *Matrix) workers() int { return max(1, m.Config.Threads) }

@@ -1,0 +1,48 @@
+package backend
+
+import (
+	"context"
+
+	"fuzzyrt/blas"
+	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/parallel"
+	"fuzzyrt/kernels"
+)
+
+// dense is the backends "openblas" and "netlib": a library assembles, factors and solves.
+type dense[T kernels.Float] struct {
+	tiled[T]
+	assemblers []assembler[T]
+	strips     *strips[T]
+}
+
+func newDense[T kernels.Float](m *Matrix, library *blas.Library) *dense[T] {
+	return &dense[T]{
+		tiled: newTiled[T](m), assemblers: newAssemblers[T](library, m.workers()),
+		strips: &strips[T]{library: library, routines: blas.For[T](library), workers: m.workers()},
+	}
+}
+
+func (b *dense[T]) Close() { *b = dense[T]{} }
+
+func (b *dense[T]) Plan(r newton.Reduced) newton.Cost {
+	assembly := b.plan(r)
+	entries, flops := stripsCost(b.first)
+	return newton.Cost{
+		AssemblyFlops: assembly, FactorFlops: flops, Entries: float64(entries), Bytes: float64(entries) * bytesOf[T](),
+	}
+}
+
+func (b *dense[T]) Assemble(ctx context.Context, lift float64) error {
+	b.strips.reset(b.first)
+	all := b.strips.all
+	err := b.gram.EachBatch(ctx, func(batch []kernels.Panel[T]) {
+		// A task owns a strip, so no two write to one place. The tallest go first.
+		parallel.Each(len(b.assemblers), len(all), func(w, i int) { b.assemblers[w].add(ctx, &all[len(all)-1-i], batch) })
+	})
+	b.finish(func(row, column int) *T { return all[row/stripWidth].at(column, row) }, lift)
+	return err
+}
+
+func (b *dense[T]) Factor(ctx context.Context) error { return b.strips.factor(ctx) }
+func (b *dense[T]) Solve(v []float64)                { b.strips.solve(v) }

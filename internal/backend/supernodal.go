@@ -1,0 +1,259 @@
+//go:build native && cgo
+
+package backend
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"fuzzyrt/blas"
+	"fuzzyrt/cholmod"
+	"fuzzyrt/internal/bigalloc"
+	"fuzzyrt/internal/layout"
+	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/sparse"
+	"fuzzyrt/kernels"
+)
+
+// supernodal is the backend "cholmod". T is the precision in which the matrix is assembled, from
+// the same panels as a dense one; CHOLMOD's products and its factor are always in float64.
+type supernodal[T kernels.Float] struct {
+	*sdmult
+	panels     tiled[T]
+	matrix     *Matrix
+	library    *blas.Library
+	assemblers []assembler[T]
+	scratch    [][]T // per worker, room for a strip
+
+	rank          []int32 // per column, its place in the layout's order
+	patterns      map[*sparse.Stack]*pattern
+	current, next *analysis // of the factor, and of the planned system
+	analyses      int
+
+	slots    []int32 // per column of the factored selection, its slot in current
+	selected []int32 // per slot, its index in that selection or −1
+	vector   []float64
+
+	abandoned <-chan error // a call that outlived its context, and still uses current
+}
+
+func cholmodLibrary() (*blas.Library, error) { return blas.Netlib() }
+func cholmodVersion() string                 { return "CHOLMOD " + cholmod.Version() }
+
+func newSupernodal[T kernels.Float](m *Matrix, library *blas.Library) (newton.Backend, error) {
+	products, err := newSdmult(m.Whole, m.workers())
+	if err != nil {
+		return nil, err
+	}
+	b := &supernodal[T]{
+		sdmult: products, panels: newTiled[T](m), matrix: m, library: library,
+		assemblers: newAssemblers[T](library, m.workers()), scratch: make([][]T, m.workers()),
+		rank: make([]int32, m.Whole.Cols()), patterns: map[*sparse.Stack]*pattern{},
+	}
+	for rank, j := range b.Order() {
+		b.rank[j] = int32(rank)
+	}
+	return b, nil
+}
+
+// supernodalBytes bounds the memory of the patterns, and of the workers' strips and sums.
+func (m *Matrix) supernodalBytes(perEntry float64) float64 {
+	cols, words := m.Whole.Cols(), 0
+	for _, l := range []*layout.Layout{m.Layout, m.CoreLayout} {
+		for _, width := range l.Widths {
+			words += layout.TileRows * min(width, cols/64+1)
+		}
+		for rank, j := range l.Order {
+			reach := 1
+			for _, tile := range l.TilesOf[j] {
+				reach += l.Widths[tile]
+			}
+			words += min(reach, rank/64+1)
+		}
+	}
+	return wordBytes*float64(words) + float64(m.workers())*(perEntry*float64(stripWidth*cols)+8*float64(m.Whole.Rows))
+}
+
+func (b *supernodal[T]) Order() []int32   { return b.panels.Order() }
+func (b *supernodal[T]) Epsilon() float64 { return b.panels.Epsilon() }
+
+func (b *supernodal[T]) Plan(r newton.Reduced) newton.Cost {
+	b.awaitAbandoned()
+	b.next = b.analysisFor(r)
+	cost := b.next.cost()
+	cost.AssemblyFlops = b.panels.plan(r)
+	return cost
+}
+
+func (b *supernodal[T]) Assemble(ctx context.Context, lift float64) error {
+	if err := b.adoptPlanned(ctx); err != nil {
+		return err
+	}
+	system, r := b.current.system, b.panels.planned
+	parallel.Ranges(len(b.scratch), len(b.selected), func(_, from, to int) {
+		for slot := from; slot < to; slot++ {
+			_, values := system.Column(slot)
+			clear(values)
+		}
+	})
+	strips := stripCount(len(b.slots))
+	err := b.panels.gram.EachBatch(ctx, func(batch []kernels.Panel[T]) {
+		parallel.Each(len(b.scratch), strips, func(w, i int) { b.addStrip(ctx, w, strips-1-i, batch) })
+	})
+	r.EachCoupling(func(row, column int, value float64) {
+		rows, values := system.Column(int(b.slots[row]))
+		k, _ := slices.BinarySearch(rows, int64(b.slots[column]))
+		values[k] += value
+	})
+	for slot := range b.selected {
+		_, values := system.Column(slot)
+		values[len(values)-1] = max(values[len(values)-1], 1) + lift
+	}
+	return err
+}
+
+// adoptPlanned makes the planned analysis the current one, and places the selection in it.
+func (b *supernodal[T]) adoptPlanned(ctx context.Context) error {
+	b.awaitAbandoned()
+	a, r := b.next, b.panels.planned
+	if a.system == nil {
+		if err := b.current.free(); err != nil {
+			return err
+		}
+		b.current = a
+		b.analyses++
+		err := b.untilDone(ctx, func() (err error) {
+			a.system, err = cholmod.Analyse(a.counts, a.listRows)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	a.wasted += a.waste(r)
+	b.slots, b.selected = b.slots[:0], slices.Grow(b.selected[:0], len(a.ranks))[:len(a.ranks)]
+	for slot := range b.selected {
+		b.selected[slot] = -1
+	}
+	for k, j := range r.Columns {
+		slot := a.slot[b.rank[j]]
+		b.slots, b.selected[slot] = append(b.slots, slot), int32(k)
+	}
+	bigalloc.Resize(&b.vector, len(a.ranks))
+	return nil
+}
+
+// addStrip forms a batch's part of a strip densely, and adds the entries that the pattern has.
+func (b *supernodal[T]) addStrip(ctx context.Context, worker, index int, batch []kernels.Panel[T]) {
+	s := stripOf[T](b.panels.first, index)
+	right := s.right()
+	top := right
+	for _, p := range batch {
+		if from, to := s.within(p); from < to {
+			top = min(top, int(p.Columns[0]), s.left)
+		}
+	}
+	if top == right || ctx.Err() != nil {
+		return
+	}
+	s.top = max(s.top, top)
+	s.values.Rows = right - s.top
+	bigalloc.Resize(&b.scratch[worker], s.entries())
+	s.values.Data = b.scratch[worker]
+	clear(s.values.Data)
+	b.assemblers[worker].add(ctx, &s, batch)
+
+	// The strip is read down its columns, so a few rows at a time keep it in the cache.
+	for from := s.top; from < right; from += productRows {
+		low, high := int64(b.slots[from]), int64(b.slots[min(from+productRows, right)-1])
+		for column := max(s.left, from); column < right; column++ {
+			rows, values := b.current.system.Column(int(b.slots[column]))
+			for k, _ := slices.BinarySearch(rows, low); k < len(rows) && rows[k] <= high; k++ {
+				if row := b.selected[rows[k]]; row >= 0 {
+					values[k] += float64(*s.at(int(row), column))
+				}
+			}
+		}
+	}
+}
+
+func (b *supernodal[T]) Factor(ctx context.Context) error {
+	b.awaitAbandoned()
+	library, system, threads := b.library, b.current.system, b.matrix.workers()
+	err := b.untilDone(ctx, func() (err error) {
+		library.Run(threads, func() { err = system.Factor() })
+		return err
+	})
+	if errors.Is(err, cholmod.ErrNotPositive) {
+		return kernels.ErrNotPositive
+	}
+	return err
+}
+
+// Solve keeps to one thread: OpenBLAS's others would still be spinning during the next product.
+func (b *supernodal[T]) Solve(v []float64) {
+	b.awaitAbandoned()
+	clear(b.vector)
+	for k, slot := range b.slots {
+		b.vector[slot] = v[k]
+	}
+	b.library.Run(1, func() { mustSucceed(b.current.system.Solve(b.vector)) })
+	for k, slot := range b.slots {
+		v[k] = b.vector[slot]
+	}
+}
+
+func (b *supernodal[T]) Close() {
+	current, abandoned := b.current, b.abandoned
+	if *b = (supernodal[T]{}); abandoned == nil {
+		mustSucceed(current.free())
+		return
+	}
+	go func() {
+		<-abandoned
+		_ = current.free() // nobody is left to tell
+	}()
+}
+
+func (a *analysis) free() error {
+	if a == nil || a.system == nil {
+		return nil
+	}
+	system := a.system
+	a.system = nil
+	return system.Close()
+}
+
+// untilDone waits for a long call into CHOLMOD. Nothing can interrupt one, so when the context
+// ends it is left to finish alone.
+func (b *supernodal[T]) untilDone(ctx context.Context, call func() error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	done := make(chan error, 1)
+	go func() {
+		defer func() {
+			if cause := recover(); cause != nil {
+				done <- fmt.Errorf("internal error in the backend cholmod: %v", cause)
+			}
+		}()
+		done <- call()
+	}()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		b.abandoned = done
+		return ctx.Err()
+	}
+}
+
+func (b *supernodal[T]) awaitAbandoned() {
+	if b.abandoned != nil {
+		<-b.abandoned
+		b.abandoned = nil
+	}
+}
