@@ -13,11 +13,14 @@ import (
 // Several goroutines may solve one case at once.
 type Case struct{ data *dataset.Case }
 
-// Open lists what a patient's file holds. Each solve reads the matrices that it needs, so the file
-// stays open until Close.
+// Open lists what a patient's file holds: a TROTS patient, a matRad workspace, or a protocol that
+// names plain matrices. Each solve reads the matrices that it needs, so the file stays open until Close.
 func Open(ctx context.Context, path string) (_ *Case, err error) {
 	defer recoverInto(&err)
-	data, err := source.Open(ctx, path)
+	return wrapCase(source.Open(ctx, path))
+}
+
+func wrapCase(data *dataset.Case, err error) (*Case, error) {
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,7 @@ func ReadProtocol(nameOrPath string) (*Protocol, error) {
 	return wrapProtocol(protocol.Load(nameOrPath))
 }
 
-// ParseProtocol reads a protocol from TOML text.
+// ParseProtocol reads a protocol from TOML text. Its paths start from the working folder.
 func ParseProtocol(text string) (*Protocol, error) {
 	return wrapProtocol(protocol.Parse("the protocol", text))
 }

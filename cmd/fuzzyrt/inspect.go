@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"fuzzyrt/internal/dataset"
 	"fuzzyrt/internal/display"
 	"fuzzyrt/internal/source"
 	"fuzzyrt/internal/survey"
@@ -19,14 +20,7 @@ of the matrix that is not zero, the voxels that no beamlet reaches, and the file
 		Example:           `  fuzzyrt inspect Head-and-Neck_01.mat`,
 		Args:              oneCase,
 		ValidArgsFunction: completeCase,
-		RunE: func(command *cobra.Command, args []string) error {
-			c, err := source.Open(command.Context(), args[0])
-			if err != nil {
-				return err
-			}
-			if c.Close != nil {
-				defer func() { _ = c.Close() }() // it was only read
-			}
+		RunE: withCase(func(command *cobra.Command, c *dataset.Case) error {
 			sizes, err := survey.Measure(command.Context(), c)
 			if err != nil {
 				return err
@@ -34,6 +28,20 @@ of the matrix that is not zero, the voxels that no beamlet reaches, and the file
 			fmt.Fprint(command.ErrOrStderr(), display.Warnings(c.Notes))
 			_, err = fmt.Fprint(command.OutOrStdout(), display.Case(c, sizes))
 			return err
-		},
+		}),
+	}
+}
+
+// withCase runs a command on the case that its argument names.
+func withCase(run func(*cobra.Command, *dataset.Case) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		c, err := source.Open(command.Context(), args[0])
+		if err != nil {
+			return err
+		}
+		if c.Close != nil {
+			defer func() { _ = c.Close() }() // it was only read
+		}
+		return run(command, c)
 	}
 }

@@ -4,7 +4,9 @@ package dataset
 import (
 	"context"
 	"errors"
+	"slices"
 
+	"fuzzyrt/internal/protocol"
 	"fuzzyrt/internal/sparse"
 )
 
@@ -30,6 +32,8 @@ type Case struct {
 	Start      *Start    // nil if the file describes no starting point
 	Notes      []string  // what a planner should be told about the way the file was read
 
+	// Protocol is the one whose matrix keys make up the case; nil for any other case.
+	Protocol *protocol.Protocol
 	// Smoothing reads the symmetric Beamlets×Beamlets smoothing matrix; nil if there is none.
 	Smoothing func(context.Context) (*sparse.Matrix, error)
 	// Close releases the file; nil if there is nothing to release.
@@ -42,6 +46,7 @@ type Structure struct {
 	Voxels        int
 	Entries       int // about how many the matrix has, known without reading it; 0 if unknown
 	Target        bool
+	TouchesTarget bool // an organ that is known to overlap or border a target
 	Prescriptions []Prescription
 
 	// Load reads and checks the matrix anew on each call. It is safe for concurrent use.
@@ -81,7 +86,8 @@ type Prescription struct {
 	Dose       float64 // Gy over the whole course; NaN where the goal names none
 	Sufficient float64 // the value beyond which the file asks for no better; NaN if absent
 	Constraint bool
-	Label      string // the file's name for the cost function, such as "LTCP"
+	Penalty    float64 // the weight of a cost that is averaged over the voxels; 0 if there is none
+	Label      string  // the file's name for the cost function, such as "LTCP"
 }
 
 // Start is the file's recipe for a least-squares starting fluence.
@@ -96,3 +102,19 @@ type Start struct {
 // ErrNotDose matches the input error with which Structure.Load refuses a matrix that turns out to
 // have negative entries. Code that only reports on a structure may pass over it.
 var ErrNotDose = errors.New("not a plain dose")
+
+// PassingOverNonDoses returns a case whose structures give no matrix instead of ErrNotDose.
+func (c *Case) PassingOverNonDoses() *Case {
+	lenient := *c
+	lenient.Structures = slices.Clone(c.Structures)
+	for i, structure := range c.Structures {
+		lenient.Structures[i].Load = func(ctx context.Context) (Dose, error) {
+			dose, err := structure.Load(ctx)
+			if errors.Is(err, ErrNotDose) {
+				return Dose{}, nil
+			}
+			return dose, err
+		}
+	}
+	return &lenient
+}

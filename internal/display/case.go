@@ -1,11 +1,7 @@
 package display
 
 import (
-	"cmp"
-	"fmt"
-	"math"
 	"strconv"
-	"strings"
 
 	"fuzzyrt/internal/dataset"
 	"fuzzyrt/internal/survey"
@@ -27,11 +23,7 @@ func Case(c *dataset.Case, sizes []survey.Size) string {
 		if structure.Target {
 			role = "target"
 		}
-		prescriptions := make([]string, len(structure.Prescriptions))
-		for k, p := range structure.Prescriptions {
-			prescriptions[k] = prescription(p)
-		}
-		rows = append(rows, row(structure.Name, role, sizes[i], strings.Join(prescriptions, "; ")))
+		rows = append(rows, row(structure.Name, role, sizes[i], dataset.Describe(structure.Prescriptions, "")))
 	}
 	rows = append(rows, row("total", "", survey.Stack(sizes), ""))
 	return Table("ll", [][]string{
@@ -41,20 +33,6 @@ func Case(c *dataset.Case, sizes []survey.Size) string {
 		{"reference plan", yesOrNo(c.Reference != nil)},
 		{"smoothing matrix", yesOrNo(c.Smoothing != nil)},
 	}) + "\n" + Table("llrrrrl", rows)
-}
-
-func prescription(p dataset.Prescription) string {
-	text := string(p.Kind)
-	if p.Kind == dataset.Other {
-		text = cmp.Or(p.Label, text)
-	}
-	if !math.IsNaN(p.Dose) {
-		text += fmt.Sprintf(" %.4g Gy", p.Dose)
-	}
-	if p.Constraint {
-		text += " (constraint)"
-	}
-	return text
 }
 
 func yesOrNo(yes bool) string {

@@ -70,7 +70,7 @@ func TestWrittenCaseReadsBackEqual(t *testing.T) {
 func listing(c *dataset.Case) string {
 	text := fmt.Sprintln(c.Name, c.Source, c.Beamlets, c.Width, c.Notes)
 	for _, s := range c.Structures {
-		text += fmt.Sprintln(s.Name, s.Voxels, s.Target, s.Prescriptions)
+		text += fmt.Sprintf("%s %d %t %#v\n", s.Name, s.Voxels, s.Target, append([]dataset.Prescription{}, s.Prescriptions...))
 	}
 	if c.Start != nil {
 		text += fmt.Sprintln(c.Start.Structures, c.Start.Doses)

@@ -4,10 +4,13 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 
 	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/draft"
 	"fuzzyrt/internal/fault"
 	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/plain"
 	"fuzzyrt/internal/problem"
 	"fuzzyrt/internal/protocol"
 	"fuzzyrt/internal/solver"
@@ -20,26 +23,37 @@ type Setup struct {
 	Problem  problem.Problem // its matrices are nil until Load
 	Indices  []int           // for each of the problem's structures, its index in the case
 	Warnings []string
+
+	// DerivedBound says that no max_fluence was given and the unit of fluence is unknown. Load then
+	// derives one, and writes it into Problem and into a copy of Protocol.
+	DerivedBound bool
+
+	draft *draft.Draft // nil unless the protocol is one
 }
 
-// NewSetup matches a protocol, or the default one for nil, to a case. It reads no matrix.
+// NewSetup matches a protocol, or the case's default one for nil, to a case. It reads no matrix,
+// only the headers of those that the protocol names, which the Setup's own Case then has.
 func NewSetup(c *dataset.Case, p *protocol.Protocol) (*Setup, error) {
 	if p == nil {
-		p = protocol.Builtin(protocol.HeadAndNeck)
+		return defaultSetup(c)
+	}
+	c, err := plain.Attach(context.Background(), c, p)
+	if err != nil {
+		return nil, err
 	}
 	indices, err := p.Match(c.Name, StructureNames(c))
 	if err != nil {
 		return nil, err
 	}
-	bound, err := maxFluence(c, p)
-	if err != nil {
-		return nil, err
+	bound := p.MaxFluence
+	if bound == 0 && c.Source == dataset.TROTS {
+		bound = protocol.TROTSMaxFluence
 	}
 	if p.Smoothing > 0 && c.Smoothing == nil {
-		return nil, fault.Inputf("%s asks for smoothing, but %s has no smoothing matrix; remove the smoothing key", p.Name, c.Name)
+		return nil, fault.Inputf("%s asks for smoothing, but %s has no smoothing matrix; name one with smoothing_matrix or beamlet_positions, or remove the smoothing key", p.Name, c.Name)
 	}
 	s := &Setup{Case: c, Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
-	s.Warnings = append(s.Warnings, c.Notes...)
+	s.Warnings, s.DerivedBound = slices.Clone(c.Notes), bound == 0
 	for i, goal := range p.Goals {
 		switch index := indices[i]; {
 		case index != protocol.Absent && c.Structures[index].Voxels > 0:
@@ -66,16 +80,6 @@ func (s *Setup) add(goal protocol.Goal, index int) {
 		problem.Structure{Name: structure.Name, Goal: goal.Dose, Weight: goal.Weight, MeanWeight: goal.MeanWeight})
 }
 
-func maxFluence(c *dataset.Case, p *protocol.Protocol) (float64, error) {
-	switch {
-	case p.MaxFluence > 0:
-		return p.MaxFluence, nil
-	case c.Source == dataset.TROTS:
-		return protocol.TROTSMaxFluence, nil
-	}
-	return 0, fault.Inputf("%s: the unit of fluence of %s is unknown; add max_fluence at the top of the protocol", p.Name, c.Name)
-}
-
 // StructureNames lists a case's structures in the file's order.
 func StructureNames(c *dataset.Case) []string {
 	names := make([]string, len(c.Structures))
@@ -95,15 +99,30 @@ func (s *Setup) Size() solver.Size {
 	return size
 }
 
-// Load reads the matrices that the problem needs, and no others.
-func (s *Setup) Load(ctx context.Context, threads int) error {
-	err := LoadEach(ctx, s.Case, s.Indices, threads, func(i int, dose dataset.Dose) {
-		s.Problem.Structures[i].Matrix, s.Problem.Structures[i].Offset = dose.Matrix, dose.Offset
-	})
-	if err == nil && s.Problem.SmoothingWeight > 0 {
+// Load reads the matrices that the problem needs, and no others. It completes Protocol, and may
+// change the goals of a draft.
+func (s *Setup) Load(ctx context.Context, threads int) (err error) {
+	if s.draft != nil {
+		err = s.loadDraft(ctx, threads)
+	} else {
+		err = LoadEach(ctx, s.Case, s.Indices, threads, s.setDose)
+	}
+	if err != nil {
+		return err
+	}
+	if s.DerivedBound {
+		repeatable := *s.Protocol
+		repeatable.MaxFluence = looseBound(s.Problem.Structures, s.Case.Reference)
+		s.Protocol, s.Problem.MaxFluence = &repeatable, repeatable.MaxFluence
+	}
+	if s.Problem.SmoothingWeight > 0 {
 		s.Problem.Smoothing, err = s.Case.Smoothing(ctx)
 	}
 	return err
+}
+
+func (s *Setup) setDose(i int, dose dataset.Dose) {
+	s.Problem.Structures[i].Matrix, s.Problem.Structures[i].Offset = dose.Matrix, dose.Offset
 }
 
 // LoadEach reads the structures at the given indices, at most threads at once (0 for every core),

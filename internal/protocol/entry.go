@@ -3,8 +3,10 @@ package protocol
 import (
 	"bytes"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -74,6 +76,22 @@ func (e entry) name() (string, error) {
 		return "", e.refuse("is empty or not text", `give the structure's name in quotes: name = "Larynx"`)
 	}
 	return name, nil
+}
+
+// path reads a file's path and makes it absolute, so that the protocol means the same anywhere.
+func (e entry) path(folder string) (string, error) {
+	path := strings.TrimSpace(string(e.value.Data))
+	switch {
+	case e.value.Kind != unstable.String || path == "":
+		return "", e.errorf(`%s is empty or not text; give a path in quotes: %[1]s = "doses/ptv.mtx"`, e.key)
+	case strings.ContainsFunc(path, unicode.IsControl):
+		return "", e.errorf("%s is %.80q, with a control character; %s", e.key, path, backslashRemedy)
+	}
+	// A protocol written on Windows also works elsewhere.
+	if path = filepath.FromSlash(strings.ReplaceAll(path, `\`, "/")); !filepath.IsAbs(path) {
+		path = filepath.Join(folder, path)
+	}
+	return filepath.Abs(path)
 }
 
 func (e entry) dose(s shape) (fuzzy.Number, error) {

@@ -3,6 +3,8 @@ package protocol
 import (
 	"errors"
 	"io/fs"
+	"path/filepath"
+	"regexp"
 	"strings"
 
 	"fuzzyrt/internal/fault"
@@ -30,24 +32,40 @@ func Load(nameOrPath string) (*Protocol, error) {
 	if p := Builtin(nameOrPath); p != nil {
 		return p, nil
 	}
-	text, err := textfile.ReadFile(nameOrPath, maxBytes)
+	p, err := ReadFile(nameOrPath)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fault.Inputf("protocol %q: there is no such file or built-in protocol; give the path of a TOML file, or one of: %s",
 			nameOrPath, strings.Join(BuiltinNames(), ", "))
 	}
+	return p, err
+}
+
+// ReadFile reads a protocol whose paths start from the file's own folder.
+func ReadFile(path string) (*Protocol, error) {
+	text, err := textfile.ReadFile(path, maxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return parse(nameOrPath, text)
+	return parse(path, filepath.Dir(path), text)
 }
 
-// Parse reads a protocol from the contents of a file. Messages call it by the given name.
+// telltale matches a line that only a protocol has.
+var telltale = regexp.MustCompile(`(?im)^[\s\pZ]*(\[[\[\s"']*structure|(structure|max.?fluence|matrix)[\s\pZ]*=)`)
+
+// Recognises reports whether a regular file is meant as a protocol, be it a sound one or not.
+func Recognises(path string) bool {
+	text, err := textfile.ReadFile(path, maxBytes)
+	return err == nil && telltale.Match(text)
+}
+
+// Parse reads a protocol from the contents of a file. Messages call it by the given name, and its
+// paths start from the working folder.
 func Parse(name, contents string) (*Protocol, error) {
 	text, err := textfile.ReadAll(name, strings.NewReader(contents), maxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return parse(name, text)
+	return parse(name, ".", text)
 }
 
 // Builtin returns a built-in protocol, or nil if none has that name.

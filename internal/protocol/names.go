@@ -65,3 +65,7 @@ func nearest(key string, known []string) (best string, edits int) {
 	}
 	return best, edits
 }
+
+// NameKey is equal for two names exactly when a protocol cannot tell them apart, and empty for a
+// name that it cannot write.
+func NameKey(name string) string { return fold(name) }

@@ -14,6 +14,7 @@ import (
 type builder struct {
 	*document
 	protocol Protocol
+	folder   string // that relative paths start from
 
 	top   keyLines // of the keys before the first structure
 	goal  keyLines // of the keys of the structure being read; nil between structures
@@ -24,8 +25,8 @@ type builder struct {
 type keyLines map[string]int
 
 // parse reads decoded text.
-func parse(name string, text []byte) (*Protocol, error) {
-	b := builder{document: newDocument(name, text), protocol: Protocol{Name: name}, top: keyLines{}, named: map[string]int{}}
+func parse(name, folder string, text []byte) (*Protocol, error) {
+	b := builder{document: newDocument(name, text), protocol: Protocol{Name: name}, folder: folder, top: keyLines{}, named: map[string]int{}}
 	for b.parser.NextExpression() {
 		if err := b.add(b.parser.Expression()); err != nil {
 			return nil, err
@@ -90,8 +91,15 @@ func (b *builder) setAtTop(e entry) error {
 		b.protocol.PerStructure, err = e.flag()
 	case keySmoothing:
 		b.protocol.Smoothing, err = e.weight()
+	case keySmoothingMatrix:
+		b.protocol.SmoothingMatrix, err = e.path(b.folder)
+	case keyBeamletPositions:
+		b.protocol.BeamletPositions, err = e.path(b.folder)
 	case keyStructure:
 		err = b.addInlineGoals(e)
+	}
+	if err == nil && b.protocol.SmoothingMatrix != "" && b.protocol.BeamletPositions != "" {
+		return e.errorf("smoothing_matrix and beamlet_positions both give the smoothing matrix; keep one")
 	}
 	return err
 }
@@ -144,6 +152,8 @@ func (b *builder) setInGoal(e entry) error {
 		goal.MeanWeight, err = e.weight()
 	case keyOptional:
 		goal.Optional, err = e.flag()
+	case keyMatrix:
+		goal.Matrix, err = e.path(b.folder)
 	default:
 		if goal.Dose != fuzzy.Any() {
 			return e.errorf("%s is this structure's second shape; keep one (a trapezoid has both a lower and an upper side)", e.key)

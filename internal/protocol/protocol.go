@@ -15,6 +15,9 @@ type Protocol struct {
 	PerStructure bool    // each Weight is divided by its structure's voxel count
 	Smoothing    float64 // the weight of ½ xᵀBx
 	Goals        []Goal
+
+	// At most one of these gives B in place of the case's own. See Goal.Matrix for their form.
+	SmoothingMatrix, BeamletPositions string
 }
 
 // Goal is what a protocol asks of one structure.
@@ -24,6 +27,7 @@ type Goal struct {
 	Weight     float64      // per voxel
 	MeanWeight float64      // per Gy of the mean dose
 	Optional   bool         // the case may lack the structure
+	Matrix     string       // an absolute path, perhaps ending in :variable; empty to use the case's own doses
 	Line       int          // where the goal starts in its file; 0 if it has none
 }
 
@@ -42,13 +46,17 @@ const (
 	keySmoothing    = "smoothing"
 	keyStructure    = "structure"
 
+	keySmoothingMatrix  = "smoothing_matrix"
+	keyBeamletPositions = "beamlet_positions"
+
 	keyName       = "name"
 	keyWeight     = "weight"
 	keyMeanWeight = "mean_weight"
 	keyOptional   = "optional"
+	keyMatrix     = "matrix"
 )
 
 var (
-	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keyStructure}
-	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyOptional})
+	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyStructure}
+	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyOptional, keyMatrix})
 )

@@ -3,6 +3,7 @@ package protocol
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"unicode"
@@ -11,27 +12,48 @@ import (
 // TOML writes the protocol in canonical form: equal protocols give equal text, defaults are left
 // out, and Parse reads back exactly the same values.
 func (p *Protocol) TOML() string {
-	var text strings.Builder
-	set := func(key, value string, needed bool) {
-		if needed {
-			fmt.Fprintf(&text, "%s = %s\n", key, value)
-		}
-	}
-	set(keyMaxFluence, formatNumber(p.MaxFluence), p.MaxFluence != 0)
-	set(keyPerStructure, "true", p.PerStructure)
-	set(keySmoothing, formatNumber(p.Smoothing), p.Smoothing != 0)
+	parts := []string{p.Settings()}
 	for _, goal := range p.Goals {
-		key, corners := shapeOf(goal.Dose)
-		shaped := corners != nil
-		fmt.Fprintf(&text, "\n[[%s]]\n", keyStructure)
-		set(keyName, quote(goal.Structure), true)
-		set(key, formatCorners(corners), shaped)
-		set(keyWeight, formatNumber(goal.Weight), shaped && goal.Weight != 1)
-		set(keyMeanWeight, formatNumber(goal.MeanWeight), !shaped || goal.MeanWeight != 0)
-		set(keyOptional, "true", goal.Optional)
+		parts = append(parts, goal.TOML())
 	}
-	return strings.TrimPrefix(text.String(), "\n")
+	return strings.TrimPrefix(strings.Join(parts, "\n"), "\n")
 }
+
+// Settings writes the keys that come before the first structure.
+func (p *Protocol) Settings() string {
+	var text keyWriter
+	text.set(keyMaxFluence, formatNumber(p.MaxFluence), p.MaxFluence != 0)
+	text.set(keyPerStructure, "true", p.PerStructure)
+	text.set(keySmoothing, formatNumber(p.Smoothing), p.Smoothing != 0)
+	text.setPath(keySmoothingMatrix, p.SmoothingMatrix)
+	text.setPath(keyBeamletPositions, p.BeamletPositions)
+	return text.String()
+}
+
+// TOML writes the goal's table.
+func (g Goal) TOML() string {
+	var text keyWriter
+	key, corners := shapeOf(g.Dose)
+	shaped := corners != nil
+	fmt.Fprintf(&text, "[[%s]]\n", keyStructure)
+	text.set(keyName, quote(g.Structure), true)
+	text.setPath(keyMatrix, g.Matrix)
+	text.set(key, formatCorners(corners), shaped)
+	text.set(keyWeight, formatNumber(g.Weight), shaped && g.Weight != 1)
+	text.set(keyMeanWeight, formatNumber(g.MeanWeight), !shaped || g.MeanWeight != 0)
+	text.set(keyOptional, "true", g.Optional)
+	return text.String()
+}
+
+type keyWriter struct{ strings.Builder }
+
+func (w *keyWriter) set(key, value string, needed bool) {
+	if needed {
+		fmt.Fprintf(w, "%s = %s\n", key, value)
+	}
+}
+
+func (w *keyWriter) setPath(key, path string) { w.set(key, quote(filepath.ToSlash(path)), path != "") }
 
 func formatCorners(corners []float64) string {
 	numbers := make([]string, len(corners))

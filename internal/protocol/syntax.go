@@ -86,6 +86,8 @@ func (d *document) syntaxError() error {
 
 const decimalCommaRemedy = "write decimals with a point, not a decimal comma, and put commas between numbers: [11.4, 38]"
 
+const backslashRemedy = "write a path with forward slashes, since a backslash in double quotes starts an escape"
+
 // decimalComma finds a comma between digits in a lone number, or in a list that is otherwise spaced.
 var decimalComma = regexp.MustCompile(`=\s*["']?[-+]?[\d.]+,\d|\d,\d.*(,\s|;)|(,\s|;).*\d,\d`)
 
@@ -95,6 +97,8 @@ var commonSlips = []struct {
 	remedy  string
 }{
 	{regexp.MustCompile(`[“”„‘’]`), `use straight quotes (")`},
+	{regexp.MustCompile(`(?i)^\s*\w*(matrix|positions)\s*=\s*".*\\`), backslashRemedy},
+	{regexp.MustCompile(`(?i)^\s*\w*(matrix|positions)\s*=\s*[^\s"']`), `put the path in quotes: matrix = "ptv.mtx"`},
 	{decimalComma, decimalCommaRemedy},
 	{regexp.MustCompile(`(?i)^\s*name\s*=\s*[^\s"']`), `put the name in quotes: name = "Spinal Cord"`},
 	{regexp.MustCompile(`(?i)=.*\b(nan|inf|infinity)\b`), "give a finite number"},

@@ -3,8 +3,6 @@ package survey
 
 import (
 	"context"
-	"errors"
-	"slices"
 
 	"fuzzyrt/internal/dataset"
 	"fuzzyrt/internal/planning"
@@ -33,7 +31,7 @@ func Measure(ctx context.Context, c *dataset.Case) ([]Size, error) {
 		all[i] = i
 	}
 	sizes := make([]Size, len(all))
-	err := planning.LoadEach(ctx, passingOverNonDoses(c), all, 0, func(i int, dose dataset.Dose) {
+	err := planning.LoadEach(ctx, c.PassingOverNonDoses(), all, 0, func(i int, dose dataset.Dose) {
 		if dose.Matrix == nil {
 			sizes[i].NotDose = true
 			return
@@ -46,22 +44,6 @@ func Measure(ctx context.Context, c *dataset.Case) ([]Size, error) {
 		}
 	})
 	return sizes, err
-}
-
-// passingOverNonDoses returns a case whose structures give no matrix instead of dataset.ErrNotDose.
-func passingOverNonDoses(c *dataset.Case) *dataset.Case {
-	lenient := *c
-	lenient.Structures = slices.Clone(c.Structures)
-	for i, structure := range c.Structures {
-		lenient.Structures[i].Load = func(ctx context.Context) (dataset.Dose, error) {
-			dose, err := structure.Load(ctx)
-			if errors.Is(err, dataset.ErrNotDose) {
-				return dataset.Dose{}, nil
-			}
-			return dose, err
-		}
-	}
-	return &lenient
 }
 
 // Stack returns the size of matrices set one above the other.

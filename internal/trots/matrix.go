@@ -136,10 +136,8 @@ func (m *matrix) loadDose(ctx context.Context) (dataset.Dose, error) {
 	if err != nil {
 		return dataset.Dose{}, err
 	}
-	if k := slices.IndexFunc(a.Values, func(value float64) bool { return value < 0 }); k >= 0 {
-		column, _ := slices.BinarySearch(a.ColStart, k+1)
-		return dataset.Dose{}, m.a.Errorf("is %w: it has %v in row %d, column %d; leave it out of the protocol",
-			dataset.ErrNotDose, a.Values[k], a.RowIndex[k]+1, column)
+	if err := dataset.CheckDose(a); err != nil {
+		return dataset.Dose{}, m.a.Errorf("is %w; leave it out of the protocol", err)
 	}
 	offset, err := m.loadOffset(ctx)
 	if err != nil {

@@ -89,6 +89,10 @@ func translate(fields *record, cost float64, isMean bool) dataset.Prescription {
 		p.Dose = fields.number("Objective", math.NaN())
 	case gEUDCost:
 		p.Dose = fields.number("Objective", math.NaN())
+	case doseVolumeCost: // its Objective is the share of the volume above this dose
+		if parameters := fields.numbers("Parameters"); len(parameters) > 0 {
+			p.Dose = parameters[0]
+		}
 	case ltcpCost:
 		parameters := fields.numbers("Parameters")
 		if len(parameters) > 0 {
@@ -98,6 +102,9 @@ func translate(fields *record, cost float64, isMean bool) dataset.Prescription {
 		if len(parameters) == 1 || len(parameters) > 1 && parameters[1] > 0 {
 			p.Kind = dataset.Prescribed
 		}
+	}
+	if (cost == gEUDCost || cost == doseVolumeCost) && p.Dose > 0 && fields.number("Minimise", 1) == 0 {
+		p.Kind = dataset.Prescribed // the file asks for coverage at this dose
 	}
 	if p.Label == "" {
 		p.Label = fmt.Sprintf("type %v", cost)

@@ -3,6 +3,7 @@ package trots
 import (
 	"context"
 	"errors"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -151,6 +152,10 @@ func (r *reader) noteStacks(candidates []*matrix) {
 	}
 }
 
+// margin matches the keys of shells that are named only by a distance or a dose level, such as
+// "PTV 7 mm" and "PTV40%".
+var margin = regexp.MustCompile(`^ptv\d+(mm|%)$`)
+
 // markTargets takes as a target whatever is named as one or is prescribed dose, except for the
 // shells and rings around it. The start is no evidence: it may fit a dose in an organ too.
 func (r *reader) markTargets() {
@@ -164,6 +169,6 @@ func (r *reader) markTargets() {
 		prescribed := slices.ContainsFunc(s.Prescriptions, func(p dataset.Prescription) bool {
 			return p.Dose > 0 && (p.Kind == dataset.Prescribed || p.Kind == dataset.Minimum || p.Kind == dataset.MeanAtLeast)
 		})
-		s.Target = named || prescribed
+		s.Target = prescribed || named && !margin.MatchString(name)
 	}
 }

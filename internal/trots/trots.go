@@ -14,12 +14,11 @@ import (
 	"fuzzyrt/internal/matfile"
 )
 
-// The limits lie well above real patients. They keep a false dimension from sizing any vector.
 const (
-	maxVoxels   = 1 << 24 // rows of one matrix
-	maxWidth    = 1 << 22 // beamlets and auxiliary variables
-	maxEntries  = 10_000  // matrices, prescriptions or structure names
-	maxNameSize = 1024
+	maxVoxels   = dataset.MaxVoxels
+	maxWidth    = dataset.MaxBeamlets   // with the auxiliary variables
+	maxEntries  = dataset.MaxStructures // matrices, prescriptions or structure names
+	maxNameSize = dataset.MaxNameSize
 )
 
 // Recognises reports whether a file has the variable that makes it a TROTS patient.

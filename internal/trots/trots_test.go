@@ -75,7 +75,7 @@ func TestPatient(t *testing.T) {
 			wantNotes(t, c, `"Gradient" (matrix 7) has negative`, `"Larynx" (matrix 12) has negative`, `["Boost"]: the file stacks 9`)
 			for i, want := range structures {
 				s := c.Structures[i]
-				if s.Name != want.name || s.Target != want.target || s.Voxels != len(want.rows) || fmt.Sprint(s.Prescriptions) != want.prescriptions {
+				if s.Name != want.name || s.Target != want.target || s.Voxels != len(want.rows) || inFull(s.Prescriptions) != want.prescriptions {
 					t.Errorf("got %+v, want %+v", s, want)
 				}
 				dose, err := s.Load(t.Context())
@@ -193,4 +193,12 @@ func FuzzRead(f *testing.F) {
 			}
 		}
 	})
+}
+
+func inFull(prescriptions []dataset.Prescription) string {
+	var texts []string
+	for _, p := range prescriptions {
+		texts = append(texts, fmt.Sprintf("{%s %v %v %v %s}", p.Kind, p.Dose, p.Sufficient, p.Constraint, p.Label))
+	}
+	return fmt.Sprint(texts)
 }

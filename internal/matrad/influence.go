@@ -1,0 +1,166 @@
+package matrad
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"strings"
+	"sync"
+	"time"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/sparse"
+)
+
+// linger is how long the whole matrix stays in memory for the next structure. Kept for good, it
+// would often take more than the solve.
+const linger = time.Second
+
+// influence is the one matrix that holds the doses of every structure.
+type influence struct {
+	stored *matfile.Value
+	scale  float64 // to Gy over the whole course
+
+	mutex   sync.Mutex
+	whole   *sparse.Matrix
+	release *time.Timer
+}
+
+func (r *reader) readInfluence(dij *matfile.Value) *influence {
+	scenarios := r.need(dij, 0, "physicalDose")
+	nominal := r.cell(scenarios, 0)
+	switch {
+	case r.err != nil:
+	case nominal == nil:
+		r.fail(dij.Errorf("has an empty physicalDose; compute it with matRad_calcDoseInfluence"))
+	case !nominal.IsMatrix():
+		r.fail(nominal.Expected("a real matrix"))
+	case nominal.Dims[0] > maxDoseVoxels || nominal.Dims[1] > dataset.MaxBeamlets:
+		r.fail(nominal.Errorf("is a %s, beyond the limit of %d×%d; if the file is not damaged, use a coarser dose grid", nominal, maxDoseVoxels, dataset.MaxBeamlets))
+	}
+	if r.err != nil {
+		return nil
+	}
+	r.Beamlets, r.Width = nominal.Dims[1], nominal.Dims[1]
+	if scenarios.Kind == matfile.Cell && scenarios.Len() > 1 {
+		r.notef("dij.physicalDose has several scenarios, and only the nominal one is optimised, so the plan is not robust")
+	}
+	pln := r.variable("pln")
+	return &influence{stored: nominal, scale: r.readFractions(pln) * r.readRBE(dij, pln)}
+}
+
+func (r *reader) readFractions(pln *matfile.Value) float64 {
+	v := r.field(pln, 0, "numOfFractions")
+	if v == nil {
+		r.notef("the file has no pln.numOfFractions, so the whole course is taken to be one fraction; if it has more, divide the fluence by their number")
+	}
+	fractions := r.number(v, 1)
+	if r.err == nil && !isIndex(fractions, maxFractions) {
+		r.fail(v.Errorf("is %v; give a whole number from 1 to %d", fractions, maxFractions))
+	}
+	return fractions
+}
+
+// readRBE returns the constant RBE, or 1, and notes what kind of dose that leaves.
+func (r *reader) readRBE(dij, pln *matfile.Value) float64 {
+	mode := ""
+	if v := r.field(pln, 0, "radiationMode"); v != nil && v.Kind == matfile.Char {
+		mode = strings.ToLower(r.text(v))
+	}
+	biological := dij.HasField("mAlphaDose") || mode == "carbon"
+	if v := r.field(dij, 0, "RBE"); v != nil && v.Len() > 1 {
+		biological = true
+	} else if rbe := r.number(v, math.NaN()); !math.IsNaN(rbe) && mode != "carbon" {
+		if rbe <= 0 || rbe > maxRBE {
+			r.fail(v.Errorf("is %v; give a constant above 0 and up to %d, such as 1.1", rbe, maxRBE))
+		}
+		r.notef("doses are physical dose times the constant RBE of %v", rbe)
+		return rbe
+	}
+	switch {
+	case biological:
+		r.notef("only physical dose is optimised: a variable RBE, as for carbon, is not linear and is left out, though the file's prescriptions may be meant as RBE-weighted dose")
+	case mode == "protons", mode == "helium":
+		r.notef("only physical dose is optimised, since the file has no constant dij.RBE for its %s", mode)
+	}
+	return 1
+}
+
+func (f *influence) matrix(ctx context.Context) (*sparse.Matrix, error) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	if f.whole == nil {
+		whole, err := f.stored.Matrix(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if err := dataset.CheckDose(whole); err != nil {
+			// Not wrapped: this fault is the whole file's, so no structure may be passed over for it.
+			return nil, f.stored.Errorf("is %s; compute it again", err.Error())
+		}
+		f.whole = whole
+	}
+	f.keepAWhile()
+	return f.whole, nil
+}
+
+// keepAWhile is called with the mutex held.
+func (f *influence) keepAWhile() {
+	if f.release != nil {
+		f.release.Stop()
+	}
+	f.release = time.AfterFunc(linger, func() {
+		f.mutex.Lock()
+		defer f.mutex.Unlock()
+		f.whole = nil
+	})
+}
+
+// dose returns the given rows, which rise strictly, in Gy over the whole course.
+func (f *influence) dose(ctx context.Context, voxels []int32) (dataset.Dose, error) {
+	whole, err := f.matrix(ctx)
+	if err != nil {
+		return dataset.Dose{}, err
+	}
+	m := selectRows(whole, voxels)
+	for k := range m.Values {
+		if m.Values[k] *= f.scale; m.Values[k] == 0 || math.IsInf(m.Values[k], 0) {
+			return dataset.Dose{}, f.stored.Errorf("has an entry that is out of range over the whole course; compute it again")
+		}
+	}
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	f.whole = whole
+	f.keepAWhile()
+	return dataset.Dose{Matrix: m}, nil
+}
+
+func selectRows(whole *sparse.Matrix, voxels []int32) *sparse.Matrix {
+	chosen := newVoxelSet(whole.Rows)
+	chosen.add(voxels)
+	// A voxel's new row is the number of chosen voxels before it.
+	before := make([]int32, len(chosen)+1)
+	for w, word := range chosen {
+		before[w+1] = before[w] + int32(bits.OnesCount64(word))
+	}
+	count := 0
+	for _, i := range whole.RowIndex {
+		if chosen.has(i) {
+			count++
+		}
+	}
+	m := sparse.Zero(len(voxels), whole.Cols)
+	m.RowIndex, m.Values = make([]int32, 0, count), make([]float64, 0, count)
+	for j := range whole.Cols {
+		rows, values := whole.Column(j)
+		for k, i := range rows {
+			if chosen.has(i) {
+				m.RowIndex = append(m.RowIndex, before[i/64]+int32(bits.OnesCount64(chosen[i/64]&(1<<(i%64)-1))))
+				m.Values = append(m.Values, values[k])
+			}
+		}
+		m.ColStart[j+1] = len(m.Values)
+	}
+	return m
+}

@@ -1,0 +1,86 @@
+// Package matrad reads a workspace saved from matRad 3 (Wieser et al., Medical Physics 44, 2017).
+package matrad
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/matfile"
+)
+
+// Recognises reports whether a file has either of the variables that make it a workspace.
+func Recognises(file *matfile.File) bool { return file.Has("dij") || file.Has("cst") }
+
+// reader gathers a case from a file.
+type reader struct {
+	dataset.Case
+	cursor
+	file *matfile.File
+}
+
+// Read lists what a workspace holds. The file must stay open while the case is in use, and the
+// case's Name and Close are left to the caller.
+func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
+	if !file.Has("dij") || !file.Has("cst") {
+		return nil, fault.Inputf("%s needs both of matRad's variables dij and cst, but %s; compute dij with matRad_calcDoseInfluence, "+
+			"then save('case.mat', 'dij', 'cst', 'pln', 'stf', '-v7.3')", file.Path, file.Contents())
+	}
+	r := &reader{file: file, cursor: cursor{ctx: ctx}, Case: dataset.Case{Source: dataset.MatRad, Files: []string{file.Path}}}
+	dij := r.variable("dij")
+	dose := r.readInfluence(dij)
+	if r.err != nil {
+		return nil, r.err
+	}
+	r.readStructures(r.variable("cst"), r.readGrids(dij, dose.stored), dose)
+	r.optional("the reference plan", r.readReference)
+	r.optional("the smoothing matrix", func() { r.readPositions(dij) })
+	if r.err != nil {
+		return nil, r.err
+	}
+	c := r.Case // the reader's context must not outlive this call
+	return &c, nil
+}
+
+// variable returns nil if the file has none of that name.
+func (r *reader) variable(name string) (v *matfile.Value) {
+	if r.err == nil && r.file.Has(name) {
+		v, r.err = r.file.Var(r.ctx, name)
+	}
+	return v
+}
+
+// optional reads a part that a solve can do without, and turns its defect into a note.
+func (r *reader) optional(part string, read func()) {
+	if r.err != nil {
+		return
+	}
+	if read(); errors.Is(r.err, fault.ErrInput) {
+		r.notef("%s is left out: %s", part, strings.TrimPrefix(r.err.Error(), r.file.Path+": "))
+		r.err = nil
+	}
+}
+
+func (r *reader) notef(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+func (r *reader) readReference() {
+	w := r.field(r.variable("resultGUI"), 0, "w")
+	if w == nil {
+		return
+	}
+	if weights := r.perBeamlet(w); r.err == nil {
+		r.Reference = weights
+	}
+}
+
+func (r *reader) perBeamlet(v *matfile.Value) []float64 {
+	if v != nil && v.Len() != r.Beamlets {
+		r.fail(v.Expected(fmt.Sprintf("a vector with a number for each of the %d bixels", r.Beamlets)))
+	}
+	return r.finite(v, r.Beamlets)
+}

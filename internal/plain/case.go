@@ -1,0 +1,184 @@
+package plain
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/smoothing"
+	"fuzzyrt/internal/sparse"
+)
+
+// Read returns the case that a protocol file's matrix keys make up. Its Name is left to the caller.
+func Read(ctx context.Context, path string) (*dataset.Case, error) {
+	p, err := protocol.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	for _, goal := range p.Goals {
+		if goal.Matrix == "" && !goal.Optional {
+			return nil, fault.Inputf(`%s: %q has no matrix, so this protocol is no case by itself; add matrix = "FILE", or name a case and pass this file with --protocol`,
+				p.Place(goal), goal.Structure)
+		}
+	}
+	c, err := Attach(ctx, &dataset.Case{Source: dataset.Matrices, Files: []string{path}}, p)
+	if err != nil {
+		return nil, err
+	}
+	if c.Beamlets == 0 {
+		return nil, fault.Inputf(`%s: no structure has a matrix with any voxels; add matrix = "FILE" to each, and check the paths`, path)
+	}
+	c.Protocol = p
+	return c, nil
+}
+
+// Attach returns a copy of a case in which the matrices that a protocol names add or replace
+// structures and the smoothing matrix. It reads only their headers.
+func Attach(ctx context.Context, base *dataset.Case, p *protocol.Protocol) (*dataset.Case, error) {
+	if base.Protocol != nil && base.Protocol.TOML() == p.TOML() {
+		return base, nil
+	}
+	c := &builder{Case: *base, widthFrom: "the case"}
+	c.Structures, c.Files, c.Protocol = slices.Clone(c.Structures), slices.Clone(c.Files), nil
+	for _, goal := range p.Goals {
+		if goal.Matrix == "" {
+			continue
+		}
+		if err := c.addFile(ctx, goal); err != nil && (!goal.Optional || !errors.Is(err, fs.ErrNotExist)) {
+			return nil, fmt.Errorf("%s: %w", p.Place(goal), err)
+		}
+	}
+	var err error
+	if p.SmoothingMatrix != "" {
+		err = c.addSmoothingFile(ctx, p.SmoothingMatrix)
+	} else if p.BeamletPositions != "" {
+		err = c.addPositions(ctx, p.BeamletPositions)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", p.Name, err)
+	}
+	return &c.Case, nil
+}
+
+// builder adds matrices to a case.
+type builder struct {
+	dataset.Case
+	widthFrom string // what set the number of beamlets
+}
+
+func (c *builder) describe(ctx context.Context, reference string) (stored, error) {
+	s, err := describe(ctx, reference)
+	if path, _ := split(reference); err == nil && !slices.Contains(c.Files, path) {
+		c.Files = append(c.Files, path)
+	}
+	return s, err
+}
+
+func (c *builder) addFile(ctx context.Context, goal protocol.Goal) error {
+	s, err := c.describe(ctx, goal.Matrix)
+	if err != nil {
+		return err
+	}
+	return c.addStructure(dataset.Structure{Name: goal.Structure, Target: goal.Dose.A > 0}, goal.Matrix, s)
+}
+
+// addStructure gives a structure a matrix. One of that name in the case keeps its role and goals.
+func (c *builder) addStructure(structure dataset.Structure, place string, s stored) error {
+	if err := c.checkWidth(place, s); err != nil {
+		return err
+	}
+	key := protocol.NameKey(structure.Name)
+	i := slices.IndexFunc(c.Structures, func(other dataset.Structure) bool { return protocol.NameKey(other.Name) == key })
+	if i < 0 {
+		i, c.Structures = len(c.Structures), append(c.Structures, structure)
+	}
+	c.Structures[i].Voxels, c.Structures[i].Entries = s.rows, s.entries
+	beamlets := &c.Beamlets // an empty matrix may come before the one that sets the width
+	c.Structures[i].Load = func(ctx context.Context) (dataset.Dose, error) {
+		if s.rows == 0 {
+			return dataset.Dose{Matrix: sparse.Zero(0, *beamlets)}, nil
+		}
+		m, err := s.read(ctx)
+		if err != nil {
+			return dataset.Dose{}, err
+		}
+		if err := dataset.CheckDose(m); err != nil {
+			return dataset.Dose{}, fault.Inputf("%s is %w, counted from 1; set such entries to 0 if they are only noise", place, err)
+		}
+		return dataset.Dose{Matrix: m}, nil
+	}
+	return nil
+}
+
+func (c *builder) checkWidth(place string, s stored) error {
+	const remedy = "give it a row per voxel and a column per beamlet"
+	switch {
+	case s.rows == 0:
+	case s.cols == 0:
+		return fault.Inputf("%s has no columns; %s", place, remedy)
+	case c.Beamlets == 0:
+		c.Beamlets, c.Width, c.widthFrom = s.cols, s.cols, place
+	case s.cols != c.Beamlets && s.rows == c.Beamlets:
+		return fault.Inputf("%s has %d columns, but %s has %d; it seems to be transposed, so %s", place, s.cols, c.widthFrom, c.Beamlets, remedy)
+	case s.cols != c.Beamlets:
+		return fault.Inputf("%s has %d columns, but %s has %d; %s", place, s.cols, c.widthFrom, c.Beamlets, remedy)
+	}
+	return nil
+}
+
+func (c *builder) addSmoothingFile(ctx context.Context, reference string) error {
+	s, err := c.describe(ctx, reference)
+	if err != nil {
+		return err
+	}
+	return c.addSmoothing(reference, s)
+}
+
+func (c *builder) addSmoothing(place string, s stored) error {
+	if s.rows != c.Beamlets || s.cols != c.Beamlets {
+		return fault.Inputf("%s is %d×%d; give a smoothing matrix a row and a column for each of the %d beamlets", place, s.rows, s.cols, c.Beamlets)
+	}
+	c.Smoothing = func(ctx context.Context) (*sparse.Matrix, error) {
+		b, err := s.read(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return smoothing.SymmetricPart(b), nil
+	}
+	return nil
+}
+
+func (c *builder) addPositions(ctx context.Context, reference string) error {
+	s, err := c.describe(ctx, reference)
+	if err != nil {
+		return err
+	}
+	if s.rows != c.Beamlets || s.cols != 3 && s.cols != 4 {
+		return fault.Inputf("%s is %d×%d; give each of the %d beamlets a row with its beam, x, y and, for particles, energy", reference, s.rows, s.cols, c.Beamlets)
+	}
+	c.Smoothing = func(ctx context.Context) (*sparse.Matrix, error) {
+		table, err := s.read(ctx)
+		if err != nil {
+			return nil, err
+		}
+		positions := make([]smoothing.Position, table.Rows)
+		for j := range table.Cols {
+			rows, values := table.Column(j)
+			for k, i := range rows {
+				p := &positions[i]
+				*[...]*float64{&p.Beam, &p.X, &p.Y, &p.Energy}[j] = values[k]
+			}
+		}
+		b := smoothing.FromPositions(positions)
+		if b.NonZeros() == 0 && len(positions) > 1 {
+			return nil, fault.Inputf("%s: no two beamlets of a beam lie side by side; give the columns beam, x and y, on a grid along x and y", reference)
+		}
+		return b, nil
+	}
+	return nil
+}

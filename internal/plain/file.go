@@ -1,0 +1,171 @@
+// Package plain makes cases from bare matrices: files that a protocol names, or matrices in memory.
+package plain
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"regexp"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/sparse"
+)
+
+// The limits lie well above real data, and are those of MAT files.
+const (
+	maxEntries = 1 << 30
+
+	// A file may inflate to freeBytes, or to maxExpansion times its size if that is more.
+	freeBytes    = 512 << 20
+	maxExpansion = 200
+)
+
+const (
+	gzipMagic = "\x1f\x8b"
+	zipMagic  = "PK"
+
+	formats       = "name a Matrix Market file (also gzipped), a file from scipy.sparse.save_npz or numpy.save, or a MAT file"
+	damagedRemedy = "copy the file again, or save it anew"
+	finiteRemedy  = "every entry must be finite, so compute or export the matrix again"
+)
+
+// stored is a matrix of which only the header has been read.
+type stored struct {
+	rows, cols int
+	entries    int // about how many are not zero
+	read       func(context.Context) (*sparse.Matrix, error)
+}
+
+// input is the bytes of a file, and the variable that is asked for in it, if any.
+type input struct {
+	*io.SectionReader
+	path, variable string
+}
+
+func (in input) start() []byte {
+	start := make([]byte, 128)
+	n, _ := in.ReadAt(start, 0) // a fault shows again when the file is read
+	return start[:n]
+}
+
+func (in input) inflatedLimit() int64 { return max(freeBytes, maxExpansion*in.Size()) }
+
+// open tells the formats apart by their content.
+func (in input) open(ctx context.Context) (stored, error) {
+	start := in.start()
+	switch {
+	case isMAT(start):
+		return openMAT(ctx, in)
+	case bytes.HasPrefix(start, []byte(zipMagic)):
+		return openNPZ(in)
+	case in.variable != "":
+		return stored{}, fault.Inputf("%s is neither a MAT file nor an .npz file, so it has no variables; remove :%s from its path", in.path, in.variable)
+	case bytes.HasPrefix(start, []byte(npyMagic)):
+		a, err := openArray(in.path, in, in.Size())
+		if err != nil {
+			return stored{}, err
+		}
+		return a.asMatrix()
+	}
+	return openMarket(in)
+}
+
+var variableSuffix = regexp.MustCompile(`^(.+):([\pL_][\pL\pN_]*)$`)
+
+// split parts "doses.mat:PTV" into a path and a variable, unless a file has that very name.
+func split(reference string) (path, variable string) {
+	if parts := variableSuffix.FindStringSubmatch(reference); parts != nil {
+		if _, err := os.Stat(reference); err != nil {
+			return parts[1], parts[2]
+		}
+	}
+	return reference, ""
+}
+
+// withFile keeps a file open just for one use, so that a case holds no descriptors.
+func withFile(ctx context.Context, reference string, use func(stored) error) error {
+	path, variable := split(reference)
+	// Looking first avoids waiting for ever on a pipe.
+	info, err := os.Stat(path)
+	if err == nil && !info.Mode().IsRegular() {
+		return fault.Inputf("%s is a folder, a pipe or a device; %s", path, formats)
+	}
+	var file *os.File
+	if err == nil {
+		file, err = os.Open(path)
+	}
+	if err != nil {
+		return fault.Inputf("%s: %w; check the path, which starts from the protocol's own folder", path, errors.Unwrap(err))
+	}
+	defer file.Close()
+	s, err := input{io.NewSectionReader(file, 0, info.Size()), path, variable}.open(ctx)
+	if err != nil {
+		return err
+	}
+	return use(s)
+}
+
+// describe reads a file's header. The result's read opens the file anew on each call.
+func describe(ctx context.Context, reference string) (header stored, err error) {
+	err = withFile(ctx, reference, func(s stored) error {
+		header = s
+		return nil
+	})
+	header.read = func(ctx context.Context) (m *sparse.Matrix, err error) {
+		err = withFile(ctx, reference, func(s stored) error {
+			if s.rows != header.rows || s.cols != header.cols {
+				return fault.Inputf("%s changed while it was in use; run again", reference)
+			}
+			m, err = s.read(ctx)
+			return err
+		})
+		return m, err
+	}
+	return header, err
+}
+
+// Recognises reports whether a file has the header of a single matrix.
+func Recognises(ctx context.Context, path string) bool {
+	_, err := describe(ctx, path)
+	return err == nil
+}
+
+func checkSize(place string, rows, cols, entries int) error {
+	if rows < 0 || cols < 0 || entries < 0 || rows > dataset.MaxVoxels || cols > dataset.MaxBeamlets || entries > maxEntries {
+		return fault.Inputf("%s: a %d×%d matrix of %d entries is outside the limits of %d rows, %d columns and %d entries; if that is its real size, sample fewer voxels",
+			place, rows, cols, entries, dataset.MaxVoxels, dataset.MaxBeamlets, maxEntries)
+	}
+	return nil
+}
+
+func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// notFinite counts from 0, as Python and Go do.
+func notFinite(place string, value float64, row, col int) error {
+	return fault.Inputf("%s: the entry [%d, %d], counted from 0, is %v; %s", place, row, col, value, finiteRemedy)
+}
+
+// checkSums catches repeated entries whose sum overflows.
+func checkSums(place string, m *sparse.Matrix) (*sparse.Matrix, error) {
+	if err := m.Check(); err != nil {
+		return nil, fault.Inputf("%s: %w; %s", place, err, finiteRemedy)
+	}
+	return m, nil
+}
+
+// unreadable explains an error from a file's stream.
+func unreadable(place string, err error) error {
+	if _, system := errors.AsType[*fs.PathError](err); system {
+		return fmt.Errorf("%s: %w", place, err)
+	}
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("the file is cut short")
+	}
+	return fault.Inputf("%s: %w; %s", place, err, damagedRemedy)
+}

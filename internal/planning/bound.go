@@ -1,0 +1,53 @@
+package planning
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"fuzzyrt/internal/problem"
+	"fuzzyrt/internal/sparse"
+)
+
+// A derived bound is this many times the fluence that doses a target with all beamlets alike, or
+// with a typical beamlet alone.
+const overUniform, overSingle = 100, 10
+
+// looseBound derives a bound on the fluence that a sensible plan stays far below. It scales with
+// the unit of fluence, so the plan's doses do not.
+func looseBound(structures []problem.Structure, reference []float64) float64 {
+	var forTargets, forOthers float64
+	for _, s := range structures {
+		if s.Goal.B > 0 {
+			forTargets = max(forTargets, s.Goal.B*fluencePerGray(s.Matrix))
+		} else if forTargets == 0 {
+			forOthers = max(forOthers, fluencePerGray(s.Matrix))
+		}
+	}
+	bound := cmp.Or(forTargets, forOthers, 1)
+	for _, weight := range reference {
+		bound = max(bound, 2*weight)
+	}
+	const largestInProtocol = 1e30
+	return math.Min(bound, largestInProtocol)
+}
+
+// fluencePerGray is 0 for a structure that no beamlet reaches.
+func fluencePerGray(m *sparse.Matrix) float64 {
+	var peaks []float64
+	total := 0.0
+	for j := range m.Cols {
+		if _, values := m.Column(j); len(values) > 0 {
+			peaks = append(peaks, slices.Max(values))
+			for _, value := range values {
+				total += value
+			}
+		}
+	}
+	if len(peaks) == 0 {
+		return 0
+	}
+	// The upper quartile is a beamlet that aims at the structure, even if most only scatter into it.
+	slices.Sort(peaks)
+	return max(overUniform*float64(m.Rows)/total, overSingle/peaks[len(peaks)*3/4])
+}

@@ -1,0 +1,34 @@
+package fuzzyrt
+
+import "fuzzyrt/internal/plain"
+
+// Matrix is a matrix in memory, sparse or dense.
+type Matrix struct {
+	Rows, Cols int
+
+	// Values[k] lies at row RowIndex[k] and column ColIndex[k], counted from 0. Entries come in any
+	// order, and those at one place are added. With no indices, Values is every entry, row by row.
+	RowIndex, ColIndex []int
+	Values             []float64
+}
+
+// NewCase makes a case from a dose matrix for each structure name. A matrix has a row per voxel and
+// a column per beamlet, in Gy over the whole course per unit of fluence, and no negative entry.
+//
+// The matrices are checked and copied. The case prescribes nothing, so Solve needs a protocol.
+func NewCase(name string, doses map[string]Matrix) (_ *Case, err error) {
+	defer recoverInto(&err)
+	matrices := make(map[string]plain.Matrix, len(doses))
+	for structure, m := range doses {
+		matrices[structure] = plain.Matrix(m)
+	}
+	return wrapCase(plain.InMemory(name, matrices))
+}
+
+// WithSmoothing returns the case with b as the matrix of a protocol's smoothing cost ½ w xᵀbx. It has
+// a row and a column per beamlet, and Solve refuses it unless it is positive semi-definite.
+// The two cases share any file, so closing one closes both.
+func (c *Case) WithSmoothing(b Matrix) (_ *Case, err error) {
+	defer recoverInto(&err)
+	return wrapCase(plain.WithSmoothing(c.data, plain.Matrix(b)))
+}
