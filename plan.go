@@ -20,13 +20,19 @@ const (
 // Plan is the outcome of a solve. The slices that its methods return are the caller's own.
 type Plan struct{ plan planning.Plan }
 
-// StructureDose is what a plan gives one structure. Doses are in Gy, over all its voxels, and NaN
-// if there is no fluence or the solve stopped before the structure was read.
+// StructureDose is what a plan gives one structure. Doses are in Gy, over all its voxels. A value is
+// NaN if it does not apply, there is no fluence, or the solve stopped before the structure was read.
+// docs/report.md defines the statistics.
 type StructureDose struct {
 	Name           string // as the case spells it
 	Voxels         int
 	LeftOut        int // voxels that no beamlet reaches and that the objective leaves out
+	InProtocol     bool
 	Min, Mean, Max float64
+
+	D98, D95, D50, D2            float64 // the highest dose that at least 98%, 95%, 50% and 2% of the voxels get
+	V95, HomogeneityIndex        float64 // of a target; V95 is a percentage
+	MeanMembership, MeanSurprise float64 // of a structure with a goal
 }
 
 // Status says what is proven of the plan.
@@ -51,17 +57,35 @@ func (p *Plan) Iterations() int { return p.plan.Iterations }
 // Conflict names the structures whose goals cannot all be met, if the status is Infeasible.
 func (p *Plan) Conflict() []string { return p.plan.ConflictNames() }
 
+// WidenedProtocol returns, if the status is Infeasible, the protocol with the least widening of its
+// supports that admits a plan, as text for ParseProtocol. It is empty if none was found.
+func (p *Plan) WidenedProtocol() string {
+	if widening := p.plan.Record().Widening; widening != nil {
+		return widening.Protocol
+	}
+	return ""
+}
+
 // Warnings lists what a planner should know before using the plan.
 func (p *Plan) Warnings() []string { return slices.Clone(p.plan.Warnings) }
 
-// Structures returns the doses of the protocol's structures, in its order.
+// Structures returns the doses of the protocol's structures, in its order, and then of the case's others.
 func (p *Plan) Structures() []StructureDose {
 	doses := make([]StructureDose, len(p.plan.Structures))
 	for i, s := range p.plan.Structures {
-		doses[i] = StructureDose{Name: s.Name, Voxels: s.Voxels, LeftOut: s.LeftOut, Min: s.Min, Mean: s.Mean, Max: s.Max}
+		doses[i] = StructureDose{
+			Name: s.Name, Voxels: s.Voxels, LeftOut: s.LeftOut, InProtocol: s.InProtocol,
+			Min: float64(s.Min), Mean: float64(s.Mean), Max: float64(s.Max),
+			D98: float64(s.D98), D95: float64(s.D95), D50: float64(s.D50), D2: float64(s.D2),
+			V95: float64(s.V95), HomogeneityIndex: float64(s.Homogeneity),
+			MeanMembership: float64(s.Membership), MeanSurprise: float64(s.Surprise),
+		}
 	}
 	return doses
 }
 
 // Write puts in dir the files that the command writes, whole or not at all, replacing an earlier plan's.
-func (p *Plan) Write(dir string) error { return p.plan.Write(dir) }
+func (p *Plan) Write(dir string) (err error) {
+	defer recoverInto(&err)
+	return p.plan.Write(dir)
+}

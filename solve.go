@@ -27,6 +27,8 @@ type Options struct {
 	Centering string // "auto", "mehrotra", "fixed" or "none"
 	Start     string // "auto", "uniform" or "lsqr"
 
+	SkipOtherStructures bool // neither read nor report the structures that the protocol leaves out
+
 	// Progress, if set, is called after each iteration, and the solve waits for it.
 	Progress func(Iteration)
 }
@@ -53,7 +55,7 @@ func Solve(ctx context.Context, c *Case, p *Protocol, o Options) (_ *Plan, err e
 	if p != nil {
 		goals = &p.goals
 	}
-	plan, err := planning.Solve(ctx, c.data, goals, o.internal())
+	plan, err := planning.Job{Goals: goals, SkipOthers: o.SkipOtherStructures, Options: o.internal()}.Solve(ctx, c.data)
 	if err != nil {
 		return nil, err
 	}

@@ -13,6 +13,7 @@ import (
 
 func demoCommand() *cobra.Command {
 	job := planning.Job{Open: func(context.Context) (*dataset.Case, error) { return phantom.Demo(), nil }}
+	var measuring instruments
 	command := &cobra.Command{
 		Use:   "demo",
 		Short: "Solve a synthetic head-and-neck case",
@@ -24,9 +25,10 @@ would. It needs no download. The doses are not clinical.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, _ []string) error {
 			fmt.Fprint(command.ErrOrStderr(), "Planning a synthetic head-and-neck phantom.\n\n")
-			return runJob(command, job)
+			return runJob(command, job, &measuring)
 		},
 	}
-	addJobFlags(command, &job)
+	addJobFlags(command, &job, defaultOut)
+	measuring.addFlags(command)
 	return command
 }

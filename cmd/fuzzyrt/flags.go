@@ -15,12 +15,21 @@ import (
 	"fuzzyrt/internal/protocol"
 )
 
-// addJobFlags gives a command the flags of a solve.
-func addJobFlags(command *cobra.Command, job *planning.Job) {
-	flags, options := command.Flags(), &job.Options
+// addReportFlags gives a command the flags of anything that reports on a case, with its default folder.
+func addReportFlags(command *cobra.Command, job *planning.Job, out string) {
+	flags := command.Flags()
 	flags.SortFlags = false
-	flags.Func("protocol", "the goals, by `NAME|FILE`: head-and-neck (the default), thesis, or a TOML file", into(&job.Protocol, parseName))
-	flags.StringVar(&job.Out, "out", "fuzzyrt-out", "write the results in `DIR`")
+	flags.Func("protocol", "the goals, by `NAME|FILE`: head-and-neck, thesis, or a TOML file (default: to suit the case)", into(&job.Protocol, parseName))
+	flags.StringVar(&job.Out, "out", out, "write the results in `DIR`")
+	flags.BoolVar(&job.SkipOthers, "skip-other-structures", false, "neither read nor report the structures that the protocol leaves out")
+	must(command.MarkFlagDirname("out"))
+	must(command.RegisterFlagCompletionFunc("protocol", cobra.FixedCompletions(protocol.BuiltinNames(), cobra.ShellCompDirectiveDefault)))
+}
+
+// addJobFlags gives a command the flags of a solve.
+func addJobFlags(command *cobra.Command, job *planning.Job, out string) {
+	addReportFlags(command, job, out)
+	flags, options := command.Flags(), &job.Options
 	flags.Func("tol", "stop once the relative `GAP` is proven (default 1e-6)", into(&options.Tolerance, parseTolerance))
 	flags.Func("time-limit", "stop after this `TIME`, such as 30s or 5m, reading included", into(&job.TimeLimit, parseTime))
 	flags.Func("max-iterations", "stop after `N` iterations", into(&options.MaxIterations, parseCount))
@@ -32,9 +41,6 @@ func addJobFlags(command *cobra.Command, job *planning.Job) {
 	addChoice(command, &options.Precision, "precision", "precision of the factor", "auto", "mixed", "double")
 	addChoice(command, &options.Centering, "centering", "way of centering", "auto", "mehrotra", "fixed", "none")
 	addChoice(command, &options.Start, "start", "first fluence", "auto", "uniform", "lsqr")
-
-	must(command.MarkFlagDirname("out"))
-	must(command.RegisterFlagCompletionFunc("protocol", cobra.FixedCompletions(protocol.BuiltinNames(), cobra.ShellCompDirectiveDefault)))
 }
 
 // addChoice adds a flag whose default is its first choice. The solver checks the value.

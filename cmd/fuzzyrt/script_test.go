@@ -2,10 +2,12 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"context"
 	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"syscall"
@@ -24,9 +26,10 @@ func TestScripts(t *testing.T) {
 		Dir:                 "testdata",
 		RequireExplicitExec: true,
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits":     exits,
-			"signal":    signalled,
-			"smallcase": smallCase,
+			"exits":         exits,
+			"pasteprotocol": pasteProtocol,
+			"signal":        signalled,
+			"smallcase":     smallCase,
 		},
 	})
 }
@@ -60,10 +63,22 @@ func checkStatus(ts *testscript.TestScript, err error, want string) {
 	}
 }
 
-// smallcase FILE writes a small phantom in the layout of TROTS.
+// pasteprotocol FILE saves the protocol that the last command printed, as a user would copy it.
+func pasteProtocol(ts *testscript.TestScript, _ bool, args []string) {
+	text, _, _ := strings.Cut(ts.ReadFile("stdout"), "\ninfeasible: ")
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(text), 0o666))
+}
+
+// smallcase FILE [SEED] writes a small phantom in the layout of TROTS.
 func smallCase(ts *testscript.TestScript, _ bool, args []string) {
-	file, err := os.Create(ts.MkAbs(args[0]))
-	ts.Check(err)
-	ts.Check(phantom.WriteTROTS(context.Background(), file, phantom.Small(1), matwrite.Options{}))
-	ts.Check(file.Close())
+	seed, _ := strconv.ParseUint(append(args, "1")[1], 10, 64)
+	ts.Check(writeSmallCase(ts.MkAbs(args[0]), seed))
+}
+
+func writeSmallCase(path string, seed uint64) error {
+	var content bytes.Buffer
+	if err := phantom.WriteTROTS(context.Background(), &content, phantom.Small(seed), matwrite.Options{Uncompressed: true}); err != nil {
+		return err
+	}
+	return errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, content.Bytes(), 0o666))
 }

@@ -12,6 +12,7 @@ import (
 
 	"fuzzyrt/internal/outcome"
 	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/record"
 )
 
 const shared = "../../../shared/"
@@ -45,7 +46,7 @@ func TestSharedCases(t *testing.T) {
 				if status != want {
 					t.Fatalf("%v, want %v\n%s", status, want, output)
 				}
-				var result planning.Record
+				var result record.Result
 				readJSON(t, filepath.Join(out, planning.ResultFile), &result)
 				fluence := filepath.Join(out, planning.FluenceFile)
 				if want == exitInfeasible {
@@ -59,7 +60,7 @@ func TestSharedCases(t *testing.T) {
 	}
 }
 
-func checkConflict(t *testing.T, result planning.Record, fluence string) {
+func checkConflict(t *testing.T, result record.Result, fluence string) {
 	if result.Status != outcome.Infeasible || !slices.Contains(result.Conflict, "PTV 0-46 Gy") || !slices.Contains(result.Conflict, "Parotid (R)") {
 		t.Errorf("%s with the conflict %q", result.Status, result.Conflict)
 	}
@@ -68,8 +69,8 @@ func checkConflict(t *testing.T, result planning.Record, fluence string) {
 	}
 }
 
-func checkOptimum(t *testing.T, result planning.Record, expected json.RawMessage) {
-	var bounds [2]planning.Number
+func checkOptimum(t *testing.T, result record.Result, expected json.RawMessage) {
+	var bounds [2]record.Number
 	if err := json.Unmarshal(expected, &bounds); err != nil {
 		t.Fatal(err)
 	}
@@ -80,7 +81,7 @@ func checkOptimum(t *testing.T, result planning.Record, expected json.RawMessage
 	}
 }
 
-func checkWithEvaluator(t *testing.T, result planning.Record, files ...string) {
+func checkWithEvaluator(t *testing.T, result record.Result, files ...string) {
 	evaluator := exec.Command("/usr/bin/python3", append([]string{shared + "tools/evaluate.py"}, files...)...)
 	evaluator.Stderr = t.Output()
 	output, err := evaluator.Output()
@@ -88,14 +89,15 @@ func checkWithEvaluator(t *testing.T, result planning.Record, files ...string) {
 		t.Fatal(err)
 	}
 	var want struct {
-		Objective  planning.Number
+		Objective  record.Number
 		InBounds   bool `json:"fluence_within_bounds"`
-		Structures map[string]planning.StructureRecord
+		Structures map[string]record.StructureResult
 	}
 	if err := json.Unmarshal(output, &want); err != nil {
 		t.Fatalf("%v in\n%s", err, output)
 	}
-	near := func(a, b planning.Number) bool { return math.Abs(float64(a-b)) <= 1e-9*float64(1+b) }
+	result.Structures = slices.DeleteFunc(result.Structures, func(s record.StructureResult) bool { return !s.InProtocol })
+	near := func(a, b record.Number) bool { return math.Abs(float64(a-b)) <= 1e-9*float64(1+b) }
 	if !want.InBounds || !near(result.Objective, want.Objective) || len(result.Structures) != len(want.Structures) {
 		t.Errorf("reported %+v, but the evaluator says\n%s", result, output)
 	}

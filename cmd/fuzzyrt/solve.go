@@ -1,26 +1,30 @@
 package main
 
 import (
-	"context"
 	"fmt"
-	"runtime"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/dataset"
 	"fuzzyrt/internal/display"
 	"fuzzyrt/internal/outcome"
 	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/report"
 )
+
+const defaultOut = "fuzzyrt-out"
 
 func solveCommand() *cobra.Command {
 	var job planning.Job
+	var measuring instruments
 	command := &cobra.Command{
 		Use:   "solve CASE",
 		Short: "Find the optimal plan for a case",
-		Long: `Solve finds the plan that best meets a protocol, and writes fluence.txt and result.json.
+		Long: `Solve finds the plan that best meets a protocol. It writes the plan (fluence.txt, plan.mat), its
+statistics (result.json), its dose-volume histogram (dvh.csv, dvh.svg, dvh.png) and report.html.
 Ctrl-C, SIGTERM and the limits stop it early, with the best plan so far.
+A protocol that names its own matrix files needs no CASE.
 
 Exit status:
   0  optimal: the gap is proven to be within the tolerance
@@ -30,34 +34,47 @@ Exit status:
   4  stopped by a limit, a signal or a stall`,
 		Example: `  fuzzyrt solve Head-and-Neck_01.mat
   fuzzyrt solve Head-and-Neck_01.mat --protocol thesis --out plans/01
-  fuzzyrt solve patient.mat --protocol goals.toml --tol 1e-4 --time-limit 30s`,
-		Args:              oneCase,
+  fuzzyrt solve patient.mat --protocol goals.toml --tol 1e-4 --time-limit 30s
+  fuzzyrt solve --protocol goals-with-matrices.toml`,
+		Args: func(command *cobra.Command, args []string) error {
+			if len(args) == 0 && job.Protocol != "" && protocol.Builtin(job.Protocol) == nil {
+				return nil
+			}
+			return oneCase(command, args)
+		},
 		ValidArgsFunction: completeCase,
 		RunE: func(command *cobra.Command, args []string) error {
-			job.Open = func(ctx context.Context) (*dataset.Case, error) { return source.Open(ctx, args[0]) }
-			return runJob(command, job)
+			job.Open = planning.Opener(append(args, job.Protocol)[0])
+			return runJob(command, job, &measuring)
 		},
 	}
-	addJobFlags(command, &job)
+	addJobFlags(command, &job, defaultOut)
+	measuring.addFlags(command)
 	return command
 }
 
 // runJob shows a job's progress and its plan, and turns the verdict into the exit status.
-func runJob(command *cobra.Command, job planning.Job) error {
+func runJob(command *cobra.Command, job planning.Job, measuring *instruments) error {
 	ctx, release := untilSignal(command.Context())
 	defer release()
-	// This bounds the readers and the garbage collector too.
-	if threads := job.Options.Threads; threads > 0 && threads < runtime.GOMAXPROCS(0) {
-		runtime.GOMAXPROCS(threads)
-	}
+	command.SetContext(ctx)
+	job.LimitProcess()
 	job.Options.Progress = display.Progress(command.ErrOrStderr())
-	plan, err := job.Run(ctx)
+	plan, err := measuring.run(command, job)
 	if err != nil {
 		return err
 	}
 	fmt.Fprintln(command.ErrOrStderr(), display.Warnings(plan.Warnings))
-	fmt.Fprintf(command.OutOrStdout(), "%sThe results are in %s\n", display.Plan(plan), job.Out)
-	switch plan.Status {
+	fmt.Fprint(command.OutOrStdout(), display.Result(plan.Record()), whereToLook(job.Out, report.HTMLFile))
+	return exitFor(plan.Status)
+}
+
+func whereToLook(out, page string) string {
+	return fmt.Sprintf("The results are in %s; open %s\n", out, filepath.Join(out, page))
+}
+
+func exitFor(status outcome.Status) error {
+	switch status {
 	case outcome.Optimal:
 		return nil
 	case outcome.Infeasible:

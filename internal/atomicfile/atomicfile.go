@@ -32,7 +32,7 @@ func Write(path string, content func(io.Writer) error) error {
 
 // stage puts the content on disk under a hidden name beside path, and returns that name.
 func stage(path string, content func(io.Writer) error) (string, error) {
-	staged := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+rand.Text()+stagedSuffix)
+	staged := stagedName(path)
 	// Unlike os.CreateTemp, this leaves the permissions to the user's umask.
 	file, err := os.OpenFile(staged, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
@@ -43,6 +43,10 @@ func stage(path string, content func(io.Writer) error) (string, error) {
 		return "", writeError(path, err)
 	}
 	return staged, nil
+}
+
+func stagedName(path string) string {
+	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+rand.Text()+stagedSuffix)
 }
 
 func fill(file *os.File, content func(io.Writer) error) (err error) {

@@ -6,8 +6,9 @@ import (
 	"strconv"
 	"strings"
 
+	"fuzzyrt/internal/astext"
 	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/record"
 )
 
 // Progress returns a callback that writes a line per iteration, under a heading.
@@ -25,37 +26,95 @@ func Progress(w io.Writer) func(outcome.Iteration) {
 func Warnings(warnings []string) string {
 	var text strings.Builder
 	for _, warning := range warnings {
-		text.WriteString("warning: " + printable(warning) + "\n")
+		text.WriteString("warning: " + astext.Line(warning) + "\n")
 	}
 	return text.String()
 }
 
-// Plan gives the table of doses, if there are any, and the verdict.
-func Plan(p *planning.Plan) string {
-	rows := [][]string{{"structure", "voxels", "left out", "min (Gy)", "mean (Gy)", "max (Gy)"}}
-	for _, s := range p.Structures {
-		if s.Dose != nil {
-			rows = append(rows, []string{s.Name, strconv.Itoa(s.Voxels), strconv.Itoa(s.LeftOut),
-				number("%.2f", s.Min), number("%.2f", s.Mean), number("%.2f", s.Max)})
+// Result gives the tables of doses, as far as there are any, and the verdict.
+func Result(r *record.Result) string {
+	var sections []string
+	rows := [][]string{append([]string{"structure", "voxels", "left out"}, doseHeadings...)}
+	for _, s := range r.Structures {
+		if s.Mean.Finite() {
+			rows = append(rows, append([]string{structureName(s.Structure), strconv.Itoa(s.Voxels), strconv.Itoa(s.LeftOut)}, doses(s.Statistics)...))
 		}
 	}
-	if len(rows) == 1 {
-		return Verdict(p) + "\n"
+	if len(rows) > 1 {
+		sections = append(sections, Table("lrr"+doseAlignment, rows)+footnote(r.Structures[len(r.Structures)-1].Structure),
+			fmt.Sprintf("fluence: %d of %d beamlets off, %d at the bound, roughness %s\n",
+				r.Fluence.Off, r.Beamlets, r.Fluence.AtBound, r.Fluence.Roughness.Text("%.3f")))
 	}
-	return Table("lrrrrr", rows) + "\n" + Verdict(p) + "\n"
+	if r.Thesis != nil {
+		sections = append(sections, thesis(r.Thesis))
+	}
+	if r.Widening != nil {
+		sections = append(sections, fmt.Sprintf("# This protocol admits a plan, by the least widening of %s.\n%s",
+			astext.Line(strings.Join(r.Widening.Structures, " and ")), r.Widening.Protocol))
+	}
+	return strings.Join(append(sections, Verdict(r)+"\n"), "\n")
+}
+
+var doseHeadings = []string{"min (Gy)", "mean (Gy)", "max (Gy)", "D95 (Gy)", "V95 (%)"}
+
+const doseAlignment = "rrrrr"
+
+func doses(s record.Statistics) []string {
+	return []string{s.Min.Text("%.2f"), s.Mean.Text("%.2f"), s.Max.Text("%.2f"), s.D95.Text("%.2f"), s.V95.Text("%.1f")}
+}
+
+func structureName(s record.Structure) string {
+	if s.InProtocol {
+		return s.Name
+	}
+	return s.Name + " *"
+}
+
+// footnote follows a table, given its last structure.
+func footnote(last record.Structure) string {
+	if last.InProtocol {
+		return ""
+	}
+	return "* not in the protocol\n"
+}
+
+func thesis(t *record.Thesis) string {
+	rows := [][]string{{"last iterate", "mean ξ (Gy)", "mean A x (Gy)"}}
+	for _, s := range t.Structures {
+		rows = append(rows, []string{s.Name, s.MeanXi.Text("%.2f"), s.MeanDose.Text("%.2f")})
+	}
+	criteria := make([]string, len(t.Criteria))
+	for i, value := range t.Criteria {
+		criteria[i] = fmt.Sprintf("CP%d %s", i+1, value.Text("%.1e"))
+	}
+	return fmt.Sprintf("%ssurprise of ξ %s\n%s\n", Table("lrr", rows), t.Objective.Text("%.9g"), strings.Join(criteria, ", "))
 }
 
 // Verdict says in one line how a solve ended.
-func Verdict(p *planning.Plan) string {
-	effort := fmt.Sprintf("%d iterations, %.2f s", p.Iterations, p.TotalTime.Seconds())
-	if p.Status == outcome.Infeasible {
+func Verdict(r *record.Result) string {
+	effort := fmt.Sprintf("%d iterations, %.2f s", r.Iterations, r.Seconds.Total)
+	if r.Status == outcome.Infeasible {
 		return fmt.Sprintf("infeasible: no plan meets the goals of %s with a fluence of at most %g; widen their outer corners (%s)",
-			printable(strings.Join(p.ConflictNames(), " and ")), p.MaxFluence, effort)
-	}
-	status := string(p.Status)
-	if p.Status == outcome.Stopped {
-		status += " (" + string(p.Reason) + ")"
+			astext.Line(strings.Join(r.Conflict, " and ")), r.MaxFluence, effort)
 	}
 	return fmt.Sprintf("%s: objective %s, lower bound %s, gap %s (%s)",
-		status, number("%.9g", p.Objective), number("%.9g", p.LowerBound), number("%.1e", p.Gap), effort)
+		r.Outcome(), r.Objective.Text("%.9g"), r.LowerBound.Text("%.9g"), r.RelativeGap.Text("%.1e"), effort)
+}
+
+// Evaluation sets the doses of plans side by side, and then their objectives.
+func Evaluation(e *record.Evaluation) string {
+	structures := e.Plans[0].Structures
+	rows := [][]string{append([]string{"structure", "plan"}, doseHeadings...)}
+	for i, s := range structures {
+		name := structureName(s.Structure)
+		for _, plan := range e.Plans {
+			rows, name = append(rows, append([]string{name, plan.Name}, doses(plan.Structures[i].Statistics)...)), ""
+		}
+	}
+	plans := [][]string{{"plan", "objective", "off", "at the bound", "roughness"}}
+	for _, plan := range e.Plans {
+		plans = append(plans, []string{plan.Name, fmt.Sprintf("%.9g", plan.Objective),
+			strconv.Itoa(plan.Fluence.Off), strconv.Itoa(plan.Fluence.AtBound), plan.Fluence.Roughness.Text("%.3f")})
+	}
+	return Table("ll"+doseAlignment, rows) + footnote(structures[len(structures)-1].Structure) + "\n" + Table("lrrrr", plans)
 }

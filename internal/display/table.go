@@ -3,10 +3,11 @@ package display
 
 import (
 	"fmt"
-	"math"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"fuzzyrt/internal/astext"
+	"fuzzyrt/internal/record"
 )
 
 // Table lays out rows in columns. align has a letter per column: l for left, r for right.
@@ -25,27 +26,12 @@ func Table(align string, rows [][]string) string {
 			if align[i] == 'l' {
 				width = -width
 			}
-			cells[i] = fmt.Sprintf("%*s", width, printable(cell))
+			cells[i] = fmt.Sprintf("%*s", width, astext.Line(cell))
 		}
 		text.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n")
 	}
 	return text.String()
 }
 
-// printable keeps a name from a file from moving the cursor or breaking a line.
-func printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, s)
-}
-
 // number formats a finite value, and gives a dash for any other.
-func number(format string, v float64) string {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return "-"
-	}
-	return fmt.Sprintf(format, v)
-}
+func number(format string, v float64) string { return record.Number(v).Text(format) }

@@ -2,37 +2,49 @@ package planning
 
 import (
 	"context"
+	"runtime"
 	"time"
 
 	"fuzzyrt/internal/atomicfile"
 	"fuzzyrt/internal/dataset"
 	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/record"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/source"
 )
 
 // Job is a whole solve, from the names of its inputs to a folder of outputs.
 type Job struct {
-	Open      func(context.Context) (*dataset.Case, error)
-	Protocol  string        // a built-in name or a file; empty for the default
-	Out       string        // the folder of outputs
-	TimeLimit time.Duration // on reading and solving together; 0 for none
-	Options   solver.Options
+	Open       func(context.Context) (*dataset.Case, error)
+	Protocol   string             // a built-in name or a file; empty for the default
+	Goals      *protocol.Protocol // if set, stands for Protocol, which is then not read
+	Out        string             // the folder of outputs
+	TimeLimit  time.Duration      // on reading and solving together; 0 for none
+	SkipOthers bool               // report on the protocol's structures alone
+	Options    solver.Options
+	Batch      *record.Request // what the result is to say that a batch asked for
+}
+
+// Opener returns a Job's Open for the case at path.
+func Opener(path string) func(context.Context) (*dataset.Case, error) {
+	return func(ctx context.Context) (*dataset.Case, error) { return source.Open(ctx, path) }
+}
+
+// LimitProcess holds the readers and the garbage collector to the job's threads too. It is for a
+// process that does nothing else.
+func (j Job) LimitProcess() {
+	if threads := j.Options.Threads; threads > 0 && threads < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(threads)
+	}
 }
 
 // Run solves and writes the plan, also one that was stopped or is infeasible. It checks all that
 // is quick to check before it reads the case, and touches the folder only once it has a plan.
 func (j Job) Run(ctx context.Context) (*Plan, error) {
-	if err := j.Options.Check(); err != nil {
+	if err := j.Prepare(); err != nil {
 		return nil, err
 	}
-	var p *protocol.Protocol
-	if j.Protocol != "" {
-		var err error
-		if p, err = protocol.Load(j.Protocol); err != nil {
-			return nil, err
-		}
-	}
-	if err := atomicfile.CheckFolder(j.Out, FluenceFile, ResultFile); err != nil {
+	if err := atomicfile.CheckFolder(j.Out, planFiles...); err != nil {
 		return nil, err
 	}
 	if j.TimeLimit > 0 {
@@ -40,25 +52,52 @@ func (j Job) Run(ctx context.Context) (*Plan, error) {
 		ctx, cancel = context.WithTimeout(ctx, j.TimeLimit)
 		defer cancel()
 	}
-	r := begin(ctx, j.Options, readingGrace)
+	r := begin(ctx, j, readingGrace)
 	defer r.end()
-	plan, err := r.openAndSolve(j.Open, p)
+	plan, err := r.openAndSolve()
 	if err != nil {
 		return nil, err
 	}
 	return plan, plan.Write(j.Out)
 }
 
-func (r *run) openAndSolve(open func(context.Context) (*dataset.Case, error), p *protocol.Protocol) (*Plan, error) {
-	c, err := open(r.reading)
+// Prepare checks the options, and reads the protocol into Goals unless it is there already.
+func (j *Job) Prepare() error {
+	err := j.Options.Check()
+	if err == nil && j.Goals == nil && j.Protocol != "" {
+		j.Goals, err = protocol.Load(j.Protocol)
+	}
+	return err
+}
+
+func (r *run) openAndSolve() (*Plan, error) {
+	c, err := r.job.Open(r.reading)
 	if err != nil {
 		if r.reading.Err() == nil {
 			return nil, err
 		}
 		return r.stoppedReading("stopped before the case's beamlets were known, so there is no fluence"), nil
 	}
+	defer closeCase(c)
+	return r.solve(c)
+}
+
+func closeCase(c *dataset.Case) {
 	if c.Close != nil {
-		defer func() { _ = c.Close() }() // it was only read
+		_ = c.Close() // it was only read
 	}
-	return r.solve(c, p)
+}
+
+// AmpleMemory opens the case to estimate the bytes with which the job runs at full speed.
+func (j Job) AmpleMemory(ctx context.Context) (int64, error) {
+	c, err := j.Open(ctx)
+	if err != nil {
+		return 0, err
+	}
+	defer closeCase(c)
+	setup, err := NewSetup(c, j.Goals)
+	if err != nil {
+		return 0, err
+	}
+	return j.Options.AmpleMemory(setup.Size()), nil
 }

@@ -1,63 +1,88 @@
 package planning
 
 import (
-	"fmt"
-	"math"
+	"context"
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/stat"
-
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/appraisal"
 	"fuzzyrt/internal/outcome"
 	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/record"
 )
 
 // Plan is the solver's result with the doses that it gives. It holds on to no matrix.
 type Plan struct {
-	outcome.Result // its Conflict indexes Structures, and its Warnings are all of the run's
+	outcome.Result // its indices are into Structures, and its Warnings are all of the run's
 
-	CaseName   string
-	Protocol   *protocol.Protocol // nil if the run stopped before the case was open
-	MaxFluence float64
-	Structures []Structure
+	Protocol   *protocol.Protocol       // nil if the run stopped before the case was open
+	Structures []record.StructureResult // the protocol's, in its order, and then any others
+	History    []outcome.Iteration
 
 	LoadTime, SolveTime, TotalTime time.Duration
-}
 
-// Structure is what a plan gives a structure that has a goal.
-type Structure struct {
-	Name            string
-	Goal            fuzzy.Number
-	Voxels, LeftOut int
-	Dose            []float64 // A x + b for every voxel; nil without a fluence or a matrix
-	Min, Mean, Max  float64   // of Dose; NaN without it
+	job       Job
+	origin    record.Origin
+	width     int                  // of the file's own fluence
+	appraisal *appraisal.Appraisal // of the fluence and then the file's reference, as far as they exist
+	widening  *record.Widening
 }
 
 // describe adds to a result what it means for the case.
-func (p *Plan) describe(s *Setup) {
-	p.CaseName, p.Protocol, p.MaxFluence = s.Case.Name, s.Protocol, s.Problem.MaxFluence
-	p.Warnings = slices.Concat(s.Warnings, p.Warnings)
-	for i, stated := range s.Problem.Structures {
-		structure := Structure{
-			Name: stated.Name, Goal: stated.Goal, Voxels: s.Case.Structures[s.Indices[i]].Voxels,
-			Min: math.NaN(), Mean: math.NaN(), Max: math.NaN(),
+func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
+	p.Protocol, p.width, p.widening = s.Protocol, s.Case.Width, widen(s, p.Widening)
+	p.job.Open, p.job.Options.Progress = nil, nil // they may hold the case
+	var plans []appraisal.Plan
+	if p.Fluence != nil {
+		plans = append(plans, appraisal.Plan{Name: "this plan", Weights: p.Fluence})
+	}
+	if s.Case.Reference != nil {
+		plans = append(plans, appraisal.Plan{Name: appraisal.Reference, Weights: s.Case.Reference})
+	}
+	var warnings []string
+	p.appraisal, warnings = appraise(ctx, s, plans, p.job.Options, skipOthers || p.Fluence == nil)
+	if p.Fluence != nil {
+		warnings = append(p.appraisal.Concerns(0), warnings...)
+		if s.DerivedBound && plans[0].Fluence.AtBound > 0 {
+			warnings = append(warnings, "the bound that binds was derived from the case and is no machine's limit; set max_fluence in the protocol")
 		}
-		if p.Fluence != nil && stated.Matrix != nil {
-			dose := dataset.Dose{Matrix: stated.Matrix, Offset: stated.Offset}.Of(p.Fluence)
-			structure.Dose, structure.Min, structure.Mean, structure.Max = dose, slices.Min(dose), stat.Mean(dose, nil), slices.Max(dose)
+	}
+	p.Warnings = slices.Concat(s.Warnings, p.Warnings, warnings)
+	for i, measured := range p.appraisal.Structures {
+		structure := record.StructureResult{Structure: measured.Structure, Statistics: record.NoStatistics(), StartMean: record.Unknown()}
+		if p.Fluence != nil {
+			structure.Statistics = measured.Doses[0].Statistics
 		}
-		if p.LeftOut != nil && p.LeftOut[i] > 0 {
-			structure.LeftOut = p.LeftOut[i]
-			p.Warnings = append(p.Warnings, fmt.Sprintf("%s: no beamlet reaches %d of its %d voxels, which are left out of the objective",
-				structure.Name, structure.LeftOut, structure.Voxels))
+		if s.Case.Reference != nil {
+			structure.Reference = &measured.Doses[len(plans)-1].Statistics
+		}
+		if i < len(p.StartDoses) {
+			structure.StartMean = record.Number(p.StartDoses[i])
 		}
 		p.Structures = append(p.Structures, structure)
 	}
-	if p.Status == outcome.Stopped && math.IsInf(p.Objective, 1) {
-		p.Warnings = append(p.Warnings, "the plan gives some voxels a dose that their goal does not allow, so its objective is infinite")
+}
+
+// widen writes the protocol with its widened goals. It states the bound that the solve had, which
+// might otherwise be derived anew from those goals.
+func widen(s *Setup, goals []outcome.Widened) *record.Widening {
+	if len(goals) == 0 {
+		return nil
 	}
+	var widening record.Widening
+	wider := *s.Protocol
+	wider.MaxFluence, wider.Goals = s.Problem.MaxFluence, slices.Clone(wider.Goals)
+	for _, widened := range goals {
+		name := s.Problem.Structures[widened.Structure].Name
+		widening.Structures = append(widening.Structures, name)
+		for i, goal := range wider.Goals {
+			if protocol.NameKey(goal.Structure) == protocol.NameKey(name) {
+				wider.Goals[i].Dose = widened.Goal
+			}
+		}
+	}
+	widening.Protocol = wider.TOML()
+	return &widening
 }
 
 // ConflictNames lists the structures whose goals cannot all be met, and is nil if a plan may exist.

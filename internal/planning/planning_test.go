@@ -19,6 +19,7 @@ import (
 	"fuzzyrt/internal/outcome"
 	"fuzzyrt/internal/problem"
 	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/record"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/sparse"
 )
@@ -88,19 +89,21 @@ func TestProtocolsThatDoNotSuitTheCase(t *testing.T) {
 
 func TestDosesCoverEveryVoxelAndTheFluenceReadsBackExactly(t *testing.T) {
 	plan := must(Solve(t.Context(), paperCase(), goals(target+organ), solver.Options{Tolerance: 1e-9}))
-	record, fluence := writeAndRead(t, plan)
+	result, fluence := writeAndRead(t, plan)
 	if !slices.Equal(fluence, plan.Fluence) || math.Abs(fluence[0]-20) > 1e-2 || math.Abs(fluence[1]-8) > 1e-2 {
 		t.Fatalf("wrote %v for %v, want about [20 8]", fluence, plan.Fluence)
 	}
 	inTarget, inOrgan := Number(10+2*fluence[0]), Number(fluence[1])
-	want := []StructureRecord{
-		{Name: "Target", Voxels: 1, Min: inTarget, Mean: inTarget, Max: inTarget},
-		{Name: "Organ", Voxels: 2, LeftOut: 1, Min: 0, Mean: inOrgan / 2, Max: inOrgan},
+	if len(result.Structures) != 2 {
+		t.Fatalf("got %+v", result.Structures)
 	}
-	if !reflect.DeepEqual(record.Structures, want) {
-		t.Errorf("got %+v, want %+v", record.Structures, want)
+	if s := result.Structures[0]; s.Name != "Target" || s.LeftOut != 0 || s.Min != inTarget || s.Mean != inTarget || s.Max != inTarget {
+		t.Errorf("got %+v, want %v Gy", s, inTarget)
 	}
-	if warnings := strings.Join(record.Warnings, "\n"); !strings.Contains(warnings, "a note") || strings.Count(warnings, "left out") != 1 {
+	if s := result.Structures[1]; s.Name != "Organ" || s.Voxels != 2 || s.LeftOut != 1 || s.Min != 0 || s.Mean != inOrgan/2 || s.Max != inOrgan {
+		t.Errorf("got %+v, want 0 and %v Gy", s, inOrgan)
+	}
+	if warnings := strings.Join(result.Warnings, "\n"); !strings.Contains(warnings, "a note") || strings.Count(warnings, "left out") != 1 {
 		t.Errorf("the warnings are %q", warnings)
 	}
 }
@@ -121,27 +124,27 @@ func TestAStopWhileReading(t *testing.T) {
 		"the file": {func(ctx context.Context) (*dataset.Case, error) { return nil, hang(ctx) }, nil},
 		"a matrix": {func(context.Context) (*dataset.Case, error) { return slowMatrix, nil }, []float64{0, 0}},
 	} {
-		r := begin(expired, solver.Options{}, 0)
-		record, fluence := writeAndRead(t, must(r.openAndSolve(test.open, goals(target+organ))))
+		r := begin(expired, Job{Open: test.open, Goals: goals(target + organ)}, 0)
+		result, fluence := writeAndRead(t, must(r.openAndSolve()))
 		r.end()
-		if record.Status != outcome.Stopped || record.Reason != outcome.TimeLimit || !math.IsNaN(float64(record.Objective)) || !slices.Equal(fluence, test.fluence) {
-			t.Errorf("reading %s: got %+v with fluence %v", name, record, fluence)
+		if result.Status != outcome.Stopped || result.Reason != outcome.TimeLimit || !math.IsNaN(float64(result.Objective)) || !slices.Equal(fluence, test.fluence) {
+			t.Errorf("reading %s: got %+v with fluence %v", name, result, fluence)
 		}
 	}
 }
 
-func writeAndRead(t *testing.T, plan *Plan) (record Record, fluence []float64) {
+func writeAndRead(t *testing.T, plan *Plan) (result record.Result, fluence []float64) {
 	t.Helper()
 	dir := t.TempDir()
 	if err := plan.Write(dir); err != nil {
 		t.Fatal(err)
 	}
-	if err := json.Unmarshal(must(os.ReadFile(filepath.Join(dir, ResultFile))), &record); err != nil {
+	if err := json.Unmarshal(must(os.ReadFile(filepath.Join(dir, ResultFile))), &result); err != nil {
 		t.Fatal(err)
 	}
 	text, _ := os.ReadFile(filepath.Join(dir, FluenceFile)) // absent for no fluence
 	for _, line := range strings.Fields(string(text)) {
 		fluence = append(fluence, must(strconv.ParseFloat(line, 64)))
 	}
-	return record, fluence
+	return result, fluence
 }

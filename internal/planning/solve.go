@@ -6,10 +6,13 @@ import (
 	"math"
 	"time"
 
+	"fuzzyrt/internal/appraisal"
 	"fuzzyrt/internal/dataset"
 	"fuzzyrt/internal/outcome"
 	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/record"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/version"
 )
 
 // readingGrace is how long reading goes on after a stop. A case that is read by then gets a real
@@ -19,12 +22,17 @@ const readingGrace = time.Second
 // Solve plans an open case under a protocol, or the default one for nil.
 // When ctx ends it returns the best plan so far, and no error.
 func Solve(ctx context.Context, c *dataset.Case, p *protocol.Protocol, o solver.Options) (*Plan, error) {
-	if err := o.Check(); err != nil {
+	return Job{Goals: p, Options: o}.Solve(ctx, c)
+}
+
+// Solve is Run for a case that is open, with no time limit of its own. It writes nothing.
+func (j Job) Solve(ctx context.Context, c *dataset.Case) (*Plan, error) {
+	if err := j.Prepare(); err != nil {
 		return nil, err
 	}
-	r := begin(ctx, o, readingGrace)
+	r := begin(ctx, j, readingGrace)
 	defer r.end()
-	return r.solve(c, p)
+	return r.solve(c)
 }
 
 // run is one solve, from its first read to its plan.
@@ -32,54 +40,78 @@ type run struct {
 	ctx     context.Context
 	reading context.Context // ends a grace period after ctx
 	end     func()
-	options solver.Options
+	job     Job
 	began   time.Time
 }
 
-func begin(ctx context.Context, o solver.Options, grace time.Duration) *run {
+func begin(ctx context.Context, job Job, grace time.Duration) *run {
 	reading, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	release := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
-	return &run{ctx: ctx, reading: reading, end: func() { release(); cancel() }, options: o, began: time.Now()}
+	return &run{ctx: ctx, reading: reading, end: func() { release(); cancel() }, job: job, began: time.Now()}
 }
 
-func (r *run) solve(c *dataset.Case, p *protocol.Protocol) (*Plan, error) {
-	setup, err := NewSetup(c, p)
+func (r *run) solve(c *dataset.Case) (*Plan, error) {
+	options := r.job.Options
+	setup, err := NewSetup(c, r.job.Goals)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.options.CheckMemory(setup.Size()); err != nil {
+	if err := options.CheckMemory(setup.Size()); err != nil {
 		return nil, err
 	}
-	err = setup.Load(r.reading, r.options.Threads)
-	if err == nil && r.options.NeedsStart() {
+	identify := startIdentifying(r.reading, setup.Case)
+	err = setup.Load(r.reading, options.Threads)
+	if err == nil && options.NeedsStart() {
 		err = setup.loadStart(r.reading)
 	}
-	if err != nil {
-		if r.reading.Err() == nil {
+	var plan *Plan
+	switch {
+	case err == nil:
+		if plan, err = r.iterate(setup); err != nil {
 			return nil, err
 		}
-		plan := r.stoppedReading("stopped while reading the matrices, so the plan is no fluence at all")
+	case r.reading.Err() == nil:
+		return nil, err
+	default:
+		plan = r.stoppedReading("stopped while reading the matrices, so the plan is no fluence at all")
 		plan.Fluence = make([]float64, c.Beamlets)
-		plan.describe(setup)
-		return plan, nil
 	}
-	loadTime := time.Since(r.began)
-	result, err := solver.Solve(r.ctx, &setup.Problem, r.options)
+	plan.describe(r.reading, setup, r.job.SkipOthers)
+	plan.origin, plan.Warnings = identify(setup, plan.Warnings)
+	if len(plan.origin.Inputs) < len(setup.Case.Files) {
+		plan.job.Batch = nil // a batch could not tell whether the input has changed
+	}
+	plan.TotalTime = time.Since(r.began)
+	return plan, nil
+}
+
+// iterate runs the solver on a problem that is loaded.
+func (r *run) iterate(setup *Setup) (*Plan, error) {
+	plan := &Plan{job: r.job, LoadTime: time.Since(r.began)}
+	options := r.job.Options
+	options.Progress = func(it outcome.Iteration) {
+		plan.History = append(plan.History, it)
+		if r.job.Options.Progress != nil {
+			r.job.Options.Progress(it)
+		}
+	}
+	result, err := solver.Solve(r.ctx, &setup.Problem, options)
 	if err != nil {
 		return nil, err
 	}
-	plan := &Plan{Result: *result, LoadTime: loadTime, SolveTime: time.Since(r.began) - loadTime}
-	plan.describe(setup)
-	plan.TotalTime = time.Since(r.began)
+	plan.Result, plan.SolveTime = *result, time.Since(r.began)-plan.LoadTime
 	return plan, nil
 }
 
 // stoppedReading is the plan of a run that never reached the solver.
 func (r *run) stoppedReading(warning string) *Plan {
 	elapsed := time.Since(r.began)
-	return &Plan{LoadTime: elapsed, TotalTime: elapsed, Result: outcome.Result{
-		Status: outcome.Stopped, Reason: outcome.ReasonFor(r.ctx), Warnings: []string{warning},
-		Objective: math.NaN(), LowerBound: math.Inf(-1), Gap: math.Inf(1),
-		Backend: "none", ISA: "none", Precision: "none", Threads: threadCount(r.options.Threads),
-	}}
+	return &Plan{
+		job: r.job, LoadTime: elapsed, TotalTime: elapsed, appraisal: &appraisal.Appraisal{}, origin: record.Origin{Version: version.String()},
+		Result: outcome.Result{
+			Status: outcome.Stopped, Reason: outcome.ReasonFor(r.ctx), Warnings: []string{warning},
+			Objective: math.NaN(), LowerBound: math.Inf(-1), Gap: math.Inf(1),
+			Backend: "none", ISA: "none", Precision: "none", Threads: threadCount(r.job.Options.Threads),
+		},
+	}
 }

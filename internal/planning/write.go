@@ -1,41 +1,65 @@
 package planning
 
 import (
-	"encoding/json"
+	"bytes"
+	"errors"
+	"fmt"
 	"io"
-	"strconv"
 
 	"fuzzyrt/internal/atomicfile"
+	"fuzzyrt/internal/checksum"
+	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/planfile"
+	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/report"
 )
 
-// The files of a plan's folder.
+// The files of a plan's folder, beside the report's.
 const (
 	FluenceFile = "fluence.txt"
+	MATFile     = "plan.mat"
 	ResultFile  = "result.json"
 )
 
+var planFiles = []string{FluenceFile, MATFile, ResultFile, report.HTMLFile, report.CSVFile, report.SVGFile, report.PNGFile}
+
 // Write puts the plan's files in dir. ResultFile comes last, so a folder that has it is complete,
-// and holds no file of an earlier plan.
+// and holds no file of an earlier plan. If a file cannot be drawn, the others are still written.
 func (p *Plan) Write(dir string) error {
-	fluence := atomicfile.File{Name: FluenceFile}
+	result := p.Record()
+	account := report.Report{Appraisal: p.appraisal, Origin: p.origin, Warnings: p.Warnings, Result: result, History: p.History}
+	fluence, mat := atomicfile.File{Name: FluenceFile}, atomicfile.File{Name: MATFile}
 	if p.Fluence != nil {
-		fluence.Content = p.writeFluence
+		fluence.Content = func(w io.Writer) error { return planfile.WriteText(w, p.Fluence) }
+		mat.Content = func(w io.Writer) error { return planfile.WriteMAT(w, p.Fluence, p.origin.Source, p.width) }
 	}
-	return atomicfile.WriteSet(dir, []atomicfile.File{fluence, {Name: ResultFile, Content: p.writeRecord}})
+	files := append(account.Files(), fluence, mat, atomicfile.File{Name: EvaluationFile})
+	sums, err := render(files, p.Threads)
+	if result.Files = sums; err != nil {
+		result.Batch = nil // so that a batch tries again
+	}
+	seal := atomicfile.File{Name: ResultFile, Content: func(w io.Writer) error { return record.Write(w, result) }}
+	return errors.Join(atomicfile.WriteSet(dir, append(files, seal)), err)
 }
 
-func (p *Plan) writeFluence(w io.Writer) error {
-	var text []byte
-	for _, x := range p.Fluence {
-		text = append(strconv.AppendFloat(text, x, 'g', -1, 64), '\n')
+// render makes the files' contents side by side, and keeps them in memory. One that fails is left without.
+func render(files []atomicfile.File, threads int) (sums []checksum.File, err error) {
+	contents, errs := make([]bytes.Buffer, len(files)), make([]error, len(files))
+	parallel.Each(threadCount(threads), len(files), func(_, i int) {
+		if files[i].Content != nil {
+			errs[i] = attempt(func() error { return files[i].Content(&contents[i]) })
+		}
+	})
+	for i, file := range files {
+		if errs[i] != nil {
+			files[i].Content, err = nil, errors.Join(err, fmt.Errorf("cannot make %s: %w", file.Name, errs[i]))
+		} else if file.Content != nil {
+			sums = append(sums, checksum.Of(file.Name, contents[i].Bytes()))
+			files[i].Content = func(w io.Writer) error {
+				_, err := contents[i].WriteTo(w)
+				return err
+			}
+		}
 	}
-	_, err := w.Write(text)
-	return err
-}
-
-func (p *Plan) writeRecord(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(p.Record())
+	return sums, err
 }

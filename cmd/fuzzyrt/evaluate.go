@@ -1,0 +1,45 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"fuzzyrt/internal/display"
+	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/report"
+)
+
+func evaluateCommand() *cobra.Command {
+	var job planning.Job
+	command := &cobra.Command{
+		Use:   "evaluate CASE PLAN...",
+		Short: "Compare plans from anywhere on a case",
+		Long: `Evaluate gives plans the statistics and the report of a solve, side by side. A PLAN is
+  a text file with a weight per beamlet, in one column or one row;
+  a MAT file with solutionX, w, resultGUI.w or a single vector of the right length;
+  the folder of a solve; or
+  the word reference, for the plan in the case's own file.`,
+		Example: `  fuzzyrt evaluate Head-and-Neck_01.mat reference
+  fuzzyrt evaluate Head-and-Neck_01.mat plans/01 theirs.mat reference --out comparison`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) < 2 {
+				return errors.New("give a case and then one or more plans, such as fluence.txt or reference")
+			}
+			return nil
+		},
+		RunE: func(command *cobra.Command, args []string) error {
+			job.Open = planning.Opener(args[0])
+			evaluation, err := job.Evaluate(command.Context(), args[1:])
+			if err != nil {
+				return err
+			}
+			fmt.Fprintln(command.ErrOrStderr(), display.Warnings(evaluation.Warnings))
+			_, err = fmt.Fprint(command.OutOrStdout(), display.Evaluation(evaluation), "\n", whereToLook(job.Out, report.HTMLFile))
+			return err
+		},
+	}
+	addReportFlags(command, &job, "fuzzyrt-evaluation")
+	return command
+}

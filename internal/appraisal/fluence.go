@@ -1,0 +1,66 @@
+package appraisal
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/sparse"
+)
+
+// nearness is how close to a bound a beamlet counts as on it, since an interior-point plan never
+// touches one. Off is measured against the plan's largest weight, as the bound may be loose.
+const nearness = 1e-3
+
+// Assess judges each plan as a whole, once the protocol's structures are in. smoothing may be nil.
+func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
+	for i := range a.Plans {
+		plan := &a.Plans[i]
+		objective := 0.0
+		for _, s := range a.Structures {
+			if s.InProtocol {
+				objective += s.Doses[i].cost
+			}
+		}
+		if smoothing != nil && weight > 0 {
+			product := make([]float64, len(plan.Weights))
+			smoothing.AddMul(plan.Weights, product)
+			objective += weight / 2 * floats.Dot(plan.Weights, product)
+		}
+		plan.Assessment = record.Assessment{Objective: record.Number(objective), Fluence: describe(plan.Weights, a.MaxFluence, smoothing)}
+	}
+}
+
+func describe(weights []float64, bound float64, smoothing *sparse.Matrix) record.Fluence {
+	largest := slices.Max(weights)
+	f := record.Fluence{Max: record.Number(largest), Roughness: record.Unknown()}
+	for _, x := range weights {
+		if x <= nearness*largest {
+			f.Off++
+		} else if bound > 0 && x >= (1-nearness)*bound {
+			f.AtBound++
+		}
+	}
+	if smoothing != nil {
+		f.Roughness = record.Number(roughness(weights, smoothing))
+	}
+	return f
+}
+
+// roughness is √(Σ (xᵢ − xⱼ)² / Σ (xᵢ² + xⱼ²)) over the neighbours, which are the pairs with a
+// negative entry. It is 0 for a flat fluence, and 1 if no two neighbours are both on.
+func roughness(x []float64, smoothing *sparse.Matrix) float64 {
+	var differences, sizes float64
+	for j := range smoothing.Cols {
+		rows, values := smoothing.Column(j)
+		for k, i := range rows {
+			if int(i) < j && values[k] < 0 {
+				differences += (x[i] - x[j]) * (x[i] - x[j])
+				sizes += x[i]*x[i] + x[j]*x[j]
+			}
+		}
+	}
+	return math.Sqrt(differences / sizes)
+}

@@ -1,0 +1,218 @@
+// Package batch solves a cohort of cases into one folder, and takes up where it left off.
+package batch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"fuzzyrt/internal/astext"
+	"fuzzyrt/internal/atomicfile"
+	"fuzzyrt/internal/checksum"
+	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/report"
+)
+
+// Batch is a job to do on many cases.
+type Batch struct {
+	Inputs    []string     // files, and folders of them
+	Job       planning.Job // its Out and its memory limit are the whole batch's
+	Jobs      int          // the most cases to run at once; 0 to go by the cores
+	Shard     Shard
+	Available Resources
+	Worker    []string // the command that calls Work
+	Log       io.Writer
+}
+
+// Tally counts how the cases of a batch's own shard have ended, in this run or before it.
+type Tally struct{ Optimal, Infeasible, Stopped, BadInput, Faults, Unfinished int }
+
+// task is a case of this shard. With neither a result nor an error it is unfinished.
+type task struct {
+	input  string
+	folder folder
+	result *record.Result
+	err    error
+}
+
+// Run solves what is not finished, and summarises the folder. A case that fails is no error.
+// When ctx ends, the running cases are dropped and their folders stay as they were.
+func (b Batch) Run(ctx context.Context) (Tally, error) {
+	tasks, err := b.prepare(ctx)
+	if err != nil {
+		return Tally{}, err
+	}
+	var pending []*task
+	for _, t := range tasks {
+		if t.result == nil {
+			pending = append(pending, t)
+		}
+	}
+	resources := newPool(b.Available, Resources{b.Job.Options.Threads, b.Job.Options.MaxMemory}, b.Jobs, len(pending))
+	fmt.Fprintf(b.Log, "%s: %d finished before and skipped, %d to solve, at most %d at once\n",
+		b.scope(len(tasks)), len(tasks)-len(pending), len(pending), resources.jobs)
+	log := newProgress(b.Log, pending, len(tasks), resources.jobs)
+	parallel.Each(resources.jobs, len(pending), func(_, i int) {
+		if ctx.Err() == nil {
+			b.attempt(ctx, pending[i], resources, log)
+		}
+	})
+	return count(tasks), b.summarize(context.WithoutCancel(ctx))
+}
+
+func (b Batch) scope(cases int) string {
+	if b.Shard.Count > 1 {
+		return fmt.Sprintf("%d cases in shard %d/%d", cases, b.Shard.Index, b.Shard.Count)
+	}
+	return fmt.Sprintf("%d cases", cases)
+}
+
+// prepare checks the request, gives every input its folder, and sees which of the shard's are finished.
+func (b *Batch) prepare(ctx context.Context) (tasks []*task, err error) {
+	if err := b.Job.Prepare(); err != nil {
+		return nil, err
+	}
+	b.Job.Batch = requestOf(b.Job)
+	inputs, err := listInputs(b.Inputs)
+	if err != nil {
+		return nil, err
+	}
+	if err := atomicfile.CheckFolder(b.Job.Out, report.IndexFile, report.SummaryFile); err != nil {
+		return nil, err
+	}
+	folders, err := readClaims(b.Job.Out, inputs)
+	if err != nil {
+		return nil, err
+	}
+	for position, input := range inputs {
+		f, err := folders.claim(ctx, input)
+		if err != nil {
+			return nil, err
+		}
+		if b.Shard.owns(position) {
+			tasks = append(tasks, &task{input: input, folder: f})
+		}
+	}
+	errs := make([]error, len(tasks))
+	parallel.Each(b.Available.Cores, len(tasks), func(_, i int) { errs[i] = b.review(ctx, tasks[i]) })
+	return tasks, cmp.Or(errs...)
+}
+
+// requestOf lists the settings that differ from their defaults, so that a flag that a later release
+// adds outdates nothing.
+func requestOf(job planning.Job) *record.Request {
+	o := job.Options
+	settings := record.Settings{
+		Backend: o.Backend, ISA: o.ISA, Threads: o.Threads, Method: o.Method, Centering: o.Centering, Start: o.Start, Precision: o.Precision,
+		Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, MaxMemory: o.MaxMemory, TimeLimit: job.TimeLimit.Seconds(),
+	}
+	if settings.Tolerance == 1e-6 { // the command's documented default
+		settings.Tolerance = 0
+	}
+	flags := settings.Flags()
+	if job.SkipOthers {
+		flags = append(flags, "--skip-other-structures")
+	}
+	request := &record.Request{Flags: strings.Join(flags, " ")}
+	if job.Goals != nil {
+		request.Protocol = job.Goals.TOML()
+	}
+	return request
+}
+
+// review takes a folder's result if it answers this request on this input, and else marks it as outdated.
+func (b Batch) review(ctx context.Context, t *task) error {
+	m := marker{Input: checksum.Path(t.input), Outdated: t.folder.resultSum(ctx)}
+	result, err := t.folder.result(ctx)
+	if errors.Is(err, record.ErrNewer) {
+		return err
+	}
+	if err == nil && result.Batch != nil && *result.Batch == *b.Job.Batch && madeFrom(ctx, result, t.input) {
+		t.result, m.Outdated = result, ""
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return t.folder.mark(m)
+}
+
+// attempt solves a case, unless another batch has done so meanwhile, and records a failure.
+func (b Batch) attempt(ctx context.Context, t *task, resources *pool, log *progress) {
+	release, _ := lock(ctx, string(t.folder), func() { log.say(t, "waiting for another batch that is solving it") })
+	defer release()
+	err := b.review(ctx, t)
+	if err == nil && t.result == nil {
+		log.begin(t)
+		err = b.solve(ctx, t, resources, log)
+	}
+	if err != nil && ctx.Err() != nil {
+		return
+	}
+	if t.err = err; err != nil && !errors.Is(err, record.ErrNewer) {
+		// On a full disk this fails too. The case is then left pending, which is as safe.
+		_ = t.folder.mark(marker{Input: checksum.Path(t.input), Error: err.Error(), Outdated: t.folder.resultSum(ctx)})
+	}
+	log.end(t)
+}
+
+func (b Batch) solve(ctx context.Context, t *task, resources *pool, log *progress) error {
+	job := b.Job
+	job.Out = string(t.folder)
+	err := supervise(ctx, b.Worker, assignment{t.input, job, resources.jobs > 1}, func(ample int64) (Resources, func(), error) {
+		granted, release, err := resources.reserve(ctx, ample)
+		if err == nil {
+			log.say(t, fmt.Sprintf("started (threads: %d)", granted.Cores))
+		}
+		return granted, release, err
+	})
+	if err == nil {
+		t.result, err = t.folder.result(context.WithoutCancel(ctx))
+	}
+	return err
+}
+
+// summarize leaves the summary to the user if shards could overwrite each other's.
+func (b Batch) summarize(ctx context.Context) error {
+	release, held := lock(ctx, b.Job.Out, func() {})
+	defer release()
+	if !held && b.Shard.Count > 1 {
+		fmt.Fprintf(b.Log, "%s cannot be locked; run 'fuzzyrt summarize' on it when all shards have ended\n", astext.Line(b.Job.Out))
+		return nil
+	}
+	_, err := writeSummary(ctx, b.Job.Out)
+	return err
+}
+
+func (t *task) outcome() string {
+	if t.err != nil {
+		return "failed: " + t.err.Error()
+	}
+	return fmt.Sprintf("%s in %.1f s", t.result.Outcome(), t.result.Seconds.Total)
+}
+
+func count(tasks []*task) (tally Tally) {
+	for _, t := range tasks {
+		switch {
+		case errors.Is(t.err, fault.ErrInput):
+			tally.BadInput++
+		case t.err != nil:
+			tally.Faults++
+		case t.result == nil:
+			tally.Unfinished++
+		case t.result.Status == outcome.Optimal:
+			tally.Optimal++
+		case t.result.Status == outcome.Infeasible:
+			tally.Infeasible++
+		default:
+			tally.Stopped++
+		}
+	}
+	return tally
+}

@@ -1,0 +1,57 @@
+// Package planfile reads and writes a fluence, as text or in a MAT file.
+package planfile
+
+import (
+	"bytes"
+	"context"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/fault"
+)
+
+// largestWeight keeps doses and their squares finite.
+const largestWeight = 1e50
+
+// Read returns the beamlet weights of a plan for a case. It drops any auxiliary variables.
+func Read(ctx context.Context, path string, c *dataset.Case) ([]float64, error) {
+	read := readText
+	if isMAT(path) {
+		read = readMAT
+	}
+	weights, err := read(ctx, path, c)
+	if err != nil {
+		return nil, err
+	}
+	if !fits(len(weights), c) {
+		return nil, fault.Inputf("%s has %d numbers, but %s has %d beamlets; give a plan that was made for this case", path, len(weights), c.Name, c.Beamlets)
+	}
+	weights = weights[:c.Beamlets]
+	for i, x := range weights {
+		if !(x > -largestWeight && x < largestWeight) {
+			return nil, fault.Inputf("%s: the weight of beamlet %d is %v; give a finite number below %g", path, i+1, x, largestWeight)
+		}
+	}
+	return weights, nil
+}
+
+func fits(count int, c *dataset.Case) bool {
+	return count == c.Beamlets || count == max(c.Width, c.Beamlets)
+}
+
+// isMAT goes by the header. It also claims a binary file named .mat, whose fault the MAT reader names better.
+func isMAT(path string) bool {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false // a pipe can be read only once, and only as text
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	head, _ := io.ReadAll(io.LimitReader(file, 128))
+	return bytes.HasPrefix(head, []byte("MATLAB ")) || strings.EqualFold(filepath.Ext(path), ".mat") && bytes.Contains(head, []byte{0})
+}

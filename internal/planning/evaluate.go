@@ -1,0 +1,112 @@
+package planning
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"fuzzyrt/internal/appraisal"
+	"fuzzyrt/internal/atomicfile"
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/planfile"
+	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/report"
+)
+
+// EvaluationFile is to an evaluation's folder what ResultFile is to a plan's.
+const EvaluationFile = "evaluation.json"
+
+// Evaluate measures plans from anywhere by the job's protocol, and writes their report in place of
+// a solve's. Each plan is a file, a solve's folder, or the word for the case's own.
+func (j Job) Evaluate(ctx context.Context, plans []string) (*record.Evaluation, error) {
+	if err := j.Prepare(); err != nil {
+		return nil, err
+	}
+	if err := atomicfile.CheckFolder(j.Out, append([]string{EvaluationFile}, planFiles...)...); err != nil {
+		return nil, err
+	}
+	if _, err := os.Lstat(filepath.Join(j.Out, ResultFile)); err == nil {
+		return nil, fault.Inputf("%s holds the results of a solve, whose report this would replace; choose another output folder", j.Out)
+	}
+	c, err := j.Open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer closeCase(c)
+	account, err := j.compare(ctx, c, plans)
+	if err != nil {
+		return nil, err
+	}
+	files, evaluation := account.Files(), evaluationOf(account)
+	if _, err := render(files, j.Options.Threads); err != nil {
+		return nil, err
+	}
+	seal := atomicfile.File{Name: EvaluationFile, Content: func(w io.Writer) error { return record.Write(w, evaluation) }}
+	return evaluation, atomicfile.WriteSet(j.Out, append(files, seal))
+}
+
+func (j Job) compare(ctx context.Context, c *dataset.Case, names []string) (*report.Report, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	setup, err := NewSetup(c, j.Goals)
+	if err != nil {
+		return nil, err
+	}
+	plans, paths, err := readPlans(ctx, setup.Case, names)
+	if err != nil {
+		return nil, err
+	}
+	identify := startIdentifying(ctx, setup.Case, paths...)
+	if err := setup.Load(ctx, j.Options.Threads); err != nil {
+		return nil, err
+	}
+	measured, warnings := appraise(ctx, setup, plans, j.Options, j.SkipOthers)
+	warnings = slices.Concat(setup.Warnings, warnings)
+	for k, plan := range plans {
+		for _, concern := range measured.Concerns(k) {
+			warnings = append(warnings, fmt.Sprintf("%s: %s", plan.Name, concern))
+		}
+	}
+	origin, warnings := identify(setup, warnings)
+	return &report.Report{Appraisal: measured, Origin: origin, Warnings: warnings}, ctx.Err()
+}
+
+// readPlans also returns the files that it read.
+func readPlans(ctx context.Context, c *dataset.Case, names []string) (plans []appraisal.Plan, paths []string, err error) {
+	for i, name := range names {
+		if slices.Contains(names[:i], name) {
+			return nil, nil, fault.Inputf("the plan %s is given twice; give each once", name)
+		}
+		weights := c.Reference
+		if name != appraisal.Reference {
+			path := name
+			if info, err := os.Stat(path); err == nil && info.IsDir() {
+				path = filepath.Join(path, FluenceFile)
+			}
+			if weights, err = planfile.Read(ctx, path, c); err != nil {
+				return nil, nil, err
+			}
+			paths = append(paths, path)
+		} else if weights == nil {
+			return nil, nil, fault.Inputf("%s holds no reference plan; give the path of a plan, such as ./%s for a file of that name", c.Name, name)
+		}
+		plans = append(plans, appraisal.Plan{Name: name, Weights: weights})
+	}
+	return plans, paths, nil
+}
+
+func evaluationOf(account *report.Report) *record.Evaluation {
+	e := &record.Evaluation{FormatVersion: record.FormatVersion, Warnings: append([]string{}, account.Warnings...), Origin: account.Origin}
+	for k, plan := range account.Appraisal.Plans {
+		evaluated := record.EvaluatedPlan{Name: plan.Name, Assessment: plan.Assessment}
+		for _, s := range account.Appraisal.Structures {
+			evaluated.Structures = append(evaluated.Structures, record.EvaluatedStructure{Structure: s.Structure, Statistics: s.Doses[k].Statistics})
+		}
+		e.Plans = append(e.Plans, evaluated)
+	}
+	return e
+}

@@ -1,0 +1,38 @@
+package planning
+
+import (
+	"context"
+	"fmt"
+
+	"fuzzyrt/internal/checksum"
+	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/version"
+)
+
+// startIdentifying takes the checksums of a case's files while the case is being read. The function
+// that it returns waits for them, and adds a warning for each that is missing.
+func startIdentifying(ctx context.Context, c *dataset.Case, more ...string) func(*Setup, []string) (record.Origin, []string) {
+	var inputs []checksum.File
+	var failures []string
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		for _, paths := range [][]string{c.Files, more} {
+			for _, path := range paths {
+				if input, err := checksum.Read(ctx, path); err == nil {
+					inputs = append(inputs, input)
+				} else {
+					failures = append(failures, fmt.Sprintf("no checksum of %s was taken: %v", path, err))
+				}
+			}
+		}
+	}()
+	return func(s *Setup, warnings []string) (record.Origin, []string) {
+		<-done
+		return record.Origin{
+			Case: c.Name, Source: c.Source, Beamlets: c.Beamlets, MaxFluence: s.Problem.MaxFluence,
+			Protocol: s.Protocol.TOML(), Inputs: inputs, Version: version.String(),
+		}, append(warnings, failures...)
+	}
+}

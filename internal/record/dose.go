@@ -1,0 +1,50 @@
+package record
+
+// Structure is what is known of a structure whatever the plan.
+type Structure struct {
+	Name       string `json:"name"`
+	Voxels     int    `json:"voxels"`
+	LeftOut    int    `json:"left_out"`
+	NonZeros   int    `json:"non_zeros"`
+	InProtocol bool   `json:"in_protocol"`
+	Target     bool   `json:"target"`
+	Prescribed Number `json:"prescribed"` // the dose that V95 refers to
+}
+
+// Statistics is what a plan gives a structure. Doses are in Gy. What does not apply is unknown.
+type Statistics struct {
+	Min  Number `json:"min"`
+	Mean Number `json:"mean"`
+	Max  Number `json:"max"`
+	D98  Number `json:"d98"`
+	D95  Number `json:"d95"`
+	D50  Number `json:"d50"`
+	D2   Number `json:"d2"`
+
+	V95         Number `json:"v95"` // percent
+	Homogeneity Number `json:"homogeneity_index"`
+
+	Membership Number `json:"mean_membership"`
+	Surprise   Number `json:"mean_surprise"`
+	Outside    int    `json:"outside_support"` // voxels whose surprise is infinite
+}
+
+// NoStatistics returns the statistics of a dose that is not known.
+func NoStatistics() Statistics {
+	u := Unknown()
+	return Statistics{Min: u, Mean: u, Max: u, D98: u, D95: u, D50: u, D2: u, V95: u, Homogeneity: u, Membership: u, Surprise: u}
+}
+
+// Fluence describes a plan's beamlet weights.
+type Fluence struct {
+	Off       int    `json:"off"`
+	AtBound   int    `json:"at_bound"`
+	Max       Number `json:"max"`
+	Roughness Number `json:"roughness"`
+}
+
+// Assessment is what holds for a plan as a whole.
+type Assessment struct {
+	Objective Number  `json:"objective"`
+	Fluence   Fluence `json:"fluence"`
+}

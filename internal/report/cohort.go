@@ -1,0 +1,143 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"net/url"
+	"slices"
+	"strings"
+
+	"fuzzyrt/internal/atomicfile"
+	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/version"
+)
+
+// The files of a cohort's summary.
+const (
+	IndexFile   = "index.html"
+	SummaryFile = "summary.csv"
+)
+
+// The statuses of a case that has no result.
+const (
+	failed  outcome.Status = "failed"
+	pending outcome.Status = "pending"
+)
+
+// Cohort is the cases of a batch.
+type Cohort []Member
+
+// Member is a case of a cohort. With neither a result nor an error it is pending.
+type Member struct {
+	Name   string // of its folder
+	Input  string
+	Result *record.Result
+	Error  string
+}
+
+func (m Member) status() outcome.Status {
+	switch {
+	case m.Result != nil:
+		return m.Result.Status
+	case m.Error != "":
+		return failed
+	}
+	return pending
+}
+
+// link is the path from the index to the case's report, and empty if it has none.
+func (m Member) link() string {
+	if m.Result == nil {
+		return ""
+	}
+	return "./" + url.PathEscape(m.Name) + "/" + HTMLFile
+}
+
+func (m Member) heading() cell { return cell{Text: m.Name, Class: "text", Link: m.link()} }
+
+// Files returns the cohort's summary.
+func (c Cohort) Files() []atomicfile.File {
+	return []atomicfile.File{
+		{Name: SummaryFile, Content: c.writeCSV},
+		{Name: IndexFile, Content: func(w io.Writer) error { return writePage(w, "index.html", c.index()) }},
+	}
+}
+
+// Counts says how many cases have each status.
+func (c Cohort) Counts() string {
+	var counts []string
+	for _, status := range []outcome.Status{outcome.Optimal, outcome.Infeasible, outcome.Stopped, failed, pending} {
+		if n := len(c.having(status)); n > 0 {
+			counts = append(counts, fmt.Sprintf("%d %s", n, status))
+		}
+	}
+	return strings.Join(counts, ", ")
+}
+
+func (c Cohort) having(status outcome.Status) Cohort {
+	return slices.DeleteFunc(slices.Clone(c), func(m Member) bool { return m.status() != status })
+}
+
+// index is what the template of index.html is given.
+type index struct {
+	Verdict        verdict
+	Warnings       []string
+	Results, Notes *table
+	Sections       []section
+	Requests       []record.Request
+	Version        string
+}
+
+type section struct {
+	Title, Note string
+	Tables      []*table
+}
+
+func (c Cohort) index() *index {
+	page := &index{Results: c.results(), Notes: c.notes(), Sections: c.sections(), Version: version.String()}
+	page.Verdict = verdict{Class: "optimal", Headline: "Every case has a proven optimal plan", Paragraphs: []string{c.Counts() + "."}}
+	if optimal := len(c.having(outcome.Optimal)); optimal < len(c) {
+		page.Verdict.Class, page.Verdict.Headline = "stopped", fmt.Sprintf("A proven optimal plan for %d of %d cases", optimal, len(c))
+	}
+	for _, m := range c {
+		if m.Result != nil && m.Result.Batch != nil && !slices.Contains(page.Requests, *m.Result.Batch) {
+			page.Requests = append(page.Requests, *m.Result.Batch)
+		}
+	}
+	if len(page.Requests) > 1 {
+		page.Warnings = []string{"the cases were not all solved with the same protocol and settings; each report gives its own"}
+	}
+	return page
+}
+
+// results is the thesis's Table 6.
+func (c Cohort) results() *table {
+	t := newTable(2, "Case", "Status", "Objective", "Lower bound", "Gap", "Iterations", "Time (s)", "Warnings")
+	for _, m := range c {
+		status := cell{Text: string(m.status()), Class: "text " + string(m.status())}
+		r := m.Result
+		if r == nil {
+			t.add(append([]cell{m.heading(), status}, slices.Repeat([]cell{{Text: noValue}}, 6)...)...)
+			continue
+		}
+		status.Text = r.Outcome()
+		t.add(m.heading(), status, number("%.7g", r.Objective), number("%.7g", r.LowerBound), number("%.1e", r.RelativeGap),
+			count(r.Iterations), number("%.1f", record.Number(r.Seconds.Total)), count(len(r.Warnings)))
+	}
+	return t
+}
+
+// notes says why cases have no plan.
+func (c Cohort) notes() *table {
+	t := newTable(2, "Case", "Cause")
+	for _, m := range c {
+		switch m.status() {
+		case failed:
+			t.add(m.heading(), cell{Text: m.Error, Class: "text wide"})
+		case outcome.Infeasible:
+			t.add(m.heading(), cell{Text: "No plan meets the goals of " + list(m.Result.Conflict) + ".", Class: "text wide"})
+		}
+	}
+	return t
+}

@@ -1,0 +1,69 @@
+package report
+
+import (
+	"encoding/csv"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"fuzzyrt/internal/astext"
+	"fuzzyrt/internal/record"
+)
+
+// The columns of summary.csv. Scripts depend on them, so add only at the end.
+var (
+	caseColumns      = []string{"case", "status", "reason", "objective", "lower_bound", "relative_gap", "iterations", "seconds", "beamlets"}
+	structureColumns = []string{"structure", "in_protocol", "target", "voxels", "left_out", "non_zeros", "start_mean"}
+	doseColumns      = []string{"min", "mean", "max", "d98", "d95", "d50", "d2", "v95", "homogeneity_index", "mean_membership", "mean_surprise"}
+	fileColumns      = []string{"input", "report"}
+)
+
+// writeCSV writes a row per case and structure, and one for a case that has no structures.
+func (c Cohort) writeCSV(w io.Writer) error {
+	header := slices.Concat(caseColumns, structureColumns, doseColumns)
+	for _, column := range doseColumns {
+		header = append(header, "reference_"+column)
+	}
+	rows := [][]string{append(header, fileColumns...)}
+	for _, m := range c {
+		own := make([]string, len(caseColumns))
+		copy(own, []string{astext.Cell(m.Name), astext.Cell(string(m.status())), astext.Cell(m.Error)})
+		files, structures := []string{astext.Cell(m.Input), ""}, [][]string{make([]string, len(header)-len(own))}
+		if r := m.Result; r != nil {
+			copy(own[2:], []string{astext.Cell(string(r.Reason) + strings.Join(r.Conflict, " and ")), exact(r.Objective), exact(r.LowerBound),
+				exact(r.RelativeGap), strconv.Itoa(r.Iterations), exact(record.Number(r.Seconds.Total)), strconv.Itoa(r.Beamlets)})
+			files[1] = astext.Cell(m.Name + "/" + HTMLFile)
+			for i, s := range r.Structures {
+				structures = append(structures[:i], structureFields(s))
+			}
+		}
+		for _, fields := range structures {
+			rows = append(rows, slices.Concat(own, fields, files))
+		}
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}
+
+func structureFields(s record.StructureResult) []string {
+	reference := record.NoStatistics()
+	if s.Reference != nil {
+		reference = *s.Reference
+	}
+	fields := []string{astext.Cell(s.Name), strconv.FormatBool(s.InProtocol), strconv.FormatBool(s.Target),
+		strconv.Itoa(s.Voxels), strconv.Itoa(s.LeftOut), strconv.Itoa(s.NonZeros), exact(s.StartMean)}
+	for _, d := range []record.Statistics{s.Statistics, reference} {
+		for _, value := range []record.Number{d.Min, d.Mean, d.Max, d.D98, d.D95, d.D50, d.D2, d.V95, d.Homogeneity, d.Membership, d.Surprise} {
+			fields = append(fields, exact(value))
+		}
+	}
+	return fields
+}
+
+// exact writes a number in full, and leaves the field empty for one that is not finite.
+func exact(n record.Number) string {
+	if !n.Finite() {
+		return ""
+	}
+	return strconv.FormatFloat(float64(n), 'g', -1, 64)
+}

@@ -1,0 +1,153 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/record"
+)
+
+// columnsPerTable fits a printed page. Further structures go in further tables.
+const columnsPerTable = 12
+
+// measure is a column that each structure has in a table over the cohort.
+type measure struct {
+	heading, format string
+	of              func(*record.Result, record.StructureResult) record.Number
+}
+
+// meanSurprise restores the infinity that a saved result holds as null.
+func meanSurprise(_ *record.Result, s record.StructureResult) record.Number {
+	if s.Outside > 0 {
+		return record.Number(math.Inf(1))
+	}
+	return s.Surprise
+}
+
+func percent(part, whole int) record.Number { return 100 * record.Number(part) / record.Number(whole) }
+
+// sections are the tables of the thesis's chapter 5, after its Table 6.
+func (c Cohort) sections() (all []section) {
+	type (
+		result    = *record.Result
+		structure = record.StructureResult
+		n         = record.Number
+	)
+	planned := c.structureNames(func(s structure) bool { return s.InProtocol })
+	others := slices.DeleteFunc(c.structureNames(func(structure) bool { return true }), func(name string) bool {
+		return slices.ContainsFunc(planned, sameName(name))
+	})
+	mean := measure{"Mean (Gy)", "%.2f", func(_ result, s structure) n { return s.Mean }}
+	comparison := []measure{{"Ours", mean.format, mean.of}, {"Reference", mean.format, func(_ result, s structure) n {
+		if s.Reference == nil {
+			return record.Unknown()
+		}
+		return s.Reference.Mean
+	}}}
+	all = []section{
+		{"Our doses beside the reference's", "Table 8 of the thesis: the mean dose in Gy under our plan, and under the plan in the case's file.",
+			c.byStructure(planned, comparison...)},
+		{"Structures outside the protocol", "Table 8 again, for where the spare dose goes.", c.byStructure(others, comparison...)},
+		{"Membership and surprise", "Table 7: the mean dose, membership μ and surprise S of each structure's voxels, all from A x.",
+			c.byStructure(planned, mean,
+				measure{"μ", "%.4f", func(_ result, s structure) n { return s.Membership }},
+				measure{"S", "%.4f", meanSurprise})},
+		{"Starting doses", "Table 5: the mean dose of the first iterate.",
+			c.byStructure(planned, measure{mean.heading, mean.format, func(_ result, s structure) n { return s.StartMean }})},
+		{"Structure sizes", "Table 1: each structure's voxels, and the share of its matrix that is not zero.",
+			c.byStructure(planned,
+				measure{"Voxels", "%.0f", func(_ result, s structure) n { return n(s.Voxels) }},
+				measure{"Non-zero (%)", "%.2f", func(r result, s structure) n { return percent(s.NonZeros, s.Voxels*r.Beamlets) }})},
+		{"Problem sizes", "Table 2: the protocol's structures, stacked.", c.sizes()},
+	}
+	return slices.DeleteFunc(all, func(s section) bool { return len(s.Tables) == 0 })
+}
+
+// sameName matches as a protocol does, since spelling varies from patient to patient.
+func sameName(name string) func(string) bool {
+	key := protocol.NameKey(name)
+	return func(other string) bool { return protocol.NameKey(other) == key }
+}
+
+// structureNames lists the structures that pass in any case, each once.
+func (c Cohort) structureNames(pass func(record.StructureResult) bool) (names []string) {
+	seen := map[string]bool{}
+	for _, m := range c.solved() {
+		for _, s := range m.Result.Structures {
+			if key := protocol.NameKey(s.Name); pass(s) && !seen[key] {
+				names, seen[key] = append(names, s.Name), true
+			}
+		}
+	}
+	return names
+}
+
+func (c Cohort) solved() Cohort {
+	return slices.DeleteFunc(slices.Clone(c), func(m Member) bool { return m.Result == nil || len(m.Result.Structures) == 0 })
+}
+
+// byStructure makes tables with a row per case, the measures under each structure, and their means.
+func (c Cohort) byStructure(names []string, measures ...measure) (tables []*table) {
+	for chunk := range slices.Chunk(names, min(6, columnsPerTable/len(measures))) {
+		t := &table{Head: []row{{Cells: []cell{label("")}}, {Cells: []cell{label("Case")}}}}
+		for _, m := range c.solved() {
+			t.add(m.heading())
+		}
+		means := row{"mean", []cell{label("Mean")}}
+		for _, name := range chunk {
+			t.Head[0].Cells = append(t.Head[0].Cells, cell{Text: name, Class: "edge", Columns: len(measures)})
+			for k, measure := range measures {
+				column := c.column(name, measure)
+				if k == 0 {
+					for i := range column {
+						column[i].Class = "edge"
+					}
+				}
+				t.Head[1].Cells, means.Cells = append(t.Head[1].Cells, column[0]), append(means.Cells, column[len(column)-1])
+				for i, group := range t.Groups {
+					group[0].Cells = append(group[0].Cells, column[i+1])
+				}
+			}
+		}
+		if len(t.Groups) > 1 {
+			t.Groups = append(t.Groups, []row{means})
+		}
+		tables = append(tables, t)
+	}
+	return tables
+}
+
+// column returns a measure's heading, its value in each solved case, and the mean of those known.
+func (c Cohort) column(name string, m measure) []cell {
+	cells, matches := []cell{{Text: m.heading}}, sameName(name)
+	var sum, known record.Number
+	for _, member := range c.solved() {
+		value, structures := record.Unknown(), member.Result.Structures
+		if i := slices.IndexFunc(structures, func(s record.StructureResult) bool { return matches(s.Name) }); i >= 0 {
+			value = m.of(member.Result, structures[i])
+		}
+		if !math.IsNaN(float64(value)) {
+			sum, known = sum+value, known+1
+		}
+		cells = append(cells, number(m.format, value))
+	}
+	return append(cells, number(m.format, sum/known))
+}
+
+func (c Cohort) sizes() []*table {
+	t := newTable(1, "Case", "Voxels", "Beamlets", "Non-zero (%)")
+	for _, m := range c.solved() {
+		voxels, nonZeros := 0, 0
+		for _, s := range m.Result.Structures {
+			if s.InProtocol {
+				voxels, nonZeros = voxels+s.Voxels, nonZeros+s.NonZeros
+			}
+		}
+		t.add(m.heading(), count(voxels), count(m.Result.Beamlets), number("%.2f", percent(nonZeros, voxels*m.Result.Beamlets)))
+	}
+	if len(t.Groups) == 0 {
+		return nil
+	}
+	return []*table{t}
+}

@@ -1,0 +1,72 @@
+package report
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg/draw"
+
+	"fuzzyrt/internal/outcome"
+)
+
+const convergenceWidth, convergenceHeight = 340, 210
+
+// series is a quantity to follow over the iterations.
+type series struct {
+	label string
+	value func(outcome.Iteration) float64
+	style draw.LineStyle
+}
+
+// convergence draws the gap, and the objective meeting its bound, as far as they are finite.
+func (r *Report) convergence() (figures []figure) {
+	solid := func(colour int) draw.LineStyle { return draw.LineStyle{Color: palette[colour], Width: 1.5} }
+	tolerance := draw.LineStyle{Color: ink, Width: 0.8, Dashes: dashes[1]}
+	for _, group := range [][]series{{
+		{"proven relative gap", func(it outcome.Iteration) float64 { return it.Gap }, solid(1)},
+		{"tolerance", func(outcome.Iteration) float64 { return r.Result.Tolerance }, tolerance},
+		{"the thesis's CP", func(it outcome.Iteration) float64 { return it.Criterion }, solid(5)},
+	}, {
+		{"objective", func(it outcome.Iteration) float64 { return it.Objective }, solid(0)},
+		{"lower bound", func(it outcome.Iteration) float64 { return it.LowerBound }, solid(2)},
+	}} {
+		if f, ok := logPlot(r.History, group); ok {
+			figures = append(figures, f)
+		}
+	}
+	return figures
+}
+
+// logPlot draws the positive values of each series, if they span more than one iteration.
+func logPlot(history []outcome.Iteration, group []series) (_ figure, ok bool) {
+	p, key := newPlot("Iteration", ""), legend{width: convergenceWidth - axisRoom - 2*margin}
+	for _, s := range group {
+		var points plotter.XYs
+		for _, it := range history {
+			if v := s.value(it); v > 0 && !math.IsInf(v, 1) {
+				points = append(points, plotter.XY{X: float64(it.Number), Y: math.Log10(v)})
+			}
+		}
+		if len(points) > 1 {
+			p.Add(&plotter.Line{XYs: points, LineStyle: s.style})
+			key.add(s.label, s.style)
+			ok = ok || s.style.Dashes == nil // a tolerance alone is no news
+		}
+	}
+	if !ok {
+		return figure{}, false
+	}
+	p.X.Min, p.X.Max = 0, float64(history[len(history)-1].Number)
+	p.X.Tick.Marker = roundTicks(p.X.Max, min(8, int(p.X.Max)))
+	p.Y.Min, p.Y.Max = math.Floor(p.Y.Min-0.05), math.Ceil(p.Y.Max+0.05)
+	var decades plot.ConstantTicks
+	for power := p.Y.Min; power <= p.Y.Max; power += math.Ceil((p.Y.Max - p.Y.Min) / 10) {
+		decades = append(decades, plot.Tick{Value: power, Label: fmt.Sprintf("1e%d", int(power))})
+	}
+	p.Y.Tick.Marker = decades
+	return figure{convergenceWidth, convergenceHeight, func(c draw.Canvas) {
+		p.Draw(key.draw(draw.Crop(c, margin, -margin, margin, -margin)))
+	}}, true
+}

@@ -1,0 +1,152 @@
+package report
+
+import (
+	"fmt"
+	"html/template"
+	"slices"
+
+	"fuzzyrt/internal/record"
+)
+
+// page is what the template of report.html is given. A section with nothing to show is left out.
+type page struct {
+	*Report
+	Verdict             verdict
+	Histograms          []template.HTML
+	Clipped             bool // the figures leave out structures or plans
+	Goals               *table
+	Doses, Plans        *table
+	Thesis, Criteria    *table
+	Convergence         []template.HTML
+	Phases              []phase
+	Flags               []string
+	Widened, WidenedFor string
+}
+
+type phase struct {
+	Name             string
+	Seconds, Percent float64
+}
+
+func (r *Report) page(panels []figure) *page {
+	p := &page{
+		Report: r, Verdict: r.verdict(), Histograms: inline(panels), Goals: r.goals(), Doses: r.doses(), Plans: r.plans(),
+		Clipped: len(r.Appraisal.Structures) > maxStructures || len(r.Appraisal.Plans) > len(dashes),
+	}
+	if result := r.Result; result != nil {
+		p.Convergence, p.Phases = inline(r.convergence()), phases(result.Seconds)
+		if result.Method != "" { // else the solver was never reached
+			p.Flags = result.Flags()
+		}
+		if result.Thesis != nil {
+			p.Thesis, p.Criteria = thesisTables(result.Thesis)
+		}
+		if result.Widening != nil {
+			p.Widened, p.WidenedFor = result.Widening.Protocol, list(result.Widening.Structures)
+		}
+	}
+	return p
+}
+
+func inline(figures []figure) (elements []template.HTML) {
+	for _, f := range figures {
+		elements = append(elements, f.inline())
+	}
+	return elements
+}
+
+func (r *Report) goals() *table {
+	t := newTable(3, "Structure", "Ideal", "Allowed", "Voxels", "Left out")
+	for _, s := range r.Appraisal.Structures {
+		if !s.InProtocol {
+			continue
+		}
+		ideal, allowed := inWords(s.Goal)
+		goal := row{Cells: []cell{label(s.Name), label(ideal), label(allowed), count(s.Voxels), count(s.LeftOut)}}
+		if r.Result != nil && slices.Contains(r.Result.Conflict, s.Name) {
+			goal.Class, goal.Cells[0].Text = "infeasible", s.Name+" (in conflict)"
+		}
+		t.Groups = append(t.Groups, []row{goal})
+	}
+	return t
+}
+
+func (r *Report) doses() *table {
+	t := newTable(2, "Structure", "Plan", "Min", "Mean", "Max", "D98", "D95", "D50", "D2", "V95 (%)", "HI", "Mean μ", "Mean S")
+	outside := false
+	for _, s := range r.Appraisal.Structures {
+		if !hasDose(s) {
+			continue
+		}
+		var group []row
+		if !s.InProtocol && !outside {
+			outside = true
+			group = append(group, row{"divider", []cell{{Text: "Not in the protocol", Class: "text", Columns: len(t.Head[0].Cells)}}})
+		}
+		name := s.Name
+		for k, d := range s.Doses {
+			group = append(group, row{r.planClass(k), []cell{
+				label(name), label(r.Appraisal.Plans[k].Name), gray(d.Min), gray(d.Mean), gray(d.Max), gray(d.D98), gray(d.D95), gray(d.D50), gray(d.D2),
+				number("%.1f", d.V95), number("%.3f", d.Homogeneity), number("%.3f", d.Membership), surprise(d.Surprise),
+			}})
+			name = ""
+		}
+		t.Groups = append(t.Groups, group)
+	}
+	return t
+}
+
+// planClass sets a solve's reference in the background.
+func (r *Report) planClass(plan int) string {
+	if r.Result != nil && plan > 0 {
+		return "muted"
+	}
+	return ""
+}
+
+func (r *Report) plans() *table {
+	t := newTable(1, "Plan", "Objective", "Beamlets", "Off", "At the bound", "Largest weight", "Roughness")
+	for k, plan := range r.Appraisal.Plans {
+		share := func(n int) cell {
+			return cell{Text: fmt.Sprintf("%d (%.1f%%)", n, 100*float64(n)/float64(len(plan.Weights)))}
+		}
+		t.Groups = append(t.Groups, []row{{r.planClass(k), []cell{
+			label(plan.Name), number("%.7g", plan.Objective), count(len(plan.Weights)), share(plan.Fluence.Off), share(plan.Fluence.AtBound),
+			number("%.5g", plan.Fluence.Max), number("%.3f", plan.Fluence.Roughness),
+		}}})
+	}
+	return t
+}
+
+func thesisTables(thesis *record.Thesis) (doses, criteria *table) {
+	doses = newTable(1, "Structure", "Mean ξ (Gy)", "Mean A x (Gy)")
+	for _, s := range thesis.Structures {
+		doses.add(label(s.Name), gray(s.MeanXi), gray(s.MeanDose))
+	}
+	criteria = newTable(0, "Surprise of ξ", "CP1", "CP2", "CP3", "CP4", "CP5", "CP6")
+	cells := []cell{number("%.7g", thesis.Objective)}
+	for _, value := range thesis.Criteria {
+		cells = append(cells, number("%.2e", value))
+	}
+	criteria.add(cells...)
+	return doses, criteria
+}
+
+func phases(seconds record.Seconds) (all []phase) {
+	add := func(name string, time float64) {
+		if time > 0 {
+			all = append(all, phase{name, time, 100 * time / seconds.Total})
+		}
+	}
+	add("reading the case", seconds.Load)
+	unmetered := seconds.Solve
+	for _, p := range seconds.Phases {
+		add("solving: "+p.Name, p.Seconds)
+		unmetered -= p.Seconds
+	}
+	if unmetered > seconds.Total/100 {
+		add("solving: other, such as the widening", unmetered)
+	}
+	add("statistics", seconds.Statistics)
+	return all
+}

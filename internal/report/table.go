@@ -1,0 +1,84 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/record"
+)
+
+// table is an HTML table. A group of rows stays on one printed page.
+type table struct {
+	Head   []row
+	Groups [][]row
+}
+
+type row struct {
+	Class string
+	Cells []cell
+}
+
+type cell struct {
+	Text, Class, Link string
+	Columns           int // that it spans, if more than one
+}
+
+const noValue = "–"
+
+// label is a cell of words; other cells are set as numbers.
+func label(text string) cell { return cell{Text: text, Class: "text"} }
+
+func count(n int) cell { return cell{Text: strconv.Itoa(n)} }
+
+func number(format string, n record.Number) cell {
+	switch {
+	case math.IsInf(float64(n), 1):
+		return cell{Text: "∞"}
+	case !n.Finite():
+		return cell{Text: noValue}
+	}
+	return cell{Text: n.Text(format)}
+}
+
+func gray(n record.Number) cell { return number("%.2f", n) }
+
+// surprise grows without limit near the edge of a support.
+func surprise(n record.Number) cell {
+	if n >= 1000 {
+		return number("%.2e", n)
+	}
+	return number("%.4f", n)
+}
+
+// newTable starts a table whose first columns, as many as labels, hold words.
+func newTable(labels int, headings ...string) *table {
+	cells := make([]cell, len(headings))
+	for i, heading := range headings {
+		if cells[i].Text = heading; i < labels {
+			cells[i] = label(heading)
+		}
+	}
+	return &table{Head: []row{{Cells: cells}}}
+}
+
+func (t *table) add(cells ...cell) { t.Groups = append(t.Groups, []row{{Cells: cells}}) }
+
+// inWords gives the doses that meet a goal in full, and those that it allows at all.
+func inWords(goal fuzzy.Number) (ideal, allowed string) {
+	span := func(from, to float64) string {
+		switch {
+		case math.IsInf(from, -1) && math.IsInf(to, 1):
+			return "any dose"
+		case math.IsInf(from, -1):
+			return fmt.Sprintf("up to %.6g Gy", to)
+		case math.IsInf(to, 1):
+			return fmt.Sprintf("from %.6g Gy", from)
+		case from == to:
+			return fmt.Sprintf("%.6g Gy", from)
+		}
+		return fmt.Sprintf("%.6g to %.6g Gy", from, to)
+	}
+	return span(goal.B, goal.C), span(goal.A, goal.D)
+}
