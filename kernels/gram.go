@@ -53,13 +53,6 @@ type panel[T Float] struct {
 func (p *panel[T]) depth() int   { return roundUp(p.rows, quad) }
 func (p *panel[T]) entries() int { return p.depth() * roundUp(len(p.columns), strip) }
 
-type gramScratch[T Float] struct {
-	owned   []T // a panel's columns within one group, repacked to start a strip
-	product []T
-	places  []int // per selected column, its offset in the panel being packed
-	offsets [group]int
-}
-
 // GramEntries returns how many numbers NewGram sets aside for the panels of a layout.
 func GramEntries(l *layout.Layout) int { return bufferEntries(len(l.Order), TileEntries(l)) }
 
@@ -72,9 +65,7 @@ func NewGram[T Float](t *Tiles[T]) *Gram[T] {
 	g := &Gram[T]{tiles: t, position: make([]int32, t.cols), stamp: make([]int32, t.cols), tileColumns: make([]int32, t.cols)}
 	g.buffer = bigalloc.Make[T](bufferEntries(t.cols, t.entries))
 	for range t.workers {
-		g.scratch = append(g.scratch, &gramScratch[T]{
-			owned: bigalloc.Make[T](maxPanelRows * group), product: bigalloc.Make[T](strip * group), places: make([]int, t.cols),
-		})
+		g.scratch = append(g.scratch, newGramScratch[T](t.cols))
 	}
 	return g
 }
@@ -237,63 +228,3 @@ func (g *Gram[T]) copyRows(p *panel[T], places []int, stride int) {
 	}
 }
 
-// addProduct adds the part of a panel's product that falls in one group of e's rows.
-func (s *gramScratch[T]) addProduct(e *Envelope[T], p *panel[T], rowGroup int) {
-	from, _ := slices.BinarySearch(p.columns, int32(rowGroup*group))
-	to, _ := slices.BinarySearch(p.columns, int32((rowGroup+1)*group))
-	if from == to {
-		return
-	}
-	rows, size := p.columns[from:to], p.depth()*strip
-	s.repack(p, from, to)
-	for r, row := range rows {
-		s.offsets[r] = e.origin[row/strip] + int(row%strip)
-	}
-	reach := e.firstOf(rowGroup) * strip
-	begin, _ := slices.BinarySearch(p.columns, int32(reach))
-	for at := begin / strip * strip; at < to; at += strip {
-		values := p.values[at*p.depth():]
-		for r := 0; r < len(rows); r += strip {
-			e.micro.multiply(e.micro.gemmSet, values[:size], s.owned[r*p.depth():], s.product[r*strip:], min(strip, len(rows)-r), values[size:])
-		}
-		s.scatter(e, rows, p.columns[at:min(at+strip, to)])
-	}
-}
-
-// repack copies a panel's columns from ≤ c < to into s.owned.
-func (s *gramScratch[T]) repack(p *panel[T], from, to int) {
-	depth := p.depth()
-	for c := from; c < to; {
-		own := c - from
-		run := min(to-c, strip-c%strip, strip-own%strip)
-		source, target := p.values[c/strip*strip*depth+c%strip:], s.owned[own/strip*strip*depth+own%strip:]
-		for line := range depth {
-			copy(target[line*strip:][:run], source[line*strip:])
-		}
-		c += run
-	}
-}
-
-// scatter adds s.product to e, leaving out what lies above the diagonal or outside the envelope.
-// The latter is zero: it pairs columns that share a panel but no row.
-func (s *gramScratch[T]) scatter(e *Envelope[T], rows, columns []int32) {
-	var places [strip]int
-	for c, column := range columns {
-		places[c] = int(column) * strip
-	}
-	for r, row := range rows {
-		from, to := 0, len(columns)
-		if reach := int32(e.first[row/strip] * strip); columns[0] < reach || columns[to-1] > row {
-			from, _ = slices.BinarySearch(columns, reach)
-			to, _ = slices.BinarySearch(columns, row+1)
-		}
-		addAt(e.data, s.offsets[r], places[from:to], s.product[r*strip+from:])
-	}
-}
-
-func addAt[T Float](data []T, offset int, places []int, values []T) {
-	values = values[:len(places)]
-	for c, place := range places {
-		data[offset+place] += values[c]
-	}
-}

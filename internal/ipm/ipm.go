@@ -25,7 +25,8 @@ type Options struct {
 	Tolerance     float64
 	MaxIterations int
 	Centering     Centering
-	Start         []float64 // a fluence for the problem's beamlets; may be nil
+	Start         []float64 // a fluence to start near, for the problem's beamlets
+	Level         float64   // the size of a typical fluence
 	Progress      func(outcome.Iteration)
 }
 
@@ -50,7 +51,7 @@ type method struct {
 // Run iterates until there is a verdict. The plan and the bound are then the judge's.
 func Run(ctx context.Context, problem *model.Model, judge *model.Judge, system System, options Options) (outcome.Verdict, error) {
 	m := newMethod(problem, judge, system, options)
-	m.start(options.Start)
+	m.start()
 	var step lengths
 	for iteration := 0; ; iteration++ {
 		judge.Examine(m.point.x, m.point.t)

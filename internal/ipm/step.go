@@ -26,11 +26,11 @@ var (
 	predictorError  = 1e-2
 	correctorError  = 1e-3
 	centralityError = 1e-3
-	proofError      = 0.3
+	proofError      = 1.0
 	strictAt        = 1e9
 
 	centralityCorrectors    = 2
-	ambition                = 0.3
+	ambition                = 0.5
 	centralLow, centralHigh = 0.1, 10.0
 	longEnough              = 0.9
 	sigmaPower              = 3.0

@@ -42,6 +42,18 @@ func NewJudge(m *Model, workers int, clock *meter.Meter) *Judge {
 	return j
 }
 
+// TryUniform judges the model's UniformLevel, and returns it. That gives a run which is stopped
+// before its first iteration a plan to show.
+func (j *Judge) TryUniform() float64 {
+	x, t := slices.Repeat([]float64{1}, len(j.Best)), make([]float64, len(j.model.Ramps))
+	j.multiply(x, t)
+	level := j.model.UniformLevel(j.AX)
+	floats.Scale(level, x)
+	j.Examine(x, t)
+	j.FirstDoses = nil
+	return level
+}
+
 // Examine judges a fluence within its bounds and multipliers t ≥ 0.
 func (j *Judge) Examine(x, t []float64) {
 	j.multiply(x, t)

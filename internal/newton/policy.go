@@ -2,6 +2,7 @@ package newton
 
 import (
 	"context"
+	"math"
 )
 
 // recipe says which part of the system a factor holds.
@@ -15,15 +16,17 @@ type recipe struct {
 type level int
 
 const (
-	coarse level = iota
+	diagonal level = iota
+	coarse
 	reduced
 	whole
 )
 
 var recipes = [...]recipe{
-	coarse:  {true, 0.05, 1e-3},
-	reduced: {false, 0.1, 1e-3},
-	whole:   {false, 0, 0},
+	diagonal: {true, math.Inf(1), 0},
+	coarse:   {true, 0.05, 1e-3},
+	reduced:  {false, 0.1, 1e-3},
+	whole:    {false, 0, 0},
 }
 
 var (
@@ -32,84 +35,114 @@ var (
 
 	// Costs are counted in bytes streamed and not in seconds, so that a solve is repeatable.
 	// These are the flops that take as long as one byte.
-	assemblyFlopsPerByte = 3.0
-	factorFlopsPerByte   = 6.0
+	assemblyFlopsPerByte = 3.5
+	factorFlopsPerByte   = 8.0
 
-	// freshSteps is about how many steps an iteration takes on a new factor above the coarse level.
-	freshSteps = 12.0
-	// growth is how many more steps a coarse factor takes with each iteration.
-	growth = 1.3
-	// hopelessSteps on a new factor of the whole system mean that the precision is too low.
+	// freshSteps is about how many steps a system takes on a new factor of the right level.
+	freshSteps = 8.0
+	// From one system to the next the steps grow by about these ratios: on a new factor below
+	// the reduced level, and on an old one.
+	growth, staleGrowth = 1.3, 2.5
+	// hopelessSteps on a new factor are a reason to look for a better one in mid-solve.
 	hopelessSteps = 60
 )
 
-// policy decides when to factor, and what.
+// policy decides when to factor, and what, by weighing a factor's cost against the steps it saves.
 type policy struct {
-	level    level
-	stepsNow int // on the current system, since its factor was made
-	reviewAt int // the value of stepsNow at which a better factor is considered
+	level     level
+	stale     bool    // the factor is of an earlier system
+	stepsNow  int     // on the current system with the current factor
+	lastFresh int     // the steps of the last system that had its own factor
+	reviewAt  int     // the value of stepsNow at which another factor is considered
+	nextPrice float64 // the least that a system is thought to cost on the next level
 }
 
 func (c Cost) toMake() float64 {
-	return c.AssemblyFlops/assemblyFlopsPerByte + c.FactorFlops/factorFlopsPerByte + 4*c.Bytes
+	return c.AssemblyFlops/assemblyFlopsPerByte + c.FactorFlops/factorFlopsPerByte + 6*c.Bytes
 }
 
 func (s *System) stepCost(factor Cost) float64 { return s.backend.ProductBytes() + 2*factor.Bytes }
 
-// prepare makes the preconditioner for a new system.
+// prepare chooses the preconditioner for a new system.
 func (s *System) prepare(ctx context.Context) error {
 	p := &s.factor
-	if p.level == coarse && float64(p.stepsNow) > freshSteps {
-		cost := s.plan(recipes[reduced])
-		if cost.Bytes <= s.config.FactorBytes && s.iterationCost(cost, freshSteps) < s.iterationCost(p.cost, growth*float64(p.stepsNow)) {
-			p.level = reduced
-			return s.adopt(ctx, cost)
-		}
+	steps, stepCost := float64(p.stepsNow), s.stepCost(p.cost)
+	if !p.stale {
+		p.lastFresh = p.stepsNow
 	}
-	return s.adopt(ctx, s.planWithinMemory(recipes[p.level]))
+	expected := growth * float64(p.lastFresh)
+	renew, keep := p.cost.toMake()+expected*stepCost, staleGrowth*steps*stepCost
+	if p.level == diagonal || p.level == whole {
+		keep = math.Inf(1)
+	}
+	if p.level < reduced && min(renew, keep) > p.nextPrice {
+		cost := s.planLevel(p.level + 1)
+		p.nextPrice = cost.toMake() + freshSteps*s.stepCost(cost)
+		if p.nextPrice < min(renew, keep) && s.fits(cost) {
+			return s.adopt(ctx, p.level+1, cost)
+		}
+		p.nextPrice *= 0.8 // factors shrink as the method converges
+	}
+	if keep < renew {
+		p.stale, p.stepsNow, p.reviewAt = true, 0, int(1.5*renew/stepCost)
+		return nil
+	}
+	return s.adopt(ctx, p.level, s.planLevel(p.level))
 }
 
-func (s *System) iterationCost(factor Cost, steps float64) float64 {
-	return factor.toMake() + steps*s.stepCost(factor)
+// planLevel plans a level's factor. The coarse one, and one that is in use, are cut down to the
+// memory allowed; for a better one that would defeat the purpose.
+func (s *System) planLevel(l level) Cost {
+	switch {
+	case l == diagonal:
+		s.factor.planned.Columns = nil
+		return Cost{}
+	case l == coarse || l == s.factor.level:
+		return s.planWithinMemory(recipes[l])
+	}
+	return s.plan(recipes[l])
 }
 
-func (s *System) adopt(ctx context.Context, cost Cost) error {
-	s.factor.stepsNow, s.factor.reviewAt = 0, hopelessSteps
+func (s *System) fits(cost Cost) bool { return cost.Bytes <= s.config.FactorBytes }
+
+func (s *System) adopt(ctx context.Context, l level, cost Cost) error {
+	p := &s.factor
+	if l != p.level {
+		p.nextPrice = 0
+	}
+	p.level, p.stale, p.stepsNow, p.reviewAt = l, false, 0, hopelessSteps
 	return s.factorPlanned(ctx, cost)
 }
 
-// reconsider moves to a better factor in mid-solve, once the steps have cost what that would.
+// reconsider makes another factor in mid-solve, once the steps have cost what that would.
 func (s *System) reconsider(ctx context.Context) error {
 	p := &s.factor
 	if err := ctx.Err(); err != nil || p.stepsNow < p.reviewAt {
 		return err
 	}
 	p.reviewAt += hopelessSteps
+	if p.stale {
+		return s.adopt(ctx, p.level, s.planLevel(p.level))
+	}
 	if p.level == whole {
-		return s.upgrade(ctx)
+		if switched, err := s.switchBackend(); !switched {
+			return err
+		}
+		return s.adopt(ctx, whole, s.planLevel(whole))
 	}
-	cost := s.plan(recipes[p.level+1])
-	if cost.Bytes > s.config.FactorBytes || cost.toMake() > float64(p.stepsNow)*s.stepCost(p.cost) {
-		return nil
+	if cost := s.planLevel(p.level + 1); s.fits(cost) && cost.toMake() < float64(p.stepsNow)*s.stepCost(p.cost) {
+		return s.adopt(ctx, p.level+1, cost)
 	}
-	p.level++
-	return s.adopt(ctx, cost)
+	return nil
 }
 
-// Sharpen makes the coming solves more exact, if there is a way left to do so.
+// Sharpen makes the coming solves more exact, and reports whether there was a way left to do so.
 func (s *System) Sharpen() (bool, error) {
-	if s.factor.level < whole && s.plan(recipes[whole]).Bytes <= s.config.FactorBytes {
+	if s.factor.level < whole && s.fits(s.planLevel(whole)) {
 		s.factor.level = whole
 		return true, nil
 	}
 	return s.switchBackend()
-}
-
-func (s *System) upgrade(ctx context.Context) error {
-	if switched, err := s.switchBackend(); !switched {
-		return err
-	}
-	return s.adopt(ctx, s.planWithinMemory(recipes[whole]))
 }
 
 func (s *System) switchBackend() (bool, error) {

@@ -21,6 +21,7 @@ type preconditioner struct {
 	diagonal          []float64 // of the current system
 	quadraticDiagonal []float64
 	columns           []int32 // of the factor
+	scales []float64 // of those columns
 	cost              Cost    // of the factor
 	lift              float64 // added to the unit diagonal, against rounding
 
@@ -88,6 +89,10 @@ func (s *System) factorPlanned(ctx context.Context, cost Cost) error {
 	if len(p.columns) == 0 {
 		return nil
 	}
+	p.scales = p.scales[:0]
+	for _, j := range p.columns {
+		p.scales = append(p.scales, p.planned.ColumnScale[j])
+	}
 	defer clock.Enter(clock.Enter(meter.Assembly))
 	for ; p.lift < 1; p.lift *= 4 {
 		clock.Enter(meter.Assembly)
@@ -104,8 +109,7 @@ func (s *System) factorPlanned(ctx context.Context, cost Cost) error {
 	return ErrBreakdown
 }
 
-// precondition sets z to the preconditioner's solution for r. A factor from an earlier system is
-// rescaled to the current diagonal.
+// precondition sets z to the preconditioner's solution for r.
 func (s *System) precondition(r, z []float64) {
 	p, clock := &s.factor, s.config.Meter
 	for j, d := range p.diagonal {
@@ -118,10 +122,10 @@ func (s *System) precondition(r, z []float64) {
 	clock.Count(4*p.cost.Entries, 2*p.cost.Bytes)
 	packed := p.packed[:len(p.columns)]
 	for k, j := range p.columns {
-		packed[k] = r[j] / math.Sqrt(p.diagonal[j])
+		packed[k] = r[j] * p.scales[k]
 	}
 	s.backend.Solve(packed)
 	for k, j := range p.columns {
-		z[j] = packed[k] / math.Sqrt(p.diagonal[j])
+		z[j] = packed[k] * p.scales[k]
 	}
 }

@@ -72,6 +72,7 @@ func (r *run) iterate(ctx context.Context) (outcome.Verdict, error) {
 	case r.judge.Gap() <= r.options.Tolerance:
 		return outcome.Verdict{Status: outcome.Optimal}, nil
 	}
+	level := r.judge.TryUniform()
 	err := r.openSystem(ctx)
 	if r.backend != nil {
 		defer func() { r.backend.Close() }()
@@ -84,7 +85,7 @@ func (r *run) iterate(ctx context.Context) (outcome.Verdict, error) {
 	}
 	options := ipm.Options{
 		Tolerance: r.options.Tolerance, MaxIterations: r.options.MaxIterations,
-		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx), Progress: r.report,
+		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Level: level, Progress: r.report,
 	}
 	r.meter.Enter(meter.Rest)
 	if r.options.Method == thesisMethod {

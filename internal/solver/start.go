@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"fuzzyrt/internal/ipm"
 	"fuzzyrt/internal/lsqr"
 	"fuzzyrt/internal/problem"
 	"fuzzyrt/internal/sparse"
@@ -13,14 +12,11 @@ import (
 // The defaults of MATLAB's lsqr, which the thesis calls.
 const lsqrSteps, lsqrTolerance = 20, 1e-6
 
-// startingFluence returns a fluence for the method to start near, or nil for its own choice.
-func (r *run) startingFluence(ctx context.Context) []float64 {
+// startingFluence returns a fluence for the method to start near.
+func (r *run) startingFluence(ctx context.Context, level float64) []float64 {
 	p := r.model.Problem
 	if r.options.Start == uniform {
-		if r.options.Method == thesisMethod {
-			return slices.Repeat([]float64{ipm.UniformLevel(r.model, r.system)}, p.Beamlets)
-		}
-		return nil
+		return slices.Repeat([]float64{level}, p.Beamlets)
 	}
 	fit := p.Start
 	if fit == nil || len(fit.Blocks) == 0 {

@@ -1,0 +1,33 @@
+package model
+
+import "math"
+
+// UniformLevel returns the uniform fluence that fits the plateaus best in least squares, given
+// the rows' sums. It scales with the unit of fluence, and so does a method that starts there.
+func (m *Model) UniformLevel(rowSums []float64) float64 {
+	highest := m.Problem.MaxFluence / 2
+	const orders = 80 // natural logarithms below the bound
+	exponent := Bisect(-orders, 0, func(exponent float64) bool {
+		level, slope := highest*math.Exp(exponent), 0.0
+		for _, r := range m.Ramps {
+			slope += r.Weight * max(0, r.Slope*(level*rowSums[r.Row]-r.Knee)) * r.Slope * rowSums[r.Row]
+		}
+		return slope >= 0
+	})
+	if exponent < 1-orders { // no goal asks for any dose
+		return highest
+	}
+	return highest * math.Exp(exponent)
+}
+
+// Bisect returns about the lowest value in a range at which a rising condition holds.
+func Bisect(low, high float64, holds func(float64) bool) float64 {
+	for range 20 {
+		if middle := (low + high) / 2; holds(middle) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return high
+}
