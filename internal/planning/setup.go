@@ -53,7 +53,7 @@ func NewSetup(c *dataset.Case, p *protocol.Protocol) (*Setup, error) {
 		return nil, fault.Inputf("%s asks for smoothing, but %s has no smoothing matrix; name one with smoothing_matrix or beamlet_positions, or remove the smoothing key", p.Name, c.Name)
 	}
 	s := &Setup{Case: c, Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
-	s.Warnings, s.DerivedBound = slices.Clone(c.Notes), bound == 0
+	s.Warnings, s.DerivedBound = slices.Concat(c.Notes, p.Warnings()), bound == 0
 	for i, goal := range p.Goals {
 		switch index := indices[i]; {
 		case index != protocol.Absent && c.Structures[index].Voxels > 0:

@@ -3,6 +3,7 @@ package protocol
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -39,6 +40,9 @@ func (p *Protocol) Match(caseName string, structures []string) ([]int, error) {
 			trouble = fmt.Sprintf("%s has no structure %q; use a protocol with the case's own names, or mark the structure optional = true",
 				caseName, goal.Structure)
 		}
+		if otherCodePage.MatchString(goal.Structure) {
+			trouble += "; " + otherCodePageRemedy
+		}
 		return nil, fault.Inputf("%s: %s. The case's structures are: %q", p.Place(goal), trouble, structures)
 	}
 	return indices, nil
@@ -69,3 +73,18 @@ func nearest(key string, known []string) (best string, edits int) {
 // NameKey is equal for two names exactly when a protocol cannot tell them apart, and empty for a
 // name that it cannot write.
 func NameKey(name string) string { return fold(name) }
+
+// otherCodePage matches what Cyrillic, Greek or East Asian text becomes when read as Windows-1252.
+var otherCodePage = regexp.MustCompile(`[¡-ÿ]{3}|ƒ`)
+
+const otherCodePageRemedy = "if the file is in a code page other than Windows-1252, save it as UTF-8"
+
+// Warnings lists the names that seem to have been decoded wrongly.
+func (p *Protocol) Warnings() (warnings []string) {
+	for _, goal := range p.Goals {
+		if otherCodePage.MatchString(goal.Structure) {
+			warnings = append(warnings, fmt.Sprintf("%s: the name reads as %q; %s", p.Place(goal), goal.Structure, otherCodePageRemedy))
+		}
+	}
+	return warnings
+}

@@ -217,3 +217,12 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestANameFromAnotherCodePageGetsAWarning(t *testing.T) {
+	const western, cyrillic = "Gr\xf6\xdfe", "\xc3\xee\xf0\xf2\xe0\xed\xfc"
+	for name, want := range map[string]int{western: 0, "Гортань": 0, cyrillic: 1} {
+		if p, err := Parse("p", "[[structure]]\nmean_weight = 1\nname = '"+name+"'"); err != nil || len(p.Warnings()) != want {
+			t.Errorf("%q: got %+v, %v, want %d warnings", name, p, err, want)
+		}
+	}
+}

@@ -96,6 +96,7 @@ var commonSlips = []struct {
 	pattern *regexp.Regexp
 	remedy  string
 }{
+	{otherCodePage, otherCodePageRemedy},
 	{regexp.MustCompile(`[“”„‘’]`), `use straight quotes (")`},
 	{regexp.MustCompile(`(?i)^\s*\w*(matrix|positions)\s*=\s*".*\\`), backslashRemedy},
 	{regexp.MustCompile(`(?i)^\s*\w*(matrix|positions)\s*=\s*[^\s"']`), `put the path in quotes: matrix = "ptv.mtx"`},

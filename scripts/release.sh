@@ -1,0 +1,75 @@
+#!/usr/bin/env bash
+# Makes release archives and their checksums in dist/, or in $DIST. It needs Go, git and tar.
+#
+#   scripts/release.sh                            every supported target
+#   VERSION=v1.2.3 scripts/release.sh linux/amd64 darwin/arm64
+set -euo pipefail
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+dist=${DIST:-$root/dist}
+[[ $dist == /* ]] || dist=$PWD/$dist
+cd "$root"
+
+fail() {
+  echo "release.sh: $1" >&2
+  exit 2
+}
+
+targets=("$@")
+(($#)) || targets=(linux/amd64 linux/arm64 darwin/arm64 windows/amd64)
+known=$(go tool dist list)
+for target in "${targets[@]}"; do
+  grep -qxF -- "$target" <<<"$known" || fail "'$target' is no target; give OS/ARCH, such as linux/amd64"
+done
+version=${VERSION:-$(git describe --tags --always --dirty 2>/dev/null || true)}
+[[ $version =~ ^[0-9A-Za-z][0-9A-Za-z._+-]*$ ]] || fail "the version is '$version'; set one such as VERSION=v1.2.3"
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+# The binaries need no C library, and so hold nothing of OpenBLAS or CHOLMOD.
+export CGO_ENABLED=0
+
+# notices prints the licence files of Go, and of each module and package that is linked in.
+notices() {
+  local name folder file
+  printf 'fuzzyrt includes the following software.\n'
+  {
+    printf 'Go\t%s\n' "$(go env GOROOT)"
+    go list -deps -f '{{if .Module}}{{if not .Module.Main}}{{printf "%s\t%s\n%s\t%s" .Module.Path .Module.Dir .ImportPath .Dir}}{{end}}{{end}}' ./cmd/fuzzyrt
+  } | sort -u | while IFS=$'\t' read -r name folder; do
+    find "$folder/" -maxdepth 2 -type f \( -ipath "$folder/*licen[sc]e*" -o -name 'COPYING*' -o -name 'NOTICE*' -o -name PATENTS \) \
+      ! -name '*.go' \( ! -path "$folder/*/*" -o -ipath "$folder/*licen[sc]es/*" \) | sort | while IFS= read -r file; do
+      printf '\n==== %s: %s\n\n' "$name" "${file##*/}"
+      cat "$file"
+    done
+  done
+}
+
+# Completions are the same for every target, and only this machine's binary can print them.
+common=$scratch/common
+mkdir -p "$common/completions" "$dist"
+GOOS='' GOARCH='' go build -trimpath -o "$scratch/host" ./cmd/fuzzyrt
+for pair in bash:fuzzyrt.bash zsh:_fuzzyrt fish:fuzzyrt.fish powershell:fuzzyrt.ps1; do
+  "$scratch/host" completion "${pair%:*}" >"$common/completions/${pair#*:}"
+done
+cp -R LICENSE README.md docs "$common"
+
+for target in "${targets[@]}"; do
+  name=fuzzyrt-$version-${target/\//-}
+  cp -R "$common" "$scratch/$name"
+  (
+    export GOOS=${target%/*} GOARCH=${target#*/}
+    go build -trimpath -ldflags "-s -w -X fuzzyrt/internal/version.release=$version" -o "$scratch/$name/" ./cmd/fuzzyrt
+    notices >"$scratch/$name/THIRD-PARTY-NOTICES.txt"
+  )
+  tar -C "$scratch" -czf "$scratch/$name.tar.gz" "$name"
+  mv "$scratch/$name.tar.gz" "$dist"
+  rm -rf "${scratch:?}/$name"
+  echo "$dist/$name.tar.gz"
+done
+
+sum=(sha256sum)
+command -v sha256sum >/dev/null || sum=(shasum -a 256)
+cd "$dist"
+"${sum[@]}" fuzzyrt-"$version"-*.tar.gz >"fuzzyrt-$version.sha256"
