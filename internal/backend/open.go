@@ -49,7 +49,7 @@ func libraryOf(name Name) (library *blas.Library, err error) {
 }
 
 // minLibraryColumns is the size below which loading a library takes as long as it saves.
-const minLibraryColumns = 500
+const minLibraryColumns = 200
 
 // Choose returns the backend that a name stands for, which for Auto depends on the matrix.
 // docs/backends.md has the rule and its measurements.

@@ -1,0 +1,70 @@
+package backend
+
+import (
+	"math/rand/v2"
+	"runtime"
+	"strings"
+	"testing"
+
+	"fuzzyrt/internal/sparse"
+	"fuzzyrt/kernels"
+)
+
+func TestAutoTakesALibraryOnlyWhereItPays(t *testing.T) {
+	library := Go
+	for _, name := range []Name{OpenBLAS, Netlib} {
+		if Check(name) == nil {
+			library = name
+		}
+	}
+	for _, c := range []struct {
+		asked   Name
+		isa     kernels.ISA
+		columns int
+		want    Name
+	}{
+		{Auto, kernels.AVX2, 5000, Go},
+		{Auto, kernels.AVX512, 5000, Go},
+		{Auto, kernels.Portable, minLibraryColumns - 1, Go},
+		{Auto, kernels.Portable, minLibraryColumns, library},
+		{Go, kernels.Portable, 5000, Go},
+		{Cholmod, kernels.AVX2, 1, Cholmod},
+	} {
+		m := &Matrix{Config: kernels.Config{ISA: c.isa}, Whole: sparse.NewStack(nil, sparse.Zero(1, c.columns))}
+		if got := m.Choose(c.asked, false); got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}
+
+func TestBetterKernel(t *testing.T) {
+	const avx2 = "sse2 avx fma avx2"
+	const avx512 = avx2 + " avx512f avx512dq avx512bw avx512vl"
+	for _, c := range []struct{ kernel, features, want string }{
+		{"Prescott", avx512, "SkylakeX"}, {"Zen", avx512, "SkylakeX"}, {"Prescott", avx2, "Haswell"},
+		{"Haswell", avx2 + " avx512f", ""}, {"Cooperlake", avx512, ""}, {"Nehalem", "sse2", ""}, {"armv8", "neon", ""},
+	} {
+		if got := BetterKernel(c.kernel, strings.Fields(c.features)); got != c.want {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}
+
+func BenchmarkAssembleAndFactor(b *testing.B) {
+	random := rand.New(rand.NewPCG(1, 2))
+	a := bandedStack(random, 1000, 5000, 900, 1)
+	for _, name := range Names() {
+		b.Run("backend="+string(name), func(b *testing.B) {
+			if err := Check(name); err != nil {
+				b.Skip(err)
+			}
+			_, backend := openMatrix(b, a, name, "mixed", runtime.GOMAXPROCS(0))
+			backend.Plan(randomSystem(random, a, backend.Order(), 1, 1))
+			for b.Loop() {
+				if err := factor(b.Context(), backend, 1); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
