@@ -115,3 +115,24 @@ func TestCheckFolder(t *testing.T) {
 	}
 	expect(t, dir, map[string]string{"file": "kept", "seal": ""})
 }
+
+func TestOneOfManyCreatesAFolder(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "case")
+	errs := make([]error, 8)
+	var creators sync.WaitGroup
+	for i := range errs {
+		creators.Go(func() { errs[i] = CreateFolder(dir, File{"owner", text(strconv.Itoa(i))}) })
+	}
+	creators.Wait()
+	for i, err := range errs {
+		if err == nil {
+			expect(t, dir, map[string]string{"owner": strconv.Itoa(i)})
+		} else if !errors.Is(err, os.ErrExist) {
+			t.Error(err)
+		}
+	}
+	if err := CreateFolder(dir+"2", File{"owner", fullDisk}); !errors.Is(err, syscall.ENOSPC) {
+		t.Errorf("got %v, want a full disk", err)
+	}
+	expect(t, filepath.Dir(dir), map[string]string{"case": ""})
+}

@@ -14,6 +14,9 @@ import (
 	"fuzzyrt/internal/solver"
 )
 
+// fewEntries take too little memory to be worth collecting at once.
+const fewEntries = 1 << 20
+
 // appraiser measures plans on a case. Whatever it cannot read costs a warning, and never the plans.
 type appraiser struct {
 	*appraisal.Appraisal
@@ -67,10 +70,16 @@ func (a *appraiser) addOthers(ctx context.Context) {
 	if len(others) == 0 {
 		return
 	}
-	debug.FreeOSMemory()
+	planned := 0
+	for _, s := range a.Structures {
+		planned += s.NonZeros
+	}
+	if planned > fewEntries {
+		debug.FreeOSMemory()
+	}
 	// Two are read at once only if they need no more than the protocol's structures did.
 	workers := 1
-	if 2*largest <= a.setup.Size().Entries {
+	if 2*largest <= planned {
 		workers = min(2, threadCount(a.options.Threads))
 	}
 	measured, errs := make([]appraisal.Structure, len(others)), make([]error, len(others))
@@ -79,7 +88,9 @@ func (a *appraiser) addOthers(ctx context.Context) {
 			measured[i], err = a.readOther(ctx, others[i])
 			return err
 		})
-		runtime.GC() // so that the next matrix takes this one's place
+		if measured[i].NonZeros > fewEntries {
+			runtime.GC() // so that the next matrix takes this one's place
+		}
 	})
 	var unread []string
 	for i, err := range errs {

@@ -8,8 +8,8 @@ import (
 	"fuzzyrt/internal/record"
 )
 
-// columnsPerTable fits a printed page. Further structures go in further tables.
-const columnsPerTable = 12
+// structuresPerTable fit a printed page. Further structures go in further tables.
+const structuresPerTable = 4
 
 // measure is a column that each structure has in a table over the cohort.
 type measure struct {
@@ -38,7 +38,7 @@ func (c Cohort) sections() (all []section) {
 	others := slices.DeleteFunc(c.structureNames(func(structure) bool { return true }), func(name string) bool {
 		return slices.ContainsFunc(planned, sameName(name))
 	})
-	mean := measure{"Mean (Gy)", "%.2f", func(_ result, s structure) n { return s.Mean }}
+	mean := measure{"Gy", "%.2f", func(_ result, s structure) n { return s.Mean }}
 	comparison := []measure{{"Ours", mean.format, mean.of}, {"Reference", mean.format, func(_ result, s structure) n {
 		if s.Reference == nil {
 			return record.Unknown()
@@ -46,7 +46,7 @@ func (c Cohort) sections() (all []section) {
 		return s.Reference.Mean
 	}}}
 	all = []section{
-		{"Our doses beside the reference's", "Table 8 of the thesis: the mean dose in Gy under our plan, and under the plan in the case's file.",
+		{"Our doses beside the reference's", "Table 8 of the thesis: the mean dose in Gy under our plan, and under the plan in the case's file. A column's mean is over the cases that have a value.",
 			c.byStructure(planned, comparison...)},
 		{"Structures outside the protocol", "Table 8 again, for where the spare dose goes.", c.byStructure(others, comparison...)},
 		{"Membership and surprise", "Table 7: the mean dose, membership μ and surprise S of each structure's voxels, all from A x.",
@@ -70,6 +70,12 @@ func sameName(name string) func(string) bool {
 	return func(other string) bool { return protocol.NameKey(other) == key }
 }
 
+// find returns the index of a structure in the case's result, or −1.
+func (m Member) find(name string) int {
+	matches := sameName(name)
+	return slices.IndexFunc(m.Result.Structures, func(s record.StructureResult) bool { return matches(s.Name) })
+}
+
 // structureNames lists the structures that pass in any case, each once.
 func (c Cohort) structureNames(pass func(record.StructureResult) bool) (names []string) {
 	seen := map[string]bool{}
@@ -89,16 +95,19 @@ func (c Cohort) solved() Cohort {
 
 // byStructure makes tables with a row per case, the measures under each structure, and their means.
 func (c Cohort) byStructure(names []string, measures ...measure) (tables []*table) {
-	for chunk := range slices.Chunk(names, min(6, columnsPerTable/len(measures))) {
+	for chunk := range slices.Chunk(names, structuresPerTable) {
 		t := &table{Head: []row{{Cells: []cell{label("")}}, {Cells: []cell{label("Case")}}}}
-		for _, m := range c.solved() {
+		members := slices.DeleteFunc(c.solved(), func(m Member) bool {
+			return !slices.ContainsFunc(chunk, func(name string) bool { return m.find(name) >= 0 })
+		})
+		for _, m := range members {
 			t.add(m.heading())
 		}
 		means := row{"mean", []cell{label("Mean")}}
 		for _, name := range chunk {
 			t.Head[0].Cells = append(t.Head[0].Cells, cell{Text: name, Class: "edge", Columns: len(measures)})
 			for k, measure := range measures {
-				column := c.column(name, measure)
+				column := members.column(name, measure)
 				if k == 0 {
 					for i := range column {
 						column[i].Class = "edge"
@@ -118,14 +127,14 @@ func (c Cohort) byStructure(names []string, measures ...measure) (tables []*tabl
 	return tables
 }
 
-// column returns a measure's heading, its value in each solved case, and the mean of those known.
+// column returns a measure's heading, its value in each case, and the mean of those known.
 func (c Cohort) column(name string, m measure) []cell {
-	cells, matches := []cell{{Text: m.heading}}, sameName(name)
+	cells := []cell{{Text: m.heading}}
 	var sum, known record.Number
-	for _, member := range c.solved() {
-		value, structures := record.Unknown(), member.Result.Structures
-		if i := slices.IndexFunc(structures, func(s record.StructureResult) bool { return matches(s.Name) }); i >= 0 {
-			value = m.of(member.Result, structures[i])
+	for _, member := range c {
+		value := record.Unknown()
+		if i := member.find(name); i >= 0 {
+			value = m.of(member.Result, member.Result.Structures[i])
 		}
 		if !math.IsNaN(float64(value)) {
 			sum, known = sum+value, known+1

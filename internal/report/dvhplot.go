@@ -167,12 +167,14 @@ func (l lanes) Plot(c draw.Canvas, p *plot.Plot) {
 		c.FillPolygon(color.NRGBA{lane.colour.R, lane.colour.G, lane.colour.B, 0x40}, shape)
 		c.StrokeLines(draw.LineStyle{Color: lane.colour, Width: 0.9}, outline)
 
-		// The label takes the side that the plateau leaves free.
-		at := vg.Point{X: c.Min.X + 4, Y: floor + peak/2 + 1}
-		letters.XAlign = draw.XLeft
-		if outline[1].X-c.Min.X < c.Max.X-outline[2].X {
-			at.X, letters.XAlign = c.Max.X-2, draw.XRight
+		// The label goes beside the shape if there is room, and else on it.
+		label := shorten("goal: "+astext.Line(lane.structure.Name), letters, c.Size().X/2)
+		at, room := vg.Point{X: c.Min.X + legendGap, Y: floor + peak/2}, roomFor(label, letters)+legendGap
+		if outline[0].X-room > c.Min.X {
+			at.X = outline[0].X - room
+		} else if outline[3].X+room < c.Max.X {
+			at.X = outline[3].X + legendGap
 		}
-		c.FillText(letters, at, shorten("goal: "+astext.Line(lane.structure.Name), letters, c.Size().X/2))
+		c.FillText(letters, at, label)
 	}
 }

@@ -114,15 +114,18 @@ func roundTicks(top float64, most int) (ticks plot.ConstantTicks) {
 	return ticks
 }
 
+// roomFor allows for an SVG viewer that falls back on a wider font.
+func roomFor(label string, style text.Style) vg.Length { return 1.15 * style.Width(label) }
+
 // shorten cuts a label to a width.
 func shorten(label string, style text.Style, width vg.Length) string {
-	if style.Width(label) <= width {
+	if roomFor(label, style) <= width {
 		return label
 	}
 	// The middle goes, since names often differ only at their ends, as in "(L)" and "(R)".
 	runes := []rune(label)
 	for half := min(len(runes), int(width)) / 2; half > 0; half-- {
-		if short := string(runes[:half]) + "…" + string(runes[len(runes)-half:]); style.Width(short) <= width {
+		if short := string(runes[:half]) + "…" + string(runes[len(runes)-half:]); roomFor(short, style) <= width {
 			return short
 		}
 	}

@@ -29,12 +29,12 @@ type legendEntry struct {
 
 func (l *legend) add(label string, style draw.LineStyle) {
 	label = shorten(astext.Line(label), lettering(legendSize), l.width/2-legendSample-legendGap)
-	width := legendSample + legendGap + lettering(legendSize).Width(label)
+	width := legendSample + legendGap + roomFor(label, lettering(legendSize))
 	if l.next.X+width > l.width {
 		l.newRow()
 	}
 	l.entries = append(l.entries, legendEntry{label, style, l.next})
-	l.next.X += width + 3*legendGap
+	l.next.X += width + 2*legendGap
 }
 
 func (l *legend) newRow() { l.next = vg.Point{Y: l.next.Y + legendRow} }

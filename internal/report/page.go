@@ -13,6 +13,7 @@ type page struct {
 	*Report
 	Verdict             verdict
 	Histograms          []template.HTML
+	HasPlan             bool
 	Clipped             bool // the figures leave out structures or plans
 	Goals               *table
 	Doses, Plans        *table
@@ -31,7 +32,7 @@ type phase struct {
 func (r *Report) page(panels []figure) *page {
 	p := &page{
 		Report: r, Verdict: r.verdict(), Histograms: inline(panels), Goals: r.goals(), Doses: r.doses(), Plans: r.plans(),
-		Clipped: len(r.Appraisal.Structures) > maxStructures || len(r.Appraisal.Plans) > len(dashes),
+		HasPlan: r.hasPlan(), Clipped: len(r.Appraisal.Structures) > maxStructures || len(r.Appraisal.Plans) > len(dashes),
 	}
 	if result := r.Result; result != nil {
 		p.Convergence, p.Phases = inline(r.convergence()), phases(result.Seconds)
@@ -145,7 +146,7 @@ func phases(seconds record.Seconds) (all []phase) {
 		unmetered -= p.Seconds
 	}
 	if unmetered > seconds.Total/100 {
-		add("solving: other, such as the widening", unmetered)
+		add("solving: other", unmetered)
 	}
 	add("statistics", seconds.Statistics)
 	return all
