@@ -1,0 +1,139 @@
+"""A case and a protocol, read with no code of fuzzyrt's, and the surprise of a plan."""
+import re
+import sys
+import tomllib
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable, Iterator
+
+import h5py
+import numpy as np
+import scipy.io
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+Reader = Callable[[], tuple[sp.csr_matrix, Vector]]
+
+TROTS_MAX_FLUENCE = 1000.0
+
+
+@dataclass
+class Problem:
+    """Minimise the sum of weight·φ(share) over the ramps, for 0 ≤ x ≤ bound."""
+
+    matrix: sp.csr_matrix
+    bound: float
+    # One entry per ramp. A voxel has up to two.
+    row: NDArray[np.intp]
+    slope: Vector
+    knee: Vector  # less the voxel's dose at no fluence
+    weight: Vector
+
+    def shares(self, dose: Vector) -> Vector:
+        """How much of each ramp the dose A x uses; negative on the plateau's side."""
+        return self.slope * (dose[self.row] - self.knee)
+
+    def per_voxel(self, per_ramp: Vector) -> Vector:
+        return np.asarray(np.bincount(self.row, per_ramp, self.matrix.shape[0]), dtype=float)
+
+    def surprise(self, dose: Vector) -> float:
+        used = np.maximum(self.shares(dose), 0)
+        return float(self.weight @ phi(used)) if used.max() < 1 else np.inf
+
+
+def phi(e: Vector) -> Vector:
+    return (e / (1 - e)) ** 2
+
+
+def phi_slope(e: Vector) -> Vector:
+    return 2 * e / (1 - e) ** 3
+
+
+def phi_curvature(e: Vector) -> Vector:
+    return (2 + 4 * e) / (1 - e) ** 4
+
+
+def load(case: Path, protocol: Path) -> Problem:
+    """Read a file in the layout of TROTS, and a protocol as fuzzyrt's result.json spells it."""
+    goals = tomllib.loads(protocol.read_text(encoding="utf-8"))
+    if goals.get("smoothing") or any(goal.get("mean_weight") for goal in goals["structure"]):
+        sys.exit(f"{protocol}: the peers know neither smoothing nor mean_weight; remove them")
+    readers = {fold(name): read for name, read in (hdf5_doses if h5py.is_hdf5(case) else v7_doses)(case)}
+    matrices, ramps, first_row = [], [], 0
+    for goal in goals["structure"]:
+        if fold(goal["name"]) not in readers:
+            if goal.get("optional"):
+                continue
+            sys.exit(f"{case} has no structure {goal['name']!r}; use a protocol with the case's own names")
+        matrix, offset = readers[fold(goal["name"])]()
+        voxels = matrix.shape[0]
+        weight = float(goal.get("weight", 1)) / (max(voxels, 1) if goals.get("per_structure") else 1)
+        if weight == 0:
+            continue
+        sides = sides_of(goal)
+        rows = np.arange(voxels)
+        if any(edge == 0 < knee for knee, edge in sides):  # no plan could lift an unreachable voxel from 0 Gy
+            rows = rows[np.diff(matrix.indptr) > 0]
+        for knee, edge in sides:
+            if knee == edge:
+                sys.exit(f"{protocol}: {goal['name']} has a hard limit, which the peers lack; give its ramp a width")
+            ones = np.ones(len(rows))
+            own = np.broadcast_to(offset, voxels)[rows]
+            ramps.append((first_row + rows, ones / (edge - knee), knee - own, weight * ones))
+        matrices.append(matrix)
+        first_row += voxels
+    bound = float(goals.get("max_fluence", TROTS_MAX_FLUENCE))
+    row, slope, knees, weights = (np.concatenate(part) for part in zip(*ramps))
+    return Problem(sp.vstack(matrices, format="csr"), bound, row, slope, knees, weights)
+
+
+def fold(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name).casefold()
+
+
+def sides_of(goal: dict[str, Any]) -> list[tuple[float, float]]:
+    """The goal's ramps, each as the dose where it begins and the dose where it becomes infinite."""
+    if corners := goal.get("at_most"):
+        return [(corners[0], corners[1])]
+    if corners := goal.get("at_least"):
+        return [(corners[1], corners[0])]
+    corners = goal.get("triangle") or goal["trapezoid"]
+    return [(corners[1], corners[0]), (corners[-2], corners[-1])]
+
+
+def as_dose(matrix: Any, offset: Any, beamlets: int) -> tuple[sp.csr_matrix, Vector]:
+    if matrix.shape[1] > beamlets:
+        matrix = matrix[:, :beamlets]
+    rows = sp.csr_matrix(matrix, dtype=float)
+    rows.eliminate_zeros()
+    return rows, np.ravel(offset).astype(float) if np.size(offset) else np.zeros(1)
+
+
+def hdf5_doses(case: Path) -> Iterator[tuple[str, Reader]]:
+    file = h5py.File(case)  # open for as long as a reader refers to it
+    table, beamlets = file["data/matrix"], int(file["data/misc/real"][()].item())
+
+    def field(name: str, index: int) -> Any:
+        return file[table[name][()].flat[index]]
+
+    def read(index: int) -> tuple[sp.csr_matrix, Vector]:
+        a, b = field("A", index), field("b", index)
+        if "MATLAB_sparse" not in a.attrs:
+            matrix = a[()].T
+        else:
+            matrix = sp.csc_matrix((int(a.attrs["MATLAB_sparse"]), a["jc"].size - 1))
+            if "data" in a:
+                matrix = sp.csc_matrix((a["data"][()], a["ir"].astype("i4")[()], a["jc"][()]), matrix.shape)
+        return as_dose(matrix, [] if "MATLAB_empty" in b.attrs else b[()], beamlets)
+
+    for index in range(table["Name"].size):
+        yield "".join(map(chr, field("Name", index)[()].flat)), partial(read, index)
+
+
+def v7_doses(case: Path) -> Iterator[tuple[str, Reader]]:
+    data = scipy.io.loadmat(case, variable_names=["data"], struct_as_record=False)["data"].item()
+    beamlets = int(data.misc.item().real.item())
+    for entry in data.matrix.flat:
+        yield "".join(entry.Name.flat), partial(as_dose, entry.A, entry.b, beamlets)
