@@ -34,6 +34,7 @@ export CGO_ENABLED=0
 notices() {
   local name folder file
   printf 'fuzzyrt includes the following software.\n'
+  printf 'It is based in part on the work of the FreeType Team, used under the FreeType License (ftl.txt).\n'
   {
     printf 'Go\t%s\n' "$(go env GOROOT)"
     go list -deps -f '{{if .Module}}{{if not .Module.Main}}{{printf "%s\t%s\n%s\t%s" .Module.Path .Module.Dir .ImportPath .Dir}}{{end}}{{end}}' ./cmd/fuzzyrt

@@ -33,7 +33,7 @@ func must[T any](value T, err error) T {
 func checkDraft(t *testing.T, path string, wants ...string) {
 	t.Helper()
 	c := must(source.Open(t.Context(), path))
-	defer c.Close()
+	t.Cleanup(func() { _ = c.Close() })
 	text := must(planning.Draft(t.Context(), c))
 	plan := must(planning.Solve(t.Context(), c, nil, solver.Options{}))
 	if plan.Status != outcome.Optimal || !strings.Contains(strings.Join(plan.Warnings, "\n"), "the goals are a draft") {

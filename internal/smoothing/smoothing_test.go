@@ -1,7 +1,6 @@
 package smoothing
 
 import (
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -28,7 +27,7 @@ func TestTheCostSumsSquaredStepsBetweenNeighbours(t *testing.T) {
 			x[k] = float64(k * k % 17)
 			for l, d := range open[:k] {
 				if di, dj := c.i-d.i, c.j-d.j; c.beam == d.beam && c.layer == d.layer && di*di+dj*dj == 1 {
-					want += math.Pow(x[k]-x[l], 2)
+					want += (x[k] - x[l]) * (x[k] - x[l])
 				}
 			}
 		}

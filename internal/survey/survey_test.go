@@ -12,7 +12,7 @@ func TestMeasureMatchesTheEstimatesAndPassesOverWhatIsNoDose(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer c.Close()
+	t.Cleanup(func() { _ = c.Close() })
 	sizes, err := survey.Measure(t.Context(), c)
 	if err != nil {
 		t.Fatal(err)
