@@ -56,8 +56,10 @@ func (b Batch) Run(ctx context.Context) (Tally, error) {
 		}
 	}
 	resources := newPool(b.Available, Resources{b.Job.Options.Threads, b.Job.Options.MaxMemory}, b.Jobs, len(pending))
-	fmt.Fprintf(b.Log, "%s: %d finished before and skipped, %d to solve, at most %d at once\n",
-		b.scope(len(tasks)), len(tasks)-len(pending), len(pending), resources.jobs)
+	if b.Shard.Count > 1 {
+		fmt.Fprintf(b.Log, "shard %d/%d: ", b.Shard.Index, b.Shard.Count)
+	}
+	fmt.Fprintf(b.Log, "%d finished before and skipped, %d to solve, at most %d at once\n", len(tasks)-len(pending), len(pending), resources.jobs)
 	log := newProgress(b.Log, pending, len(tasks), resources.jobs)
 	parallel.Each(resources.jobs, len(pending), func(_, i int) {
 		if ctx.Err() == nil {
@@ -65,13 +67,6 @@ func (b Batch) Run(ctx context.Context) (Tally, error) {
 		}
 	})
 	return count(tasks), b.summarize(context.WithoutCancel(ctx))
-}
-
-func (b Batch) scope(cases int) string {
-	if b.Shard.Count > 1 {
-		return fmt.Sprintf("%d cases in shard %d/%d", cases, b.Shard.Index, b.Shard.Count)
-	}
-	return fmt.Sprintf("%d cases", cases)
 }
 
 // prepare checks the request, gives every input its folder, and sees which of the shard's are finished.
