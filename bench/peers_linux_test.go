@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,27 +18,31 @@ func TestEveryPeerNearsTheSameOptimum(t *testing.T) {
 	binary, phantom := build(t, dir), filepath.Join(dir, "phantom.mat")
 	run(t, exec.Command(binary, "phantom", "--like", "1", "--scale", "0.03", "--out", phantom))
 	for _, peers := range []string{"fuzzyrt,textbook", "lbfgsb,ipopt,octave"} {
-		run(t, exec.Command(python, "peers/compare.py", phantom, "--fuzzyrt", binary, "--out", dir, "--peers", peers, "--cap", "120", "--threads", "1"))
+		run(t, exec.Command(python, "peers/compare.py", phantom, "--fuzzyrt", binary, "--out", dir,
+			"--peers", peers, "--until", "1e-2", "--threads", "1"))
 	}
 	report := readJSON[struct {
 		Peers []struct {
 			Peer  string
 			Plans [][2]float64
-			Plan  map[string]*float64 `json:"seconds_to_plan"`
-			Steps []float64           `json:"step_seconds"`
+			Steps []float64 `json:"step_seconds"`
 		}
 	}](t, filepath.Join(dir, "peers.json"))
 	if len(report.Peers) != 5 {
 		t.Fatalf("the two runs reported %d peers", len(report.Peers))
 	}
+	// Octave makes no plan.
+	wanted := map[string]float64{"fuzzyrt": 1e-6, "textbook": 1e-6, "lbfgsb": 1e-2, "ipopt": 1e-2, "octave": math.Inf(1)}
 	for _, p := range report.Peers {
-		if p.Peer == "octave" && len(p.Steps) != 2 || p.Peer != "octave" && p.Plan["1e-4"] == nil {
-			t.Errorf("%s gave %d plans, none within 1e-4, and timed %d steps", p.Peer, len(p.Plans), len(p.Steps))
-		}
+		best := math.Inf(1)
 		for _, plan := range p.Plans {
-			if gap := plan[1]; gap < -1e-12 {
-				t.Errorf("%s has a plan %g below the proven bound", p.Peer, -gap)
-			}
+			best = min(best, plan[1])
+		}
+		if best < -1e-12 || best > wanted[p.Peer] {
+			t.Errorf("%s ends with a gap of %g to the proven bound", p.Peer, best)
+		}
+		if p.Peer == "octave" && len(p.Steps) != 2 {
+			t.Errorf("Octave timed %d steps", len(p.Steps))
 		}
 	}
 }

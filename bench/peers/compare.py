@@ -39,6 +39,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--protocol", default="head-and-neck", help="a built-in name or a TOML file")
     add("--peers", type=peer_list, default=",".join(PEERS), help="which to run; none only writes the report again")
     add("--cap", type=positive, default=900, help="the most seconds for each peer")
+    add("--until", type=float, default=min(ACCURACIES), help="the gap at which L-BFGS-B and Ipopt stop")
     add("--threads", type=positive, default=len(os.sched_getaffinity(0)), help="for each peer")
     add("--out", type=Path, default="peers-out", help="the folder of results")
     add("--fuzzyrt", type=Path, default="fuzzyrt", help="the binary")
@@ -91,9 +92,10 @@ def run_peer(peer: str, runner: Runner, arguments: argparse.Namespace) -> Result
         elif peer == "octave":
             runner.octave(result, arguments.octave_iterations)
         elif peer == "textbook":
-            runner.python(result, arguments.threads)
+            runner.python(result, arguments.threads, arguments.until)
         else:
-            runner.python(result, 1, *(("--history", arguments.history) if arguments.history else ()))
+            history = ("--history", arguments.history) if arguments.history else ()
+            runner.python(result, 1, arguments.until, *history)
     except (Failure, OSError) as failure:
         result.error = result.error or str(failure)
     return result

@@ -36,7 +36,7 @@ class Problem:
         return self.slope * (dose[self.row] - self.knee)
 
     def per_voxel(self, per_ramp: Vector) -> Vector:
-        return np.asarray(np.bincount(self.row, per_ramp, self.matrix.shape[0]), dtype=float)
+        return np.bincount(self.row, per_ramp, self.matrix.shape[0]).astype(np.float64, copy=False)
 
     def surprise(self, dose: Vector) -> float:
         used = np.maximum(self.shares(dose), 0)
@@ -44,7 +44,7 @@ class Problem:
 
 
 def phi(e: Vector) -> Vector:
-    return (e / (1 - e)) ** 2
+    return (e / (1 - e)) ** 2.0
 
 
 def phi_slope(e: Vector) -> Vector:

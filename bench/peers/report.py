@@ -65,7 +65,7 @@ def cells(result: Result, curve: Curve, ours: Curve) -> list[str]:
     for accuracy in ACCURACIES:
         seconds, our_seconds = first_within(curve, accuracy), first_within(ours, accuracy)
         if seconds is None and result.seconds < result.cap:
-            row.append("gave up")
+            row.append("not reached")
             continue
         over, seconds = ("> ", result.cap) if seconds is None else ("", seconds)
         row.append(f"{over}{seconds:.2f} s" + (f" ({over}{seconds / our_seconds:.1f}×)" if our_seconds else ""))

@@ -92,10 +92,10 @@ class Runner:
         result.step_seconds = [line["step_seconds"] for line in lines if "step_seconds" in line]
         result.proofs = proofs_in(lines, result.cap)
 
-    def python(self, result: Result, blas_threads: int, *options: str | int) -> None:
+    def python(self, result: Result, blas_threads: int, until: float, *options: str | int) -> None:
         plans = self.scratch / f"{result.peer}.f64"
         plans.touch()
-        enough = self.terms.surprise_at(0.999 * min(ACCURACIES))  # a hair lower, for rounding
+        enough = self.terms.surprise_at(0.999 * until)  # a hair lower, for rounding
         command = [*self.script(result.peer), "--plans", plans, "--threads", self.terms.threads, "--cap", result.cap]
         command += ["--enough", enough, "--began", "BEGAN", *options]
         self.read_lines(result, self.timed(result, command, blas_threads))
