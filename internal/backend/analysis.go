@@ -4,7 +4,6 @@ package backend
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"fuzzyrt/cholmod"
@@ -12,7 +11,7 @@ import (
 	"fuzzyrt/internal/sparse"
 )
 
-var (
+const (
 	// spareShare is how many more columns than a selection has are analysed with it.
 	spareShare = 0.15
 	// analysisFlopsPerEntry is the flops of factoring that take as long as analysing one entry.
@@ -76,7 +75,7 @@ func (b *supernodal[T]) spareColumns(r newton.Reduced) []int32 {
 // waste estimates the flops of a factorisation that a new analysis would save.
 func (a *analysis) waste(r newton.Reduced) float64 {
 	needed := min(1, (1+spareShare)*float64(len(r.Columns))/float64(len(a.ranks)))
-	return a.system.Cost().Flops * (1 - math.Pow(needed, 3))
+	return a.system.Cost().Flops * (1 - needed*needed*needed)
 }
 
 // cost is exact once CHOLMOD has analysed the part. Until then it is that of the envelope, which

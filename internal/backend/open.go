@@ -48,14 +48,23 @@ func libraryOf(name Name) (library *blas.Library, err error) {
 	return library, nil
 }
 
-// minLibraryColumns is the size below which loading a library takes as long as it saves.
-const minLibraryColumns = 200
+const (
+	// minLibraryColumns is the size below which a solve is too short to load a library for.
+	minLibraryColumns = 200
+
+	// CHOLMOD wins in float64 on a large, sparse matrix, but much of its work is on one thread.
+	minCholmodColumns, maxCholmodDensity, maxCholmodThreads = 10_000, 0.01, 2
+)
 
 // Choose returns the backend that a name stands for, which for Auto depends on the matrix.
 // docs/backends.md has the rule and its measurements.
-func (m *Matrix) Choose(name Name, _ bool) Name {
+func (m *Matrix) Choose(name Name, double bool) Name {
 	if name != Auto {
 		return name
+	}
+	if a := m.Whole; double && a.Cols() >= minCholmodColumns && m.workers() <= maxCholmodThreads &&
+		float64(a.NonZeros()) < maxCholmodDensity*float64(a.Rows)*float64(a.Cols()) && Check(Cholmod) == nil {
+		return Cholmod
 	}
 	if m.Config.ISA == kernels.Portable && m.Whole.Cols() >= minLibraryColumns {
 		for _, name := range []Name{Netlib, OpenBLAS} {
@@ -81,7 +90,7 @@ func (m *Matrix) Bytes(name Name, double bool) float64 {
 	}
 	// The part of OpenBLAS that is read from its file, and the part of a thread's work area that is touched.
 	const libraryBytes, workAreaBytes = 16 << 20, 4 << 20
-	bytes += libraryBytes + float64(m.workers())*(workAreaBytes+perEntry*productRows*float64(stripWidth))
+	bytes += libraryBytes + float64(m.workers())*(workAreaBytes+perEntry*productRows*stripWidth)
 	if name == Cholmod {
 		bytes += m.supernodalBytes(perEntry)
 	}

@@ -3,6 +3,7 @@ package backend
 import (
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -33,6 +34,22 @@ func TestAutoTakesALibraryOnlyWhereItPays(t *testing.T) {
 		m := &Matrix{Config: kernels.Config{ISA: c.isa}, Whole: sparse.NewStack(nil, sparse.Zero(1, c.columns))}
 		if got := m.Choose(c.asked, false); got != c.want {
 			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}
+
+func TestAutoTakesCholmodForLargeSparseSystemsInDouble(t *testing.T) {
+	where := map[bool]Name{true: Cholmod, false: Go}[Check(Cholmod) == nil]
+	thin, full := sparse.Zero(1, minCholmodColumns), sparse.FromRows([][]float64{slices.Repeat([]float64{1}, minCholmodColumns)})
+	for i, c := range []struct {
+		matrix  *sparse.Matrix
+		double  bool
+		threads int
+		want    Name
+	}{{thin, true, 2, where}, {thin, false, 2, Go}, {thin, true, 8, Go}, {full, true, 2, Go}, {sparse.Zero(1, 900), true, 2, Go}} {
+		m := &Matrix{Config: kernels.Config{ISA: kernels.AVX2, Threads: c.threads}, Whole: sparse.NewStack(nil, c.matrix)}
+		if got := m.Choose(Auto, c.double); got != c.want {
+			t.Errorf("case %d: got %s, want %s", i, got, c.want)
 		}
 	}
 }

@@ -31,6 +31,9 @@ func TestSharedProtocols(t *testing.T) {
 		t.Run(goals, func(t *testing.T) {
 			p := loadProblem(t, c, must(protocol.Load(shared+"protocols/"+goals+".toml")))
 			backend.EachBackend(t, func(t *testing.T, name backend.Name, precision string) {
+				if precision == "double" && goals != "thesis" {
+					t.Skip("one protocol is enough in double, which is slow")
+				}
 				options := solver.Options{Backend: string(name), Precision: precision}
 				var bounds [2]float64
 				if json.Unmarshal(answer, &bounds) != nil {

@@ -67,4 +67,3 @@ func TestSolvesRunSideBySide(t *testing.T) {
 	}
 	solves.Wait()
 }
-

@@ -11,7 +11,7 @@ import (
 )
 
 // stripWidth is the side of the blocks that a library is given.
-var stripWidth = 192
+const stripWidth = 192
 
 // strip is some columns of an upper triangle, from their first row that is not zero to the diagonal.
 type strip[T blas.Float] struct {
@@ -144,7 +144,7 @@ func flush[T blas.Float](m blas.Matrix[T]) {
 	for i := range m.Rows {
 		row := m.Row(i)
 		for j, v := range row {
-			row[j] = T(v+negligible) - negligible
+			row[j] = v + negligible - negligible
 		}
 	}
 }

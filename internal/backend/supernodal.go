@@ -37,7 +37,7 @@ type supernodal[T kernels.Float] struct {
 	selected []int32 // per slot, its index in that selection or −1
 	vector   []float64
 
-	abandoned <-chan error // a call that outlived its context, and still uses current
+	abandoned <-chan struct{} // closed when a call that outlived its context no longer uses current
 }
 
 func cholmodLibrary() (*blas.Library, error) { return blas.Netlib() }
@@ -233,18 +233,20 @@ func (b *supernodal[T]) untilDone(ctx context.Context, call func() error) error 
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	done := make(chan error, 1)
+	var failure error
+	done := make(chan struct{})
 	go func() {
+		defer close(done)
 		defer func() {
 			if cause := recover(); cause != nil {
-				done <- fmt.Errorf("internal error in the backend cholmod: %v", cause)
+				failure = fmt.Errorf("internal error in the backend cholmod: %v", cause)
 			}
 		}()
-		done <- call()
+		failure = call()
 	}()
 	select {
-	case err := <-done:
-		return err
+	case <-done:
+		return failure
 	case <-ctx.Done():
 		b.abandoned = done
 		return ctx.Err()
