@@ -38,6 +38,9 @@ func NewEnvelope[T Float](config Config) *Envelope[T] {
 	}
 }
 
+// Close releases the memory, which the garbage collector may not see.
+func (e *Envelope[T]) Close() { bigalloc.Free(&e.data) }
+
 // EnvelopeCost returns the entries stored and the flops of factoring, for a matrix whose row i
 // starts in column first[i].
 func EnvelopeCost(first []int32) (entries int, flops float64) {

@@ -12,9 +12,9 @@ import (
 
 const (
 	// maxPanelRows bounds the depth of a panel's product.
-	maxPanelRows = 192
+	maxPanelRows = 264
 	// scatterRows is what adding a panel's product into the matrix costs, in rows of that product.
-	scatterRows = 64
+	scatterRows = 96
 	// batchEntries bounds the memory of the panels that exist at one time.
 	batchEntries = 4 << 20
 )
@@ -63,11 +63,17 @@ func bufferEntries(cols, tileEntries int) int {
 // NewGram prepares the assembly of a tiled matrix's Gram matrices.
 func NewGram[T Float](t *Tiles[T]) *Gram[T] {
 	g := &Gram[T]{tiles: t, position: make([]int32, t.cols), stamp: make([]int32, t.cols), tileColumns: make([]int32, t.cols)}
-	g.buffer = bigalloc.Make[T](bufferEntries(t.cols, t.entries))
+	bigalloc.Resize(&g.buffer, bufferEntries(t.cols, t.entries))
 	for range t.workers {
 		g.scratch = append(g.scratch, newGramScratch[T](t.cols))
 	}
 	return g
+}
+
+// Close releases the memory, which the garbage collector may not see.
+func (g *Gram[T]) Close() {
+	g.panels = nil
+	bigalloc.Free(&g.buffer)
 }
 
 // Select plans the assembly for a selection, which must not change until that is done. It returns
@@ -111,7 +117,7 @@ func (g *Gram[T]) addTile(t int) {
 		return
 	}
 	own := g.scanTile(tile, selected)
-	last, shared, rows := int32(len(g.panels)-1), 0, bits.OnesCount16(selected)
+	last, shared, rows := int32(len(g.panels)-1), 0, bits.OnesCount32(selected)
 	for _, k := range own {
 		if g.stamp[k] == last {
 			shared++
@@ -227,4 +233,3 @@ func (g *Gram[T]) copyRows(p *panel[T], places []int, stride int) {
 		top += count * stride
 	}
 }
-

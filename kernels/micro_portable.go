@@ -55,7 +55,7 @@ func gemmSetPortable[T Float](k int, a, b, c *T, _ uintptr) {
 	}
 }
 
-func combinePortable[T Float](k int, a, b, c *T, _ uintptr) {
+func combinePortable[T Float](k int, a, b, c *T) {
 	lines, weights, out := window(a, k, strip), unsafe.Slice(b, k), (*[strip]T)(unsafe.Slice(c, strip))
 	for l := 0; l < k; l += quad {
 		four := (*[quad * strip]T)(lines[l*strip:])
@@ -66,7 +66,7 @@ func combinePortable[T Float](k int, a, b, c *T, _ uintptr) {
 	}
 }
 
-func combineSquaresPortable[T Float](k int, a, b, c *T, _ uintptr) {
+func combineSquaresPortable[T Float](k int, a, b, c *T) {
 	lines, out := window(a, k, strip), unsafe.Slice(c, strip)
 	for l, weight := range unsafe.Slice(b, k) {
 		for i, v := range lines[l*strip:][:strip] {
@@ -75,7 +75,7 @@ func combineSquaresPortable[T Float](k int, a, b, c *T, _ uintptr) {
 	}
 }
 
-func dotsPortable[T Float](k int, a, b, c *T, _ uintptr) {
+func dotsPortable[T Float](k int, a, b, c *T) {
 	lines, x, out := window(a, k, strip), (*[strip]T)(unsafe.Slice(b, strip)), unsafe.Slice(c, k)
 	for l := 0; l < k; l += quad {
 		four := (*[quad * strip]T)(lines[l*strip:])
@@ -93,7 +93,7 @@ func dotsPortable[T Float](k int, a, b, c *T, _ uintptr) {
 	}
 }
 
-func dotsSquaresPortable[T Float](k int, a, b, c *T, _ uintptr) {
+func dotsSquaresPortable[T Float](k int, a, b, c *T) {
 	lines, x, out := window(a, k, strip), unsafe.Slice(b, strip), unsafe.Slice(c, k)
 	for l := range out {
 		var sum T

@@ -11,16 +11,16 @@ func gemmSubAVX2f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
 func gemmSetAVX2f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
 
 //go:noescape
-func combineAVX2f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
+func combineAVX2f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
-func combineSquaresAVX2f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
+func combineSquaresAVX2f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
-func dotsAVX2f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
+func dotsAVX2f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
-func dotsSquaresAVX2f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
+func dotsSquaresAVX2f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
 func gemmSubAVX2f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
@@ -29,16 +29,16 @@ func gemmSubAVX2f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
 func gemmSetAVX2f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
 
 //go:noescape
-func combineAVX2f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
+func combineAVX2f64(k int, a *float64, b *float64, c *float64)
 
 //go:noescape
-func combineSquaresAVX2f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
+func combineSquaresAVX2f64(k int, a *float64, b *float64, c *float64)
 
 //go:noescape
-func dotsAVX2f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
+func dotsAVX2f64(k int, a *float64, b *float64, c *float64)
 
 //go:noescape
-func dotsSquaresAVX2f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
+func dotsSquaresAVX2f64(k int, a *float64, b *float64, c *float64)
 
 //go:noescape
 func gemmSubAVX512f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
@@ -47,16 +47,16 @@ func gemmSubAVX512f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
 func gemmSetAVX512f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
 
 //go:noescape
-func combineAVX512f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
+func combineAVX512f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
-func combineSquaresAVX512f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
+func combineSquaresAVX512f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
-func dotsAVX512f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
+func dotsAVX512f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
-func dotsSquaresAVX512f32(k int, a *float32, b *float32, c *float32, ahead uintptr)
+func dotsSquaresAVX512f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
 func gemmSubAVX512f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
@@ -65,13 +65,13 @@ func gemmSubAVX512f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
 func gemmSetAVX512f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
 
 //go:noescape
-func combineAVX512f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
+func combineAVX512f64(k int, a *float64, b *float64, c *float64)
 
 //go:noescape
-func combineSquaresAVX512f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
+func combineSquaresAVX512f64(k int, a *float64, b *float64, c *float64)
 
 //go:noescape
-func dotsAVX512f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
+func dotsAVX512f64(k int, a *float64, b *float64, c *float64)
 
 //go:noescape
-func dotsSquaresAVX512f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
+func dotsSquaresAVX512f64(k int, a *float64, b *float64, c *float64)

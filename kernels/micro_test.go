@@ -23,8 +23,8 @@ func testTwins[T Float](t *testing.T, isa ISA, tolerance float64) {
 			"gemmSet":        func(m *micro[T], c []T) { m.multiply(m.gemmSet, a, b, c, 24, nil) },
 			"combine":        func(m *micro[T], c []T) { m.addCombination(a, b, c) },
 			"dots":           func(m *micro[T], c []T) { m.addDots(a, b, c) },
-			"combineSquares": func(m *micro[T], c []T) { m.combineSquares(k, &a[0], &b[0], &c[0], 0) },
-			"dotsSquares":    func(m *micro[T], c []T) { m.dotsSquares(k, &a[0], &b[0], &c[0], 0) },
+			"combineSquares": func(m *micro[T], c []T) { m.combineSquares(k, &a[0], &b[0], &c[0]) },
+			"dotsSquares":    func(m *micro[T], c []T) { m.dotsSquares(k, &a[0], &b[0], &c[0]) },
 		} {
 			got, want := append([]T(nil), c...), append([]T(nil), c...)
 			run(newMicro[T](isa), got)

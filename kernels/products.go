@@ -1,11 +1,16 @@
 package kernels
 
-import "fuzzyrt/internal/parallel"
+import (
+	"unsafe"
 
-// tileScratch is a worker's line of columns and its values for the rows of one tile.
+	"fuzzyrt/internal/parallel"
+)
+
+// tileScratch is a worker's vectors: over one tile's columns and rows, and over all columns.
 type tileScratch[T Float] struct {
-	line [strip]T
-	rows [tileRows]T
+	columns []T
+	rows    [tileRows]T
+	sums    []T
 }
 
 // Mul sets ax to A x.
@@ -22,18 +27,21 @@ func (t *Tiles[T]) MulTSquares(y, out []float64) {
 	t.mulT(t.micro.combineSquares, t.scale*t.scale, y, out)
 }
 
-// Normal sets out to Aᵀ diag(d) A x, reading each tile from memory once.
-func (t *Tiles[T]) Normal(d, x, out []float64) {
+// Normal sets ax to A x and out to Aᵀ diag(d) A x, reading each tile from memory once.
+func (t *Tiles[T]) Normal(d, x, ax, out []float64) {
 	xScale, dScale := unitScale(x), unitScale(d)
 	narrow(t.input, x[:t.cols], xScale)
-	t.eachTile(func(tile *tile[T], s *tileScratch[T], sums []T) {
+	clear(ax[:t.rows])
+	undo := 1 / xScale / t.scale
+	t.eachTile(func(tile *tile[T], s *tileScratch[T]) {
 		s.gather(t.micro.dots, tile, t.input)
 		for r, row := range tile.rows {
+			ax[row] = float64(s.rows[r]) * undo
 			s.rows[r] *= T(d[row] * dScale)
 		}
-		s.scatter(t.micro.combine, tile, sums, uintptr(len(tile.values)*sizeOf[T]()))
+		s.scatter(t.micro.combine, tile)
 	})
-	t.collect(out, 1/xScale/dScale/t.scale/t.scale)
+	t.collect(out, undo/dScale/t.scale)
 }
 
 func (t *Tiles[T]) mul(dots kernel[T], matrixScale float64, x, ax []float64) {
@@ -41,7 +49,7 @@ func (t *Tiles[T]) mul(dots kernel[T], matrixScale float64, x, ax []float64) {
 	narrow(t.input, x[:t.cols], scale)
 	clear(ax[:t.rows])
 	undo := 1 / scale / matrixScale
-	t.eachTile(func(tile *tile[T], s *tileScratch[T], _ []T) {
+	t.eachTile(func(tile *tile[T], s *tileScratch[T]) {
 		s.gather(dots, tile, t.input)
 		for r, row := range tile.rows {
 			ax[row] = float64(s.rows[r]) * undo
@@ -51,20 +59,21 @@ func (t *Tiles[T]) mul(dots kernel[T], matrixScale float64, x, ax []float64) {
 
 func (t *Tiles[T]) mulT(combine kernel[T], matrixScale float64, y, aty []float64) {
 	scale := unitScale(y)
-	t.eachTile(func(tile *tile[T], s *tileScratch[T], sums []T) {
+	t.eachTile(func(tile *tile[T], s *tileScratch[T]) {
+		clear(s.rows[:])
 		for r, row := range tile.rows {
 			s.rows[r] = T(y[row] * scale)
 		}
-		s.scatter(combine, tile, sums, lookahead)
+		s.scatter(combine, tile)
 	})
 	t.collect(aty, 1/scale/matrixScale)
 }
 
-func (t *Tiles[T]) eachTile(visit func(tile *tile[T], s *tileScratch[T], sums []T)) {
+func (t *Tiles[T]) eachTile(visit func(tile *tile[T], s *tileScratch[T])) {
 	parallel.Run(t.workers, func(w int) {
-		clear(t.sums[w])
+		clear(t.scratch[w].sums)
 		for i := t.bounds[w]; i < t.bounds[w+1]; i++ {
-			visit(&t.tiles[i], t.scratch[w], t.sums[w])
+			visit(&t.tiles[i], t.scratch[w])
 		}
 	})
 }
@@ -72,38 +81,50 @@ func (t *Tiles[T]) eachTile(visit func(tile *tile[T], s *tileScratch[T], sums []
 // collect adds up the workers' sums.
 func (t *Tiles[T]) collect(out []float64, factor float64) {
 	clear(out[:t.cols])
-	for _, sums := range t.sums {
-		for j, sum := range sums[:t.cols] {
+	for _, s := range t.scratch {
+		for j, sum := range s.sums[:t.cols] {
 			out[j] += float64(sum) * factor
 		}
 	}
 }
 
-// gather sets s.rows to the tile's product with x.
+// entry is &v[column] for a column of a tile, which NewTiles has kept within the vectors.
+// It spares the hottest scalar loops their bounds checks.
+func entry[T Float](v *T, column int32) *T {
+	return (*T)(unsafe.Add(unsafe.Pointer(v), uintptr(uint32(column))*unsafe.Sizeof(*v)))
+}
+
+// gather sets s.rows to the tile's product with x. All scalar work comes first, so that the tile
+// then streams from memory without a pause.
 func (s *tileScratch[T]) gather(dots kernel[T], tile *tile[T], x []T) {
+	v := &x[0]
+	for at := 0; at < len(tile.cols); at += 8 {
+		c, out := (*[8]int32)(tile.cols[at:]), (*[8]T)(s.columns[at:])
+		out[0], out[1], out[2], out[3] = *entry(v, c[0]), *entry(v, c[1]), *entry(v, c[2]), *entry(v, c[3])
+		out[4], out[5], out[6], out[7] = *entry(v, c[4]), *entry(v, c[5]), *entry(v, c[6]), *entry(v, c[7])
+	}
 	clear(s.rows[:])
 	for at := 0; at < len(tile.cols); at += strip {
-		cols := (*[strip]int32)(tile.cols[at:])
-		for i := 0; i < strip; i += 4 {
-			s.line[i], s.line[i+1], s.line[i+2], s.line[i+3] = x[cols[i]], x[cols[i+1]], x[cols[i+2]], x[cols[i+3]]
-		}
-		values := tile.values[at*tileRows:][:tileStrip]
-		dots(tileRows, &values[0], &s.line[0], &s.rows[0], address(values)+lookahead)
+		dots(tileRows, &tile.values[at*tileRows], &s.columns[at], &s.rows[0])
 	}
 }
 
-// scatter adds the tile's transposed product with s.rows to sums, prefetching ahead bytes on.
-func (s *tileScratch[T]) scatter(combine kernel[T], tile *tile[T], sums []T, ahead uintptr) {
+// scatter adds the tile's transposed product with s.rows to s.sums.
+func (s *tileScratch[T]) scatter(combine kernel[T], tile *tile[T]) {
+	clear(s.columns[:len(tile.cols)])
 	for at := 0; at < len(tile.cols); at += strip {
-		clear(s.line[:])
-		values := tile.values[at*tileRows:][:tileStrip]
-		combine(tileRows, &values[0], &s.rows[0], &s.line[0], address(values)+ahead)
-		cols := (*[strip]int32)(tile.cols[at:])
-		for i := 0; i < strip; i += 4 {
-			sums[cols[i]] += s.line[i]
-			sums[cols[i+1]] += s.line[i+1]
-			sums[cols[i+2]] += s.line[i+2]
-			sums[cols[i+3]] += s.line[i+3]
-		}
+		combine(tileRows, &tile.values[at*tileRows], &s.rows[0], &s.columns[at])
+	}
+	v := &s.sums[0]
+	for at := 0; at < len(tile.cols); at += 8 {
+		c, in := (*[8]int32)(tile.cols[at:]), (*[8]T)(s.columns[at:])
+		*entry(v, c[0]) += in[0]
+		*entry(v, c[1]) += in[1]
+		*entry(v, c[2]) += in[2]
+		*entry(v, c[3]) += in[3]
+		*entry(v, c[4]) += in[4]
+		*entry(v, c[5]) += in[5]
+		*entry(v, c[6]) += in[6]
+		*entry(v, c[7]) += in[7]
 	}
 }

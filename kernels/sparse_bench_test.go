@@ -40,7 +40,7 @@ func BenchmarkProducts(b *testing.B) {
 	a, l := patientMatrix()
 	random := rand.New(rand.NewPCG(11, 12))
 	x, y := randomVector(random, a.Cols()), randomVector(random, a.Rows)
-	out := make([]float64, max(a.Rows, a.Cols()))
+	out, normal := make([]float64, max(a.Rows, a.Cols())), make([]float64, a.Cols())
 	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
 		tiles := NewTiles[float32](config, a, l)
 		for _, product := range []struct {
@@ -49,7 +49,7 @@ func BenchmarkProducts(b *testing.B) {
 		}{
 			{"Mul", func() { tiles.Mul(x, out) }},
 			{"MulT", func() { tiles.MulT(y, out) }},
-			{"Normal", func() { tiles.Normal(y, x, out) }},
+			{"Normal", func() { tiles.Normal(y, x, out, normal) }},
 		} {
 			b.Run("product="+product.name, func(b *testing.B) {
 				for b.Loop() {

@@ -26,15 +26,15 @@ type Tiles[T Float] struct {
 	order      []int32
 	tiles      []tile[T]
 	entries    int
+	values     []T   // of all the tiles
 	bounds     []int // the workers' ranges of tiles
 
 	input   []T
-	sums    [][]T             // per worker
 	scratch []*tileScratch[T] // per worker
 }
 
 // rowMask has a bit for each row of a tile.
-type rowMask = uint16
+type rowMask = uint32
 
 const _ = rowMask(1<<tileRows - 1)
 
@@ -62,7 +62,8 @@ func NewTiles[T Float](config Config, a *sparse.Stack, l *layout.Layout) *Tiles[
 		rows: a.Rows, cols: a.Cols(), order: l.Order, entries: TileEntries(l),
 		input: make([]T, a.Cols()+1),
 	}
-	values, cols := bigalloc.Make[T](t.entries), slices.Repeat([]int32{int32(t.cols)}, t.entries/tileRows)
+	bigalloc.Resize(&t.values, t.entries)
+	values, cols := t.values, slices.Repeat([]int32{int32(t.cols)}, t.entries/tileRows)
 	masks := make([]rowMask, len(cols))
 	next := make([]int, len(l.Widths)) // per tile, its next free place in cols
 	at := 0
@@ -75,8 +76,7 @@ func NewTiles[T Float](config Config, a *sparse.Stack, l *layout.Layout) *Tiles[
 	t.fill(a, l, values, cols, masks, next)
 	t.bounds = parallel.Balance(t.workers, len(t.tiles), func(i int) int { return len(t.tiles[i].cols) })
 	for range t.workers {
-		t.sums = append(t.sums, make([]T, t.cols+1))
-		t.scratch = append(t.scratch, new(tileScratch[T]))
+		t.scratch = append(t.scratch, &tileScratch[T]{columns: bigalloc.Make[T](roundUp(t.cols, strip)), sums: bigalloc.Make[T](t.cols + 1)})
 	}
 	return t
 }
@@ -133,6 +133,12 @@ func typicalScale(a *sparse.Stack) float64 {
 		}
 	}
 	return unitScale([]float64{largest})
+}
+
+// Close releases the memory, which the garbage collector may not see.
+func (t *Tiles[T]) Close() {
+	t.tiles = nil
+	bigalloc.Free(&t.values)
 }
 
 // Entries is how many numbers, zeros included, a product streams through.

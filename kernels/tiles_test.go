@@ -69,7 +69,8 @@ func testProducts[T Float](t *testing.T, config Config, tolerance float64) {
 		check("MulSquares", tiles.MulSquares, x, squaresX)
 		check("MulT", tiles.MulT, y, aty)
 		check("MulTSquares", tiles.MulTSquares, y, squaresY)
-		check("Normal", func(in, out []float64) { tiles.Normal(y, in, out) }, x, normal)
+		check("Normal", func(in, out []float64) { tiles.Normal(y, in, make([]float64, m), out) }, x, normal)
+		check("Normal's A x", func(in, out []float64) { tiles.Normal(y, in, out, make([]float64, n)) }, x, ax)
 	})
 }
 

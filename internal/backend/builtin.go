@@ -17,7 +17,10 @@ func newBuiltin[T kernels.Float](m *Matrix) *builtin[T] {
 	return &builtin[T]{newTiled[T](m), kernels.NewEnvelope[T](m.Config)}
 }
 
-func (b *builtin[T]) Close() { *b = builtin[T]{} }
+func (b *builtin[T]) Close() {
+	b.tiled.Close()
+	b.Envelope.Close()
+}
 
 func (b *builtin[T]) Plan(r newton.Reduced) newton.Cost {
 	assembly := b.plan(r)

@@ -47,7 +47,8 @@ func TestProducts(t *testing.T) {
 		check("MulSquares", b.MulSquares, x, multiply(a, false, 2, x))
 		check("MulTSquares", b.MulTSquares, y, multiply(a, true, 2, y))
 		floats.Mul(ax, y)
-		check("Normal", func(in, out []float64) { b.Normal(y, in, out) }, x, multiply(a, true, 1, ax))
+		check("Normal", func(in, out []float64) { b.Normal(y, in, make([]float64, len(y)), out) }, x, multiply(a, true, 1, ax))
+		check("Normal's A x", func(in, out []float64) { b.Normal(y, in, out, make([]float64, len(x))) }, x, multiply(a, false, 1, x))
 	})
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"fuzzyrt/blas"
+	"fuzzyrt/internal/bigalloc"
 	"fuzzyrt/internal/newton"
 	"fuzzyrt/internal/parallel"
 	"fuzzyrt/kernels"
@@ -23,7 +24,11 @@ func newDense[T kernels.Float](m *Matrix, library *blas.Library) *dense[T] {
 	}
 }
 
-func (b *dense[T]) Close() { *b = dense[T]{} }
+func (b *dense[T]) Close() {
+	b.tiled.Close()
+	bigalloc.Free(&b.strips.data)
+	bigalloc.Free(&b.strips.vector)
+}
 
 func (b *dense[T]) Plan(r newton.Reduced) newton.Cost {
 	assembly := b.plan(r)

@@ -86,9 +86,9 @@ func (p *sdmult) MulT(y, aty []float64) {
 	})
 }
 
-func (p *sdmult) Normal(d, x, out []float64) {
-	p.Mul(x, p.doses)
-	floats.Mul(p.doses, d)
+func (p *sdmult) Normal(d, x, ax, out []float64) {
+	p.Mul(x, ax)
+	floats.MulTo(p.doses, ax, d)
 	p.MulT(p.doses, out)
 }
 

@@ -207,6 +207,11 @@ func (b *supernodal[T]) Solve(v []float64) {
 }
 
 func (b *supernodal[T]) Close() {
+	b.panels.Close()
+	bigalloc.Free(&b.vector)
+	for w := range b.scratch {
+		bigalloc.Free(&b.scratch[w])
+	}
 	current, abandoned := b.current, b.abandoned
 	if *b = (supernodal[T]{}); abandoned == nil {
 		mustSucceed(current.free())

@@ -10,6 +10,7 @@ type tiled[T kernels.Float] struct {
 	*kernels.Tiles[T]
 	matrix      *Matrix
 	whole, core *kernels.Gram[T]
+	coreTiles   *kernels.Tiles[T] // made when first needed
 
 	planned newton.Reduced
 	gram    *kernels.Gram[T] // whichever was planned for
@@ -21,12 +22,25 @@ func newTiled[T kernels.Float](m *Matrix) tiled[T] {
 	return tiled[T]{Tiles: tiles, matrix: m, whole: kernels.NewGram(tiles)}
 }
 
+func (t *tiled[T]) Close() {
+	if t.Tiles != nil {
+		t.Tiles.Close()
+		t.whole.Close()
+	}
+	if t.core != nil {
+		t.coreTiles.Close()
+		t.core.Close()
+	}
+	*t = tiled[T]{}
+}
+
 // plan selects a system's panels and envelope, and returns the flops of assembly.
 func (t *tiled[T]) plan(r newton.Reduced) (flops float64) {
 	t.planned, t.gram = r, t.whole
 	if m := t.matrix; r.Core {
 		if t.core == nil {
-			t.core = kernels.NewGram(kernels.NewTiles[T](m.Config, m.Core, m.CoreLayout))
+			t.coreTiles = kernels.NewTiles[T](m.Config, m.Core, m.CoreLayout)
+			t.core = kernels.NewGram(t.coreTiles)
 		}
 		t.gram = t.core
 	}

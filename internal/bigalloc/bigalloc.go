@@ -1,38 +1,51 @@
-// Package bigalloc makes the large arrays that hot loops stream through.
+// Package bigalloc makes the large arrays that hot loops stream through. They start on a cache
+// line, and lie on huge pages where the system grants them, which can double the rate of reading.
 package bigalloc
 
-import (
-	"runtime/debug"
-	"unsafe"
-)
+import "unsafe"
 
 const (
 	cacheLine = 64
 	hugePage  = 2 << 20
+	large     = 2 * hugePage
 )
 
-// Make returns n zeros that start on a cache line, on huge pages where the system grants them:
-// those are quicker to touch for the first time and spare the TLB.
-func Make[T float32 | float64 | int32](n int) []T {
+type element interface{ float32 | float64 | int32 }
+
+func bytesOf[T element](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), cap(s)*int(unsafe.Sizeof(T(0))))
+}
+
+// Make returns n zeros that the garbage collector looks after. They get huge pages only if the
+// heap has to grow for them.
+func Make[T element](n int) []T {
 	size := int(unsafe.Sizeof(T(0)))
 	raw := make([]T, n+cacheLine/size)
 	address := int(uintptr(unsafe.Pointer(&raw[0])) % hugePage)
-	if bytes := len(raw) * size; bytes >= 2*hugePage {
-		skip := (hugePage - address) % hugePage
-		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&raw[0])), bytes)[skip:][:(bytes-skip)/hugePage*hugePage])
+	if memory := bytesOf(raw); len(memory) >= large {
+		memory = memory[(hugePage-address)%hugePage:]
+		adviseHugePages(memory[:len(memory)/hugePage*hugePage])
 	}
 	return raw[(cacheLine-address%cacheLine)%cacheLine/size:][:n:n]
 }
 
-// Resize makes *s n long, with any contents. If it must grow, it does so with room to spare, and
-// returns the old memory to the system first so that the two never add up.
-func Resize[T float32 | float64 | int32](s *[]T, n int) {
+// Resize makes *s, which is nil or from an earlier Resize, n long. If it must grow it becomes all
+// zeros, with an eighth to spare. A large array is outside the heap, and must be given to Free.
+func Resize[T element](s *[]T, n int) {
 	if n > cap(*s) {
-		large := cap(*s) > 4*hugePage
-		if *s = nil; large {
-			debug.FreeOSMemory()
+		Free(s)
+		size, room := int(unsafe.Sizeof(T(0))), n+n/8
+		if memory := mapPages(room * size); memory != nil {
+			*s = unsafe.Slice((*T)(unsafe.Pointer(&memory[0])), len(memory)/size)
+		} else {
+			*s = Make[T](room)
 		}
-		*s = Make[T](n + n/8)
 	}
 	*s = (*s)[:n]
+}
+
+// Free releases an array from Resize, and makes it nil.
+func Free[T element](s *[]T) {
+	unmapPages(bytesOf(*s))
+	*s = nil
 }

@@ -58,10 +58,9 @@ func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accur
 	for j := range m.rhs {
 		m.rhs[j] = lower[j]/w.x[j] - upper[j]/w.room[j] - m.dualResidual[j] - m.rhs[j]
 	}
-	if err := m.system.Solve(ctx, m.rhs, d.x, want); err != nil {
+	if err := m.system.Solve(ctx, m.rhs, d.x, m.rowScratch, want); err != nil {
 		return err
 	}
-	m.system.Mul(d.x, m.rowScratch)
 	for j, dx := range d.x {
 		d.room[j] = -dx
 		d.p[j] = (lower[j] - w.p[j]*dx) / w.x[j]

@@ -16,7 +16,7 @@ type System interface {
 	Mul(x, ax []float64)
 	MulT(y, aty []float64)
 	Update(ctx context.Context, d, shift []float64) error
-	Solve(ctx context.Context, rhs, x []float64, want newton.Accuracy) error
+	Solve(ctx context.Context, rhs, x, ax []float64, want newton.Accuracy) error
 	Sharpen() (bool, error)
 }
 

@@ -11,7 +11,7 @@ import (
 
 // TileRows is the most rows in a tile. Taller tiles hold more zeros; shorter ones spend more time
 // gathering and scattering vectors.
-const TileRows = 16
+const TileRows = 24
 
 // Layout groups the rows that have entries into tiles. Neighbouring tiles are alike.
 type Layout struct {

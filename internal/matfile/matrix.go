@@ -7,6 +7,7 @@ import (
 	"math"
 	"sort"
 
+	"fuzzyrt/internal/bigalloc"
 	"fuzzyrt/internal/matfile/raw"
 	"fuzzyrt/internal/sparse"
 )
@@ -109,7 +110,7 @@ func readFull[T float32 | float64](ctx context.Context, v *Value) (*sparse.Matri
 	if err := v.checkRoom(m.NonZeros(), 8); err != nil {
 		return nil, err
 	}
-	m.RowIndex, m.Values = make([]int32, m.NonZeros()), make([]float64, m.NonZeros())
+	m.RowIndex, m.Values = bigalloc.Make[int32](m.NonZeros()), bigalloc.Make[float64](m.NonZeros())
 	return m, eachColumnBlock(ctx, m, func(m *sparse.Matrix, from, to int) error {
 		k := m.ColStart[from]
 		for j := from; j < to; j++ {

@@ -21,8 +21,8 @@ type Backend interface {
 type Products interface {
 	Mul(x, ax []float64)
 	MulT(y, aty []float64)
-	// Normal sets out to Aᵀ diag(d) A x.
-	Normal(d, x, out []float64)
+	// Normal sets ax to A x and out to Aᵀ diag(d) A x.
+	Normal(d, x, ax, out []float64)
 	// MulSquares and MulTSquares multiply by A with every entry squared.
 	MulSquares(x, out []float64)
 	MulTSquares(y, out []float64)

@@ -7,19 +7,24 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// MaxDirections bounds the directions that are kept, and so the memory of a solve: two vectors each.
+// MaxDirections bounds the directions that are kept, and so the memory of a solve.
 const MaxDirections = 160
 
-// maxSteps bounds one solve. The method around it copes with a direction that is rough.
-const maxSteps = 3 * MaxDirections
+var keepDirs = 160
 
-// krylov holds the search directions of the current matrix H, with pᵢᵀ H pⱼ = δᵢⱼ. Keeping them
-// all costs little beside a product with A. It makes up for float32's rounding, lets the
+// maxSteps bounds one solve. The method around it copes with a direction that is rough.
+const maxSteps = 500
+
+// direction is a search direction p for the matrix H, with H p and A p.
+type direction struct{ p, hp, ap []float64 }
+
+// krylov holds the search directions of the current matrix, with pᵢᵀ H pⱼ = δᵢⱼ. Keeping them
+// costs little beside a product with A. It makes up for float32's rounding, lets the
 // preconditioner change in mid-solve, and gives each further right-hand side a head start.
 type krylov struct {
-	p, hp    [][]float64
-	kept     int
-	residual []float64
+	directions []direction
+	kept       int
+	residual   []float64
 }
 
 // Accuracy says when a solution is good enough: both bounds must hold.
@@ -33,21 +38,23 @@ type Accuracy struct {
 	Weights  []float64
 }
 
-// Solve sets x to an approximate solution for a right-hand side.
-func (s *System) Solve(ctx context.Context, rhs, x []float64, want Accuracy) error {
+// Solve sets x to an approximate solution for a right-hand side, and ax to A x. The latter is
+// summed from the very products that gave the residual, so the two agree despite rounding.
+func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy) error {
 	k := &s.krylov
 	clear(x)
+	clear(ax)
 	copy(k.residual, rhs)
-	for i := range k.kept {
-		k.advance(i, x)
+	for _, d := range k.directions[:k.kept] {
+		k.advance(d, x, ax)
 	}
 	for step := range maxSteps {
 		if err := s.reconsider(ctx); err != nil {
 			return err
 		}
-		p, hp := k.next()
-		s.precondition(k.residual, p)
-		estimate := floats.Dot(k.residual, p)
+		d := k.next(len(ax))
+		s.precondition(k.residual, d.p)
+		estimate := floats.Dot(k.residual, d.p)
 		if step == 0 && want.Reduction > 0 {
 			want.Energy = want.Reduction * estimate
 		}
@@ -58,43 +65,53 @@ func (s *System) Solve(ctx context.Context, rhs, x []float64, want Accuracy) err
 			k.kept = 0 // they span everything, so what is left is rounding
 			break
 		}
-		for i := range k.kept {
-			floats.AddScaled(p, -floats.Dot(k.hp[i], p), k.p[i])
-		}
-		s.apply(p, hp)
-		s.steps++
-		s.factor.stepsNow++
-		energy := floats.Dot(p, hp)
-		if !(energy > 0) {
+		if !s.conjugate(d) {
 			break
 		}
-		floats.Scale(1/math.Sqrt(energy), p)
-		floats.Scale(1/math.Sqrt(energy), hp)
-		k.advance(k.kept, x)
-		k.kept++
+		k.advance(d, x, ax)
 	}
 	return nil
 }
 
-// next returns room for one more direction. When there is none, the newest takes the place of
-// the one before it, which is all that plain conjugate gradients remember.
-func (k *krylov) next() (p, hp []float64) {
-	if k.kept == MaxDirections {
-		k.kept--
-		last := k.kept
-		k.p[last-1], k.p[last], k.hp[last-1], k.hp[last] = k.p[last], k.p[last-1], k.hp[last], k.hp[last-1]
+// conjugate completes a new direction and keeps it, unless nothing is left of it.
+func (s *System) conjugate(d direction) bool {
+	k := &s.krylov
+	for _, earlier := range k.directions[:k.kept] {
+		floats.AddScaled(d.p, -floats.Dot(earlier.hp, d.p), earlier.p)
 	}
-	if k.kept == len(k.p) {
-		k.p, k.hp = append(k.p, make([]float64, len(k.residual))), append(k.hp, make([]float64, len(k.residual)))
+	s.apply(d.p, d.ap, d.hp)
+	s.steps++
+	s.factor.stepsNow++
+	energy := floats.Dot(d.p, d.hp)
+	if !(energy > 0) {
+		return false
 	}
-	return k.p[k.kept], k.hp[k.kept]
+	for _, v := range [...][]float64{d.p, d.hp, d.ap} {
+		floats.Scale(1/math.Sqrt(energy), v)
+	}
+	k.kept++
+	return true
 }
 
-// advance minimises the error along direction i.
-func (k *krylov) advance(i int, x []float64) {
-	step := floats.Dot(k.p[i], k.residual)
-	floats.AddScaled(x, step, k.p[i])
-	floats.AddScaled(k.residual, -step, k.hp[i])
+// next returns room for one more direction. When there is none, the newest takes the place of
+// the one before it, which is all that plain conjugate gradients remember.
+func (k *krylov) next(rows int) direction {
+	if k.kept == keepDirs {
+		k.kept--
+		k.directions[k.kept-1], k.directions[k.kept] = k.directions[k.kept], k.directions[k.kept-1]
+	}
+	if cols := len(k.residual); k.kept == len(k.directions) {
+		k.directions = append(k.directions, direction{make([]float64, cols), make([]float64, cols), make([]float64, rows)})
+	}
+	return k.directions[k.kept]
+}
+
+// advance minimises the error along a direction.
+func (k *krylov) advance(d direction, x, ax []float64) {
+	step := floats.Dot(d.p, k.residual)
+	floats.AddScaled(x, step, d.p)
+	floats.AddScaled(ax, step, d.ap)
+	floats.AddScaled(k.residual, -step, d.hp)
 }
 
 func weightedNorm(v, weights []float64) float64 {

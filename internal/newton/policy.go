@@ -35,8 +35,8 @@ var (
 
 	// Costs are counted in bytes streamed and not in seconds, so that a solve is repeatable.
 	// These are the flops that take as long as one byte.
-	assemblyFlopsPerByte = 3.5
-	factorFlopsPerByte   = 8.0
+	assemblyFlopsPerByte = 2.5
+	factorFlopsPerByte   = 6.0
 
 	// freshSteps is about how many steps a system takes on a new factor of the right level.
 	freshSteps = 8.0

@@ -20,10 +20,10 @@ type preconditioner struct {
 
 	diagonal          []float64 // of the current system
 	quadraticDiagonal []float64
-	columns           []int32 // of the factor
-	scales []float64 // of those columns
-	cost              Cost    // of the factor
-	lift              float64 // added to the unit diagonal, against rounding
+	columns           []int32   // of the factor
+	scales            []float64 // of those columns
+	cost              Cost      // of the factor
+	lift              float64   // added to the unit diagonal, against rounding
 
 	planned          Reduced
 	inverses, packed []float64 // per column

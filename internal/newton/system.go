@@ -78,10 +78,10 @@ func (s *System) findDiagonal() {
 	floats.Add(s.factor.diagonal, s.factor.quadraticDiagonal)
 }
 
-// apply sets out to the matrix times x.
-func (s *System) apply(x, out []float64) {
+// apply sets ax to A x, and out to the matrix times x.
+func (s *System) apply(x, ax, out []float64) {
 	defer s.config.Meter.Enter(s.enterProduct(2))
-	s.backend.Normal(s.d, x, out)
+	s.backend.Normal(s.d, x, ax, out)
 	if q := s.config.Quadratic; q != nil {
 		q.AddMul(x, out)
 	}

@@ -79,6 +79,7 @@ func hasCholesky(ctx context.Context, m *sparse.Matrix, o Options) bool {
 		}
 	}
 	e := kernels.NewEnvelope[float64](o.kernels())
+	defer e.Close()
 	e.Reset(first)
 	for j := range first {
 		rows, values := m.Column(j)

@@ -31,7 +31,7 @@ func (a *algorithm) findDirection(ctx context.Context) error {
 	if err := a.system.Update(ctx, a.dBar, a.dX); err != nil {
 		return err
 	}
-	if err := a.system.Solve(ctx, a.rx, d.x, newton.Accuracy{Reduction: 1e-18}); err != nil {
+	if err := a.system.Solve(ctx, a.rx, d.x, d.xi, newton.Accuracy{Reduction: 1e-18}); err != nil {
 		return err
 	}
 	if sum := floats.Sum(d.x); math.IsNaN(sum) || math.IsInf(sum, 0) {
@@ -41,10 +41,9 @@ func (a *algorithm) findDirection(ctx context.Context) error {
 	return nil
 }
 
-// substitute is (4.24b) to (4.24m), with ds depending on dv.
+// substitute is (4.24b) to (4.24m), with ds depending on dv. It finds A dx in dξ.
 func (a *algorithm) substitute() {
 	u, d, r := a.point, a.direction, &a.r
-	a.system.Mul(d.x, d.xi)
 	floats.Sub(d.xi, r[9])
 	for j, dx := range d.x {
 		d.v[j] = r[6][j] - dx

@@ -5,6 +5,8 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+
+	"fuzzyrt/internal/bigalloc"
 )
 
 // Kind is a family of number formats.
@@ -58,7 +60,7 @@ func Read[T Number](ctx context.Context, a Array) ([]T, error) {
 	if a.Len == 0 {
 		return nil, ctx.Err()
 	}
-	numbers := make([]T, a.Len)
+	numbers := bigalloc.Make[T](a.Len)
 	err := a.Scan(ctx, func(run Run) {
 		run.Bytes = run.Bytes[a.Offset:]
 		switch into := any(numbers).(type) {

@@ -11,7 +11,8 @@ const (
 // gemm keeps a tile of three vectors by gemmColumns in registers over k lines of a and b, then
 // subtracts it from c or stores it there.
 func (t target) gemm(kernel string, set bool) {
-	k, a, b, c, ahead := t.begin(kernel)
+	k, a, b, c := t.begin(kernel, ", ahead uintptr")
+	ahead := pointer("ahead")
 	sums := gemmVectors * t.gemmColumns
 	fromA, fromB := sums, sums+gemmVectors
 	for i := range sums {

@@ -5,6 +5,9 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
+// These kernels read memory in strict order and prefetch nothing. The processor's own prefetcher
+// then streams nearly twice as fast as it does with bursts of hints in its way.
+
 // accumulate adds the product of a factor and a vector in memory, or its square, to a sum.
 func (t target) accumulate(entries operand.Mem, squares bool, factor, sum, spare operand.Op) {
 	if !squares {
@@ -18,7 +21,7 @@ func (t target) accumulate(entries operand.Mem, squares bool, factor, sum, spare
 
 // combine adds k lines of a, weighted by b, to the line c.
 func (t target) combine(kernel string, squares bool) {
-	k, a, b, c, ahead := t.begin(kernel)
+	k, a, b, c := t.begin(kernel, "")
 	vectors := t.lineVectors()
 	// Short lines get two sets of sums, to hide the latency of the multiply-add.
 	sets := 1
@@ -39,7 +42,6 @@ func (t target) combine(kernel string, squares bool) {
 				t.accumulate(a.Offset(set*t.lineBytes()+v*t.vectorBytes), squares, weight, t.vector(set*vectors+v), spare)
 			}
 		}
-		prefetch(ahead, sets*t.lineBytes())
 		advance(a, sets*t.lineBytes())
 		advance(b, sets*t.bytes)
 	})
@@ -55,7 +57,7 @@ func (t target) combine(kernel string, squares bool) {
 // dots adds to each of the k entries of c the product of a line of a with the line b.
 func (t target) dots(kernel string, squares bool) {
 	const lines, spare, firstOfB = 4, 4, 5
-	k, a, b, c, ahead := t.begin(kernel)
+	k, a, b, c := t.begin(kernel, "")
 	vectors := t.lineVectors()
 	resident := firstOfB+vectors <= 16
 	if resident {
@@ -66,20 +68,17 @@ func (t target) dots(kernel string, squares bool) {
 	loop(k, lines, func() {
 		for line := range lines {
 			t.zero(line)
-		}
-		for v := range vectors {
-			factor := t.vector(firstOfB)
-			if resident {
-				factor = t.vector(firstOfB + v)
-			} else {
-				t.move(b.Offset(v*t.vectorBytes), factor)
-			}
-			for line := range lines {
+			for v := range vectors {
+				factor := t.vector(firstOfB)
+				if resident {
+					factor = t.vector(firstOfB + v)
+				} else {
+					t.move(b.Offset(v*t.vectorBytes), factor)
+				}
 				t.accumulate(a.Offset(line*t.lineBytes()+v*t.vectorBytes), squares, factor, t.vector(line), t.vector(spare))
 			}
 		}
 		t.addAcross(spare, c)
-		prefetch(ahead, lines*t.lineBytes())
 		advance(a, lines*t.lineBytes())
 		advance(c, lines*t.bytes)
 	})

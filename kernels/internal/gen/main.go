@@ -69,12 +69,15 @@ func (t target) symbol(kernel string) string {
 	return fmt.Sprintf("%s%sf%d", kernel, t.name, 8*t.bytes)
 }
 
-// begin opens func(k int, a, b, c *T, ahead uintptr), the signature of every kernel.
-func (t target) begin(kernel string) (k reg.Register, a, b, c, ahead operand.Mem) {
-	build.TEXT(t.symbol(kernel), build.NOSPLIT, fmt.Sprintf("func(k int, a, b, c *float%d, ahead uintptr)", 8*t.bytes))
+// begin opens func(k int, a, b, c *T), with any further parameters.
+func (t target) begin(kernel, further string) (k reg.Register, a, b, c operand.Mem) {
+	build.TEXT(t.symbol(kernel), build.NOSPLIT, fmt.Sprintf("func(k int, a, b, c *float%d%s)", 8*t.bytes, further))
 	build.Pragma("noescape")
-	pointer := func(name string) operand.Mem { return operand.Mem{Base: build.Load(build.Param(name), build.GP64())} }
-	return build.Load(build.Param("k"), build.GP64()), pointer("a"), pointer("b"), pointer("c"), pointer("ahead")
+	return build.Load(build.Param("k"), build.GP64()), pointer("a"), pointer("b"), pointer("c")
+}
+
+func pointer(parameter string) operand.Mem {
+	return operand.Mem{Base: build.Load(build.Param(parameter), build.GP64())}
 }
 
 func end() {

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package bigalloc
-
-func adviseHugePages([]byte) {}
