@@ -26,6 +26,13 @@ to the optimum it is. It is research software, not a medical device.`,
 		solveCommand(),
 		inspectCommand(),
 		demoCommand(),
+		evaluateCommand(),
+		batchCommand(),
+		summarizeCommand(),
+		protocolCommand(),
+		phantomCommand(),
+		benchCommand(),
+		backendsCommand(),
 		versionCommand(),
 	)
 	return root
@@ -42,10 +49,10 @@ func oneCase(_ *cobra.Command, args []string) error {
 	return nil
 }
 
-// completeCase offers MAT files for a command's single argument.
+// completeCase offers MAT files and protocols for a command's single argument.
 func completeCase(_ *cobra.Command, args []string, _ string) ([]cobra.Completion, cobra.ShellCompDirective) {
 	if len(args) > 0 {
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
-	return []cobra.Completion{"mat"}, cobra.ShellCompDirectiveFilterFileExt
+	return []cobra.Completion{"mat", "toml"}, cobra.ShellCompDirectiveFilterFileExt
 }
