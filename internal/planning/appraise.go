@@ -37,10 +37,10 @@ func appraise(ctx context.Context, s *Setup, plans []appraisal.Plan, o solver.Op
 	})
 	s.Problem.Start = nil
 	if len(plans) > 0 {
+		a.assess(ctx)
 		if !skipOthers {
 			a.addOthers(ctx)
 		}
-		a.assess(ctx)
 	}
 	return a.Appraisal, append(a.LeftOut(), a.warnings...)
 }

@@ -25,6 +25,17 @@ func meanSurprise(_ *record.Result, s record.StructureResult) record.Number {
 	return s.Surprise
 }
 
+func meanXi(r *record.Result, s record.StructureResult) record.Number {
+	if r.Thesis != nil {
+		for _, own := range r.Thesis.Structures {
+			if own.Name == s.Name {
+				return own.MeanXi
+			}
+		}
+	}
+	return record.Unknown()
+}
+
 func percent(part, whole int) record.Number { return 100 * record.Number(part) / record.Number(whole) }
 
 // sections are the tables of the thesis's chapter 5, after its Table 6.
@@ -45,6 +56,7 @@ func (c Cohort) sections() (all []section) {
 		}
 		return s.Reference.Mean
 	}}}
+	byThesis := slices.DeleteFunc(c.solved(), func(m Member) bool { return m.Result.Thesis == nil })
 	all = []section{
 		{"Our doses beside the reference's", "Table 8 of the thesis: the mean dose in Gy under our plan, and under the plan in the case's file. A column's mean is over the cases that have a value.",
 			c.byStructure(planned, comparison...)},
@@ -53,6 +65,8 @@ func (c Cohort) sections() (all []section) {
 			c.byStructure(planned, mean,
 				measure{"μ", "%.4f", func(_ result, s structure) n { return s.Membership }},
 				measure{"S", "%.4f", meanSurprise})},
+		{"The thesis's own doses", "Table 7 as published: the mean of the method's dose variables ξ, in Gy, beside the dose that the plan delivers.",
+			byThesis.byStructure(planned, measure{"ξ", mean.format, meanXi}, measure{"A x", mean.format, mean.of})},
 		{"Starting doses", "Table 5: the mean dose of the first iterate.",
 			c.byStructure(planned, measure{mean.heading, mean.format, func(_ result, s structure) n { return s.StartMean }})},
 		{"Structure sizes", "Table 1: each structure's voxels, and the share of its matrix that is not zero.",
@@ -100,6 +114,9 @@ func (c Cohort) byStructure(names []string, measures ...measure) (tables []*tabl
 		members := slices.DeleteFunc(c.solved(), func(m Member) bool {
 			return !slices.ContainsFunc(chunk, func(name string) bool { return m.find(name) >= 0 })
 		})
+		if len(members) == 0 {
+			continue
+		}
 		for _, m := range members {
 			t.add(m.heading())
 		}

@@ -151,9 +151,11 @@ func TestACohort(t *testing.T) {
 			Status: outcome.Optimal, Structures: []record.StructureResult{s}, Origin: record.Origin{Beamlets: 4}, Batch: &record.Request{Flags: name},
 		}}
 	}
-	files := Cohort{member("a #1", "PTV 0-46 Gy", 40), member("b", "ptv_0-46Gy", 45), member("c", hostile, 1), {Name: "d", Error: hostile}, {Name: "e"}}.Files()
+	cohort := Cohort{member("a #1", "PTV 0-46 Gy", 40), member("b", "ptv_0-46Gy", 45), member("c", hostile, 1), {Name: "d", Error: hostile}, {Name: "e"}}
+	cohort[0].Result.Thesis = &record.Thesis{Structures: []record.ThesisDose{{Name: "PTV 0-46 Gy", MeanXi: 47.97}}}
+	files := cohort.Files()
 	mustHold(t, content(t, files, IndexFile), `href="./a%20%231/report.html"`, "3 optimal, 1 failed, 1 pending", "not all solved with the same",
-		">42.50<", ">12.50<", "Table 1", "Table 2", "Table 5", "Table 6", "Table 7", "Table 8")
+		">42.50<", ">47.97<", ">12.50<", "Table 1", "Table 2", "Table 5", "Table 6", "Table 7", "Table 8")
 	rows := readCSV(t, content(t, files, SummaryFile))
 	field := func(row int, column string) string { return rows[row][slices.Index(rows[0], column)] }
 	if len(rows) != 6 || field(2, "mean") != "45" || field(2, "reference_mean") != "" || field(2, "report") != "b/report.html" ||
