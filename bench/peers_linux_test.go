@@ -5,18 +5,43 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
+	"strings"
 	"testing"
 )
 
-// TestEveryPeerNearsTheSameOptimum sets the peers and their judge, which share no code with fuzzyrt,
-// against its proof. It needs the packages of peers/README.md.
-func TestEveryPeerNearsTheSameOptimum(t *testing.T) {
+// setUp builds fuzzyrt and writes a small phantom, if the packages of peers/README.md are said to be there.
+func setUp(t *testing.T) (dir, binary, phantom string) {
 	if os.Getenv("FUZZYRT_TEST_PEERS") == "" {
 		t.Skip("set FUZZYRT_TEST_PEERS=1 to run the peers")
 	}
-	dir := t.TempDir()
-	binary, phantom := build(t, dir), filepath.Join(dir, "phantom.mat")
+	dir = t.TempDir()
+	binary, phantom = build(t, dir), filepath.Join(dir, "phantom.mat")
 	run(t, exec.Command(binary, "phantom", "--like", "1", "--scale", "0.03", "--out", phantom))
+	return dir, binary, phantom
+}
+
+func TestALinearProgrammeHasTheOptimumOfHiGHS(t *testing.T) {
+	const protocol = "../examples/crisp.toml"
+	dir, binary, phantom := setUp(t)
+	want, err := strconv.ParseFloat(strings.TrimSpace(string(run(t, exec.Command(python, "peers/highs.py", phantom, protocol)))), 64)
+	if err != nil {
+		t.Fatal(err)
+	}
+	run(t, exec.Command(binary, "solve", phantom, "--protocol", protocol, "--out", dir))
+	got := readJSON[struct {
+		Objective  float64
+		LowerBound float64 `json:"lower_bound"`
+	}](t, filepath.Join(dir, "result.json"))
+	if slack := 1e-7 * want; !(got.LowerBound <= want+slack && want-slack <= got.Objective) {
+		t.Errorf("the optimum is said to be in [%v, %v], but HiGHS finds %v", got.LowerBound, got.Objective, want)
+	}
+}
+
+// TestEveryPeerNearsTheSameOptimum sets the peers and their judge, which share no code with fuzzyrt,
+// against its proof.
+func TestEveryPeerNearsTheSameOptimum(t *testing.T) {
+	dir, binary, phantom := setUp(t)
 	for _, peers := range []string{"fuzzyrt,textbook", "lbfgsb,ipopt,octave"} {
 		run(t, exec.Command(python, "peers/compare.py", phantom, "--fuzzyrt", binary, "--out", dir,
 			"--peers", peers, "--until", "1e-2", "--threads", "1"))

@@ -81,6 +81,7 @@ func BenchmarkCholesky(b *testing.B) {
 	const n = 6000
 	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
 		e := NewEnvelope[float32](config)
+		defer e.Close()
 		fillDominant(e, make([]int32, n), make([]float64, n))
 		original := append([]float32(nil), e.data...)
 		for b.Loop() {
@@ -99,6 +100,7 @@ func BenchmarkTriangularSolves(b *testing.B) {
 	const n = 6000
 	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
 		e := NewEnvelope[float32](Config{Available()[0], config.Threads})
+		defer e.Close()
 		x := randomVector(rand.New(rand.NewPCG(1, 1)), n)
 		fillDominant(e, make([]int32, n), x)
 		if err := e.Factor(b.Context()); err != nil {

@@ -31,7 +31,7 @@ var patientMatrix = sync.OnceValues(func() (*sparse.Stack, *layout.Layout) {
 	for j := range columns {
 		columns[j] = int32(j)
 	}
-	const coreShare = 0.02
+	const coreShare = 0.04
 	a, workers := sparse.NewStack(columns, blocks...), runtime.GOMAXPROCS(0)
 	return a, layout.New(a, a.Core(coreShare, workers), workers)
 })
@@ -43,6 +43,7 @@ func BenchmarkProducts(b *testing.B) {
 	out, normal := make([]float64, max(a.Rows, a.Cols())), make([]float64, a.Cols())
 	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
 		tiles := NewTiles[float32](config, a, l)
+		defer tiles.Close()
 		for _, product := range []struct {
 			name string
 			run  func()
@@ -65,7 +66,9 @@ func BenchmarkGramAssembly(b *testing.B) {
 	a, l := patientMatrix()
 	ones := slices.Repeat([]float64{1}, max(a.Rows, a.Cols()))
 	eachBenchmarkConfig(b, func(b *testing.B, config Config) {
-		gram, result := NewGram(NewTiles[float32](config, a, l)), NewEnvelope[float32](config)
+		tiles := NewTiles[float32](config, a, l)
+		gram, result := NewGram(tiles), NewEnvelope[float32](config)
+		defer func() { tiles.Close(); gram.Close(); result.Close() }()
 		first, flops := gram.Select(Selection{RowScale: ones[:a.Rows], Columns: l.Order, ColumnScale: ones[:a.Cols()]})
 		result.Reset(first)
 		for b.Loop() {

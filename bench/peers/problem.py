@@ -60,7 +60,7 @@ def load(case: Path, protocol: Path) -> Problem:
     goals = tomllib.loads(protocol.read_text(encoding="utf-8"))
     if goals.get("smoothing") or any(goal.get("mean_weight") for goal in goals["structure"]):
         sys.exit(f"{protocol}: the peers know neither smoothing nor mean_weight; remove them")
-    readers = {fold(name): read for name, read in (hdf5_doses if h5py.is_hdf5(case) else v7_doses)(case)}
+    readers = readers_of(case)
     matrices, ramps, first_row = [], [], 0
     for goal in goals["structure"]:
         if fold(goal["name"]) not in readers:
@@ -87,6 +87,11 @@ def load(case: Path, protocol: Path) -> Problem:
     bound = float(goals.get("max_fluence", TROTS_MAX_FLUENCE))
     row, slope, knees, weights = (np.concatenate(part) for part in zip(*ramps))
     return Problem(sp.vstack(matrices, format="csr"), bound, row, slope, knees, weights)
+
+
+def readers_of(case: Path) -> dict[str, Reader]:
+    """What reads each structure's matrix and offset, by its folded name."""
+    return {fold(name): read for name, read in (hdf5_doses if h5py.is_hdf5(case) else v7_doses)(case)}
 
 
 def fold(name: str) -> str:

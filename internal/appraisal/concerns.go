@@ -45,7 +45,7 @@ func (a *Appraisal) Concerns(plan int) (warnings []string) {
 		}
 	}
 	if breaches != nil {
-		warnf("structures with no goal in the protocol get more than the file's own limits: %s", strings.Join(breaches, "; "))
+		warnf("structures that the protocol does not limit get more than the file's own limits: %s", strings.Join(breaches, "; "))
 	}
 	p := a.Plans[plan]
 	switch largest := float64(p.Fluence.Max); {

@@ -83,9 +83,9 @@ func (a *analysis) waste(r newton.Reduced) float64 {
 func (a *analysis) cost() newton.Cost {
 	if a.system != nil {
 		c := a.system.Cost()
-		return newton.Cost{FactorFlops: c.Flops, Entries: c.Entries, Bytes: c.Bytes}
+		return newton.Cost{FactorFlops: c.Flops, Entries: c.Entries, EntryBytes: 8, Bytes: c.Bytes}
 	}
-	var c newton.Cost
+	c := newton.Cost{EntryBytes: 8}
 	for j, first := range a.first {
 		height := float64(j+1) - float64(first)
 		c.Entries, c.FactorFlops = c.Entries+height, c.FactorFlops+height*height

@@ -8,7 +8,7 @@ import (
 )
 
 // coreShare is the share of its row's and its column's peak that puts an entry in the core.
-var coreShare = 0.04
+const coreShare = 0.04
 
 // Matrix is a matrix and its core, with what is known of their patterns.
 type Matrix struct {

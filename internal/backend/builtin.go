@@ -25,9 +25,7 @@ func (b *builtin[T]) Close() {
 func (b *builtin[T]) Plan(r newton.Reduced) newton.Cost {
 	assembly := b.plan(r)
 	entries, flops := kernels.EnvelopeCost(b.first)
-	return newton.Cost{
-		AssemblyFlops: assembly, FactorFlops: flops, Entries: float64(entries), Bytes: float64(entries) * bytesOf[T](),
-	}
+	return envelopeCost[T](assembly, flops, entries)
 }
 
 func (b *builtin[T]) Assemble(ctx context.Context, lift float64) error {

@@ -33,9 +33,7 @@ func (b *dense[T]) Close() {
 func (b *dense[T]) Plan(r newton.Reduced) newton.Cost {
 	assembly := b.plan(r)
 	entries, flops := stripsCost(b.first)
-	return newton.Cost{
-		AssemblyFlops: assembly, FactorFlops: flops, Entries: float64(entries), Bytes: float64(entries) * bytesOf[T](),
-	}
+	return envelopeCost[T](assembly, flops, entries)
 }
 
 func (b *dense[T]) Assemble(ctx context.Context, lift float64) error {

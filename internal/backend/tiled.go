@@ -49,6 +49,13 @@ func (t *tiled[T]) plan(r newton.Reduced) (flops float64) {
 	return flops
 }
 
+func envelopeCost[T kernels.Float](assemblyFlops, factorFlops float64, entries int) newton.Cost {
+	return newton.Cost{
+		AssemblyFlops: assemblyFlops, FactorFlops: factorFlops,
+		Entries: float64(entries), EntryBytes: bytesOf[T](), Bytes: float64(entries) * bytesOf[T](),
+	}
+}
+
 // finish completes an assembled Gram matrix, whose lower triangle at points into.
 func (t *tiled[T]) finish(at func(row, column int) *T, lift float64) {
 	t.planned.EachCoupling(func(row, column int, value float64) { *at(row, column) += T(value) })

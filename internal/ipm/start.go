@@ -7,7 +7,7 @@ import (
 	"fuzzyrt/internal/model"
 )
 
-var (
+const (
 	// startProduct is the first μ, in units of the mean weight. Too large a one costs a few cheap
 	// iterations; too small a one, many short steps.
 	startProduct = 1000.0

@@ -17,23 +17,23 @@ const (
 	None     Centering = "none"     // affine scaling
 )
 
-var (
+const (
 	fixedSigma = 0.25
 	// toBoundary is the share of the way to the boundary that a step goes. Without a corrector,
 	// steps so long leave the central path for good.
 	toBoundary, toBoundaryUncorrected = 0.99, 0.8
 
-	predictorError  = 1e-2
-	correctorError  = 1e-3
-	centralityError = 1e-3
-	proofError      = 1.0
-	strictAt        = 1e9
+	// The squared error allowed in a direction, per beamlet and in units of μ. Looser solves save
+	// fewer steps than they add iterations.
+	predictorError, correctorError = 1e-2, 1e-3
+	// strictGap is the gap from which a sharp bound is worth dearer solves, unless the tolerance is near sooner.
+	strictGap = 3e-3
 
-	centralityCorrectors    = 2
-	ambition                = 0.5
-	centralLow, centralHigh = 0.1, 10.0
-	longEnough              = 0.9
-	sigmaPower              = 3.0
+	// Gondzio's correctors aim at steps longer by ambition, with products within a band around the
+	// target, until the steps are longEnough or gain less than leastGain.
+	centralityCorrectors            = 2
+	ambition, longEnough, leastGain = 0.5, 0.9, 0.02
+	centralLow, centralHigh         = 0.1, 10.0
 )
 
 // step moves the point once.
@@ -68,6 +68,7 @@ func (m *method) followPath(ctx context.Context, mu float64) (lengths, error) {
 		target = max(fixedSigma*mu, min(mu, m.lowestTarget()))
 	}
 	m.aimAt(target)
+	m.watch.strict = true
 	err := m.solveDirection(ctx, m.direction, m.accuracy(mu, correctorError, true))
 	return m.point.stepTo(m.direction, toBoundaryUncorrected), err
 }
@@ -78,7 +79,8 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 	if err := m.solveDirection(ctx, d, m.accuracy(mu, predictorError, false)); err != nil {
 		return lengths{}, err
 	}
-	target := mu * math.Pow(w.meanProductAfter(d, w.stepTo(d, 1))/mu, sigmaPower)
+	target := mu * math.Pow(w.meanProductAfter(d, w.stepTo(d, 1))/mu, 3)
+	// Products far below the error in stationarity would leave no room to remove it.
 	target = min(mu, max(target, m.lowestTarget(), 0.01*m.watch.dual/float64(len(m.change))))
 	for i := range m.change {
 		m.change[i] += target - d.slack[i]*d.multiplier[i]
@@ -93,17 +95,17 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 		}
 		copy(m.accepted, m.change)
 		m.pullOutliers(target, lengths{min(1, step.primal+ambition), min(1, step.dual+ambition)})
-		if err := m.solveDirection(ctx, m.trial, m.accuracy(mu, centralityError, false)); err != nil {
+		if err := m.solveDirection(ctx, m.trial, m.accuracy(mu, correctorError, false)); err != nil {
 			return step, err
 		}
 		longer := w.stepTo(m.trial, toBoundary)
-		if longer.primal+longer.dual < step.primal+step.dual+0.02 {
+		if longer.primal+longer.dual < step.primal+step.dual+leastGain {
 			copy(m.change, m.accepted)
 			break
 		}
 		m.direction, m.trial, step = m.trial, m.direction, longer
 	}
-	if m.proofIsNear(w.meanProductAfter(m.direction, step)) {
+	if m.watch.strict = m.proofIsNear(w.meanProductAfter(m.direction, step)); m.watch.strict {
 		err := m.solveDirection(ctx, m.direction, m.accuracy(mu, correctorError, true))
 		return w.stepTo(m.direction, toBoundary), err
 	}
@@ -126,9 +128,10 @@ func (m *method) lowestTarget() float64 {
 	return 0.1 * m.options.Tolerance * (1 + math.Abs(m.judge.LowerBound)) / float64(len(m.change))
 }
 
-// proofIsNear reports whether a point with the mean product mu could meet the tolerance.
+// proofIsNear reports whether a point with the mean product mu is near enough to the optimum to work on its proof.
 func (m *method) proofIsNear(mu float64) bool {
-	return mu*float64(len(m.change)) < strictAt*m.options.Tolerance*(1+math.Abs(m.judge.Objective)) && !math.IsInf(m.judge.Objective, 1)
+	near := max(strictGap, 30*m.options.Tolerance) * (1 + math.Abs(m.judge.Objective))
+	return mu*float64(len(m.change)) < near && !math.IsInf(near, 1)
 }
 
 // accuracy bounds the error of a direction. To make progress it need only be small in the
@@ -137,7 +140,7 @@ func (m *method) accuracy(mu, relative float64, forProof bool) newton.Accuracy {
 	beamlets, care := float64(len(m.rhs)), m.watch.care
 	want := newton.Accuracy{Energy: care * relative * mu * beamlets}
 	if forProof {
-		want.Weights, want.Residual = m.reach, care*proofError*mu*math.Sqrt(beamlets)
+		want.Weights, want.Residual = m.reach, care*mu*math.Sqrt(beamlets)
 	}
 	return want
 }

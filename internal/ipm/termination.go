@@ -23,6 +23,7 @@ type watch struct {
 	gap, primal, bound float64 // the best so far
 	product, dual      float64 // the last μ and error in stationarity
 	idle               int     // iterations since there was progress
+	strict             bool    // the last direction was held to a small error in stationarity
 	care               float64 // shrinks the error allowed in a direction
 }
 
@@ -38,7 +39,7 @@ func (m *method) checkProgress(last lengths) error {
 	products := mu * float64(len(m.change))
 	primal, dual := m.residuals()
 	// A long step should have removed most of the error, yet that error now decides the gap.
-	inexact := last.dual > 0.5 && dual > 0.7*w.dual && dual > products
+	inexact := w.strict && last.dual > 0.5 && dual > 0.7*w.dual && dual > products
 	w.idle++
 	if mu < 0.9*w.product && (products > 1e-2*gap || math.IsInf(gap, 1) && products > 1e-12) {
 		w.idle = 0

@@ -13,7 +13,8 @@ import (
 	"fuzzyrt/internal/sparse"
 )
 
-var lanczosSteps = 32
+// lanczosSteps suffice for an order, which needs only a rough vector.
+const lanczosSteps = 32
 
 // envelopeOrder sorts the columns along the matrix's longest extent, which for coplanar beams is
 // the patient's axis. That is the Fiedler vector of the graph in which columns meet through the

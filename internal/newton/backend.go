@@ -74,5 +74,6 @@ func (r Reduced) EachCoupling(visit func(row, column int, value float64)) {
 type Cost struct {
 	AssemblyFlops, FactorFlops float64
 	Entries                    float64 // of the factor
-	Bytes                      float64 // of the factor
+	EntryBytes                 float64 // that a solve reads of each entry
+	Bytes                      float64 // of memory
 }

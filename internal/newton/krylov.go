@@ -8,9 +8,7 @@ import (
 )
 
 // MaxDirections bounds the directions that are kept, and so the memory of a solve.
-const MaxDirections = 160
-
-var keepDirs = 160
+const MaxDirections = 64
 
 // maxSteps bounds one solve. The method around it copes with a direction that is rough.
 const maxSteps = 500
@@ -96,7 +94,7 @@ func (s *System) conjugate(d direction) bool {
 // next returns room for one more direction. When there is none, the newest takes the place of
 // the one before it, which is all that plain conjugate gradients remember.
 func (k *krylov) next(rows int) direction {
-	if k.kept == keepDirs {
+	if k.kept == MaxDirections {
 		k.kept--
 		k.directions[k.kept-1], k.directions[k.kept] = k.directions[k.kept], k.directions[k.kept-1]
 	}

@@ -29,7 +29,7 @@ var recipes = [...]recipe{
 	whole:    {false, 0, 0},
 }
 
-var (
+const (
 	// firstLift is what a factor's diagonal is raised by at first, in units of its roundoff.
 	firstLift = 8.0
 
@@ -38,11 +38,11 @@ var (
 	assemblyFlopsPerByte = 2.5
 	factorFlopsPerByte   = 6.0
 
-	// freshSteps is about how many steps a system takes on a new factor of the right level.
-	freshSteps = 8.0
+	// A factor of the right level serves about lifetime systems, at freshSteps steps each.
+	lifetime, freshSteps = 3.0, 12.0
 	// From one system to the next the steps grow by about these ratios: on a new factor below
 	// the reduced level, and on an old one.
-	growth, staleGrowth = 1.3, 2.5
+	growth, staleGrowth = 1.3, 3.0
 	// hopelessSteps on a new factor are a reason to look for a better one in mid-solve.
 	hopelessSteps = 60
 )
@@ -61,7 +61,12 @@ func (c Cost) toMake() float64 {
 	return c.AssemblyFlops/assemblyFlopsPerByte + c.FactorFlops/factorFlopsPerByte + 6*c.Bytes
 }
 
-func (s *System) stepCost(factor Cost) float64 { return s.backend.ProductBytes() + 2*factor.Bytes }
+// toSolve is the bytes that the two triangular solves read.
+func (c Cost) toSolve() float64 {
+	return 2 * c.Entries * c.EntryBytes
+}
+
+func (s *System) stepCost(factor Cost) float64 { return s.backend.ProductBytes() + factor.toSolve() }
 
 // prepare chooses the preconditioner for a new system.
 func (s *System) prepare(ctx context.Context) error {
@@ -70,14 +75,17 @@ func (s *System) prepare(ctx context.Context) error {
 	if !p.stale {
 		p.lastFresh = p.stepsNow
 	}
-	expected := growth * float64(p.lastFresh)
+	expected := float64(p.lastFresh)
+	if p.level < reduced {
+		expected *= growth
+	}
 	renew, keep := p.cost.toMake()+expected*stepCost, staleGrowth*steps*stepCost
 	if p.level == diagonal || p.level == whole {
 		keep = math.Inf(1)
 	}
 	if p.level < reduced && min(renew, keep) > p.nextPrice {
 		cost := s.planLevel(p.level + 1)
-		p.nextPrice = cost.toMake() + freshSteps*s.stepCost(cost)
+		p.nextPrice = cost.toMake()/lifetime + freshSteps*s.stepCost(cost)
 		if p.nextPrice < min(renew, keep) && s.fits(cost) {
 			return s.adopt(ctx, p.level+1, cost)
 		}

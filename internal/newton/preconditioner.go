@@ -119,7 +119,7 @@ func (s *System) precondition(r, z []float64) {
 		return
 	}
 	defer clock.Enter(clock.Enter(meter.Triangular))
-	clock.Count(4*p.cost.Entries, 2*p.cost.Bytes)
+	clock.Count(4*p.cost.Entries, p.cost.toSolve())
 	packed := p.packed[:len(p.columns)]
 	for k, j := range p.columns {
 		packed[k] = r[j] * p.scales[k]

@@ -16,7 +16,7 @@ const (
 
 	runtimeBytes    = 48 * mebibyte
 	bytesPerEntry   = 12
-	bytesPerVoxel   = 1000 // the iteration's vectors, the ramps, and the analysis of the pattern
+	bytesPerVoxel   = 1000 + 8*newton.MaxDirections // the iteration's vectors, the ramps, and the analysis of the pattern
 	bytesPerBeamlet = 600 + 16*newton.MaxDirections
 
 	// typicalBackendBytes is what a backend takes per entry of a dose matrix, in float32.

@@ -2,7 +2,9 @@ package sparse
 
 import (
 	"math"
+	"slices"
 
+	"fuzzyrt/internal/parallel"
 )
 
 // Core returns the entries that exceed a share of the largest in their row and in their column.
@@ -11,30 +13,34 @@ import (
 func (s *Stack) Core(share float64, workers int) *Stack {
 	rowPeak, columnPeak := s.peaks(workers)
 	core := Zero(s.Rows, s.Cols())
-	parts := make([]Matrix, workers)
-	s.EachRange(workers, func(w, from, to int) {
-		var part Matrix
-		for j := from; j < to; j++ {
-			before, floor := len(part.Values), share*columnPeak[j]
+	// Chunks of columns keep the lists short, so that growing them copies little.
+	const chunkColumns = 64
+	chunks, scratch := make([]Matrix, (core.Cols+chunkColumns-1)/chunkColumns), make([]Matrix, workers)
+	parallel.Each(workers, len(chunks), func(w, c int) {
+		indices, kept := scratch[w].RowIndex[:0], scratch[w].Values[:0]
+		for j := c * chunkColumns; j < min((c+1)*chunkColumns, core.Cols); j++ {
+			before, floor := len(kept), share*columnPeak[j]
 			for b := range s.Blocks {
 				start, rows, values := s.Column(b, j)
 				for k, v := range values {
 					if size := math.Abs(v); size > floor && size > share*rowPeak[start+int(rows[k])] {
-						part.RowIndex, part.Values = append(part.RowIndex, int32(start)+rows[k]), append(part.Values, v)
+						indices, kept = append(indices, int32(start)+rows[k]), append(kept, v)
 					}
 				}
 			}
-			core.ColStart[j+1] = len(part.Values) - before
+			core.ColStart[j+1] = len(kept) - before
 		}
-		parts[w] = part
+		scratch[w].RowIndex, scratch[w].Values = indices, kept
+		chunks[c].RowIndex, chunks[c].Values = slices.Clone(indices), slices.Clone(kept)
 	})
 	for j := range core.Cols {
 		core.ColStart[j+1] += core.ColStart[j]
 	}
-	core.RowIndex, core.Values = make([]int32, 0, core.NonZeros()), make([]float64, 0, core.NonZeros())
-	for _, part := range parts {
-		core.RowIndex, core.Values = append(core.RowIndex, part.RowIndex...), append(core.Values, part.Values...)
-	}
+	core.RowIndex, core.Values = make([]int32, core.NonZeros()), make([]float64, core.NonZeros())
+	parallel.Each(workers, len(chunks), func(_, c int) {
+		copy(core.RowIndex[core.ColStart[c*chunkColumns]:], chunks[c].RowIndex)
+		copy(core.Values[core.ColStart[c*chunkColumns]:], chunks[c].Values)
+	})
 	return NewStack(nil, core)
 }
 
