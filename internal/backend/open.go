@@ -52,7 +52,8 @@ const (
 	// minLibraryColumns is the size below which a solve is too short to load a library for.
 	minLibraryColumns = 200
 
-	// CHOLMOD wins in float64 on a large, sparse matrix, but much of its work is on one thread.
+	// CHOLMOD wins in float64 on a large, sparse matrix, but much of its work is on one thread,
+	// so it needs these many columns for each.
 	minCholmodColumns, maxCholmodDensity, maxCholmodThreads = 10_000, 0.01, 2
 )
 
@@ -62,7 +63,7 @@ func (m *Matrix) Choose(name Name, double bool) Name {
 	if name != Auto {
 		return name
 	}
-	if a := m.Whole; double && a.Cols() >= minCholmodColumns && m.workers() <= maxCholmodThreads &&
+	if a := m.Whole; double && a.Cols() >= minCholmodColumns*m.workers() && m.workers() <= maxCholmodThreads &&
 		float64(a.NonZeros()) < maxCholmodDensity*float64(a.Rows)*float64(a.Cols()) && Check(Cholmod) == nil {
 		return Cholmod
 	}

@@ -41,12 +41,16 @@ func TestAutoTakesALibraryOnlyWhereItPays(t *testing.T) {
 func TestAutoTakesCholmodForLargeSparseSystemsInDouble(t *testing.T) {
 	where := map[bool]Name{true: Cholmod, false: Go}[Check(Cholmod) == nil]
 	thin, full := sparse.Zero(1, minCholmodColumns), sparse.FromRows([][]float64{slices.Repeat([]float64{1}, minCholmodColumns)})
+	wide := sparse.Zero(1, 3*minCholmodColumns)
 	for i, c := range []struct {
 		matrix  *sparse.Matrix
 		double  bool
 		threads int
 		want    Name
-	}{{thin, true, 2, where}, {thin, false, 2, Go}, {thin, true, 8, Go}, {full, true, 2, Go}, {sparse.Zero(1, 900), true, 2, Go}} {
+	}{
+		{thin, true, 1, where}, {thin, false, 1, Go}, {thin, true, 2, Go}, {full, true, 1, Go},
+		{wide, true, 2, where}, {wide, true, 3, Go},
+	} {
 		m := &Matrix{Config: kernels.Config{ISA: kernels.AVX2, Threads: c.threads}, Whole: sparse.NewStack(nil, c.matrix)}
 		if got := m.Choose(Auto, c.double); got != c.want {
 			t.Errorf("case %d: got %s, want %s", i, got, c.want)

@@ -13,6 +13,9 @@ const MaxDirections = 64
 // maxSteps bounds one solve. The method around it copes with a direction that is rough.
 const maxSteps = 500
 
+// maxRefinements bounds a solve that is meant to be direct: what these leave, rounding has put there.
+const maxRefinements = 8
+
 // direction is a search direction p for the matrix H, with H p and A p.
 type direction struct{ p, hp, ap []float64 }
 
@@ -46,7 +49,11 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 	for _, d := range k.directions[:k.kept] {
 		k.advance(d, x, ax)
 	}
-	for step := range maxSteps {
+	limit := maxSteps
+	if want.Reduction > 0 && s.config.Exact && s.FactorSize() == len(x) {
+		limit = maxRefinements
+	}
+	for step := range limit {
 		if err := s.reconsider(ctx); err != nil {
 			return err
 		}
