@@ -27,7 +27,7 @@ version=${VERSION:-$(git describe --tags --always --dirty 2>/dev/null || true)}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-# The binaries need no C library, and so hold nothing of OpenBLAS or CHOLMOD.
+# Without cgo the binaries hold nothing of OpenBLAS or CHOLMOD.
 export CGO_ENABLED=0
 
 # notices prints the licence files of Go, and of each module and package that is linked in.
@@ -54,7 +54,7 @@ GOOS='' GOARCH='' go build -trimpath -o "$scratch/host" ./cmd/fuzzyrt
 for pair in bash:fuzzyrt.bash zsh:_fuzzyrt fish:fuzzyrt.fish powershell:fuzzyrt.ps1; do
   "$scratch/host" completion "${pair%:*}" >"$common/completions/${pair#*:}"
 done
-cp -R LICENSE README.md docs "$common"
+cp -R LICENSE README.md docs examples "$common"
 
 for target in "${targets[@]}"; do
   name=fuzzyrt-$version-${target/\//-}
