@@ -226,7 +226,7 @@ func (g *Gram[T]) copyRows(p *panel[T], places []int, stride int) {
 				from, to := tile.values[c/strip*tileStrip+c%strip:], p.values[places[k]+top:]
 				scale := T(g.selection.ColumnScale[j] / g.rowUnit / g.tiles.scale)
 				for r, at := range lineAt[:count] {
-					to[r*stride] = T(from[at]*rowScale[r]*scale+flushBelow) - flushBelow
+					to[r*stride] = (from[at]*rowScale[r]*scale + flushBelow) - flushBelow
 				}
 			}
 		}

@@ -50,7 +50,7 @@ func gemmSetPortable[T Float](k int, a, b, c *T, _ uintptr) {
 	out := window(c, portableCols, portableRows)
 	for j, sums := range tileProduct(k, a, b) {
 		for i, sum := range sums {
-			out[j*strip+i] = T(sum+flushBelow) - flushBelow
+			out[j*strip+i] = (sum + flushBelow) - flushBelow
 		}
 	}
 }

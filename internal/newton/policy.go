@@ -101,11 +101,11 @@ func (s *System) prepare(ctx context.Context) error {
 // planLevel plans a level's factor. The coarse one, and one that is in use, are cut down to the
 // memory allowed; for a better one that would defeat the purpose.
 func (s *System) planLevel(l level) Cost {
-	switch {
-	case l == diagonal:
+	switch l {
+	case diagonal:
 		s.factor.planned.Columns = nil
 		return Cost{}
-	case l == coarse || l == s.factor.level:
+	case coarse, s.factor.level:
 		return s.planWithinMemory(recipes[l])
 	}
 	return s.plan(recipes[l])
