@@ -11,19 +11,19 @@ import (
 )
 
 // setUp builds fuzzyrt and writes a small phantom, if the packages of peers/README.md are said to be there.
-func setUp(t *testing.T) (dir, binary, phantom string) {
+func setUp(t *testing.T, scales ...string) (dir, binary, phantom string) {
 	if os.Getenv("FUZZYRT_TEST_PEERS") == "" {
 		t.Skip("set FUZZYRT_TEST_PEERS=1 to run the peers")
 	}
 	dir = t.TempDir()
 	binary, phantom = build(t, dir), filepath.Join(dir, "phantom.mat")
-	run(t, exec.Command(binary, "phantom", "--like", "1", "--scale", "0.03", "--out", phantom))
+	run(t, exec.Command(binary, append([]string{"phantom", "--like", "1", "--out", phantom}, scales...)...))
 	return dir, binary, phantom
 }
 
 func TestALinearProgrammeHasTheOptimumOfHiGHS(t *testing.T) {
 	const protocol = "../examples/crisp.toml"
-	dir, binary, phantom := setUp(t)
+	dir, binary, phantom := setUp(t, "--voxel-scale", "0.03", "--beamlet-scale", "0.1") // with fewer beamlets there is no plan
 	want, err := strconv.ParseFloat(strings.TrimSpace(string(run(t, exec.Command(python, "peers/highs.py", phantom, protocol)))), 64)
 	if err != nil {
 		t.Fatal(err)
@@ -41,7 +41,7 @@ func TestALinearProgrammeHasTheOptimumOfHiGHS(t *testing.T) {
 // TestEveryPeerNearsTheSameOptimum sets the peers and their judge, which share no code with fuzzyrt,
 // against its proof.
 func TestEveryPeerNearsTheSameOptimum(t *testing.T) {
-	dir, binary, phantom := setUp(t)
+	dir, binary, phantom := setUp(t, "--scale", "0.03")
 	for _, peers := range []string{"fuzzyrt,textbook", "lbfgsb,ipopt,octave"} {
 		run(t, exec.Command(python, "peers/compare.py", phantom, "--fuzzyrt", binary, "--out", dir,
 			"--peers", peers, "--until", "1e-2", "--threads", "1"))
