@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"reflect"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -126,6 +128,9 @@ func FuzzFile(f *testing.F) {
 	for _, path := range glob(f, "testdata/*/*.mat") {
 		f.Add(readFile(f, path))
 	}
+	// Under the race detector a sync.Pool drops buffers at random, so they are allocated anew.
+	build, known := debug.ReadBuildInfo()
+	poolsKeep := !known || !slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
@@ -143,7 +148,7 @@ func FuzzFile(f *testing.F) {
 			}
 		}
 		runtime.ReadMemStats(&after)
-		if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 256<<20 {
+		if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 256<<20 && poolsKeep {
 			t.Errorf("%d bytes were allocated for a file of %d", allocated, len(data))
 		}
 	})
