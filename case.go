@@ -40,9 +40,4 @@ func (c *Case) Beamlets() int { return c.data.Beamlets }
 func (c *Case) StructureNames() []string { return planning.StructureNames(c.data) }
 
 // Close releases the case's file. Plans stay valid.
-func (c *Case) Close() error {
-	if c.data.Close == nil {
-		return nil
-	}
-	return c.data.Close()
-}
+func (c *Case) Close() error { return c.data.Release() }

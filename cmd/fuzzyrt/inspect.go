@@ -39,9 +39,7 @@ func withCase(run func(*cobra.Command, *dataset.Case) error) func(*cobra.Command
 		if err != nil {
 			return err
 		}
-		if c.Close != nil {
-			defer func() { _ = c.Close() }() // it was only read
-		}
+		defer func() { _ = c.Release() }() // it was only read
 		return run(command, c)
 	}
 }

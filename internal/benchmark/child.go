@@ -115,7 +115,7 @@ func (r request) measure(ctx context.Context) (answer, error) {
 		if c, err = source.Open(ctx, r.Case.Path); err != nil {
 			return answer{}, err
 		}
-		defer func() { _ = c.Close() }() // it was only read
+		defer func() { _ = c.Release() }() // it was only read
 	}
 	opening := time.Since(began)
 	plan, err := planning.Solve(limited, c, goals, options)

@@ -99,6 +99,14 @@ type Start struct {
 	Regularisation func(context.Context) (*sparse.Matrix, error)
 }
 
+// Release calls Close, if the case has a file to release.
+func (c *Case) Release() error {
+	if c.Close == nil {
+		return nil
+	}
+	return c.Close()
+}
+
 // ErrNotDose matches the input error with which Structure.Load refuses a matrix that turns out to
 // have negative entries. Code that only reports on a structure may pass over it.
 var ErrNotDose = errors.New("not a plain dose")

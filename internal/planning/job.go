@@ -82,11 +82,7 @@ func (r *run) openAndSolve() (*Plan, error) {
 	return r.solve(c)
 }
 
-func closeCase(c *dataset.Case) {
-	if c.Close != nil {
-		_ = c.Close() // it was only read
-	}
-}
+func closeCase(c *dataset.Case) { _ = c.Release() } // it was only read
 
 // AmpleMemory opens the case to estimate the bytes with which the job runs at full speed.
 func (j Job) AmpleMemory(ctx context.Context) (int64, error) {
