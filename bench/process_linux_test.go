@@ -14,6 +14,7 @@ import (
 
 	"fuzzyrt/internal/planning"
 	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/record"
 )
 
 // python is Debian's, which sees Debian's SciPy.
@@ -77,8 +78,8 @@ func readJSON[T any](tb testing.TB, path string) (value T) {
 
 // savedProtocol writes the protocol of the plan in dir, in the canonical form that the peers read.
 func savedProtocol(b *testing.B, dir string) string {
-	path, record := filepath.Join(dir, "protocol.toml"), readJSON[planning.Record](b, filepath.Join(dir, planning.ResultFile))
-	if err := os.WriteFile(path, []byte(record.Protocol), 0o666); err != nil {
+	path, result := filepath.Join(dir, "protocol.toml"), readJSON[record.Result](b, filepath.Join(dir, planning.ResultFile))
+	if err := os.WriteFile(path, []byte(result.Protocol), 0o666); err != nil {
 		b.Fatal(err)
 	}
 	return path

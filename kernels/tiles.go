@@ -23,7 +23,6 @@ type Tiles[T Float] struct {
 
 	rows, cols int
 	scale      float64 // the power of two that the stored values were multiplied by
-	order      []int32
 	tiles      []tile[T]
 	entries    int
 	values     []T   // of all the tiles
@@ -59,7 +58,7 @@ func TileEntries(l *layout.Layout) int {
 func NewTiles[T Float](config Config, a *sparse.Stack, l *layout.Layout) *Tiles[T] {
 	t := &Tiles[T]{
 		micro: newMicro[T](config.ISA), workers: config.workers(),
-		rows: a.Rows, cols: a.Cols(), order: l.Order, entries: TileEntries(l),
+		rows: a.Rows, cols: a.Cols(), entries: TileEntries(l),
 		input: make([]T, a.Cols()+1),
 	}
 	bigalloc.Resize(&t.values, t.entries)

@@ -16,6 +16,7 @@ import (
 	"fuzzyrt/internal/phantom/recipe"
 	"fuzzyrt/internal/protocol"
 	"fuzzyrt/internal/published"
+	"fuzzyrt/internal/solver"
 )
 
 // childFlag makes the process serve one run to another that runs a benchmark.
@@ -31,7 +32,7 @@ type benchFlags struct {
 
 func benchCommand() *cobra.Command {
 	var asked benchFlags
-	suite := benchmark.Suite{Terms: benchmark.Terms{Protocol: protocol.HeadAndNeck, Tolerance: 1e-6}, Repeats: 3}
+	suite := benchmark.Suite{Terms: benchmark.Terms{Protocol: protocol.HeadAndNeck, Tolerance: solver.DefaultTolerance}, Repeats: 3}
 	command := &cobra.Command{
 		Use:   "bench [CASE...]",
 		Short: "Time the solver on cases or phantoms",

@@ -18,6 +18,7 @@ import (
 	"fuzzyrt/internal/planning"
 	"fuzzyrt/internal/record"
 	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/solver"
 )
 
 // Batch is a job to do on many cases.
@@ -108,7 +109,7 @@ func requestOf(job planning.Job) *record.Request {
 		Backend: o.Backend, ISA: o.ISA, Threads: o.Threads, Method: o.Method, Centering: o.Centering, Start: o.Start, Precision: o.Precision,
 		Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, MaxMemory: o.MaxMemory, TimeLimit: job.TimeLimit.Seconds(),
 	}
-	if settings.Tolerance == 1e-6 { // the command's documented default
+	if settings.Tolerance == solver.DefaultTolerance {
 		settings.Tolerance = 0
 	}
 	flags := settings.Flags()

@@ -15,7 +15,7 @@ import (
 	"fuzzyrt/internal/outcome"
 	"fuzzyrt/internal/phantom"
 	"fuzzyrt/internal/phantom/recipe"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/record"
 )
 
 // TestMain lets the test binary stand in for a child that crashes.
@@ -53,7 +53,7 @@ func TestSummaryOfRuns(t *testing.T) {
 	if !strings.Contains(lines, first) || strings.Count(lines, "BenchmarkStopped/") != 1 {
 		t.Error(lines)
 	}
-	if r.add(answer{Run: Run{Gap: planning.Number(math.NaN())}}, Peak{}); !math.IsNaN(float64(r.Gap)) {
+	if r.add(answer{Run: Run{Gap: record.Number(math.NaN())}}, Peak{}); !math.IsNaN(float64(r.Gap)) {
 		t.Errorf("a run without a gap left the largest at %g", r.Gap)
 	}
 }

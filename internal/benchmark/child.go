@@ -9,7 +9,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"runtime"
 	"strings"
 	"time"
 
@@ -18,6 +17,7 @@ import (
 	"fuzzyrt/internal/meter"
 	"fuzzyrt/internal/planning"
 	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/record"
 	"fuzzyrt/internal/source"
 )
 
@@ -102,8 +102,8 @@ func (r request) measure(ctx context.Context) (answer, error) {
 			return answer{}, err
 		}
 	}
-	// As in a solve, this bounds the readers and the garbage collector too.
-	runtime.GOMAXPROCS(min(r.Setting.Threads, runtime.GOMAXPROCS(0)))
+	job := planning.Job{Goals: goals, Options: options}
+	job.LimitProcess()
 
 	began, limited := time.Now(), ctx
 	if r.Terms.TimeLimit > 0 {
@@ -118,13 +118,13 @@ func (r request) measure(ctx context.Context) (answer, error) {
 		defer func() { _ = c.Release() }() // it was only read
 	}
 	opening := time.Since(began)
-	plan, err := planning.Solve(limited, c, goals, options)
+	plan, err := job.Solve(limited, c)
 	if err != nil {
 		return answer{}, err
 	}
 	a := answer{Beamlets: c.Beamlets, Work: plan.Work, Used: Setting{plan.Backend, plan.Precision, plan.ISA, plan.Threads}, Run: Run{
 		Status: plan.Status, Reason: plan.Reason, Iterations: plan.Iterations,
-		Objective: planning.Number(plan.Objective), LowerBound: planning.Number(plan.LowerBound), Gap: planning.Number(plan.Gap),
+		Objective: record.Number(plan.Objective), LowerBound: record.Number(plan.LowerBound), Gap: record.Number(plan.Gap),
 		Seconds: (opening + plan.LoadTime + plan.SolveTime).Seconds(), LoadSeconds: (opening + plan.LoadTime).Seconds(),
 		PeakBytes: peakMemory(),
 	}}

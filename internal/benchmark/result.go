@@ -7,7 +7,7 @@ import (
 
 	"fuzzyrt/internal/meter"
 	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/record"
 )
 
 // failed is the status of a case and setting with a run that gave no verdict.
@@ -35,25 +35,25 @@ type Result struct {
 
 // Summary condenses one or more runs.
 type Summary struct {
-	Seconds    Spread          `json:"seconds"`
-	Iterations float64         `json:"iterations"`        // the median
-	PeakBytes  int64           `json:"peak_memory_bytes"` // the largest
-	Gap        planning.Number `json:"relative_gap"`      // the largest
-	Phases     []Phase         `json:"phases"`            // over all runs
+	Seconds    Spread        `json:"seconds"`
+	Iterations float64       `json:"iterations"`        // the median
+	PeakBytes  int64         `json:"peak_memory_bytes"` // the largest
+	Gap        record.Number `json:"relative_gap"`      // the largest
+	Phases     []Phase       `json:"phases"`            // over all runs
 }
 
 // Run is one solve.
 type Run struct {
-	Status      outcome.Status  `json:"status"`
-	Reason      outcome.Reason  `json:"reason,omitempty"`
-	Seconds     float64         `json:"seconds"`
-	LoadSeconds float64         `json:"load_seconds"`
-	Iterations  int             `json:"iterations"`
-	PeakBytes   int64           `json:"peak_memory_bytes"`
-	Objective   planning.Number `json:"objective"`
-	LowerBound  planning.Number `json:"lower_bound"`
-	Gap         planning.Number `json:"relative_gap"`
-	Phases      []Phase         `json:"phases"`
+	Status      outcome.Status `json:"status"`
+	Reason      outcome.Reason `json:"reason,omitempty"`
+	Seconds     float64        `json:"seconds"`
+	LoadSeconds float64        `json:"load_seconds"`
+	Iterations  int            `json:"iterations"`
+	PeakBytes   int64          `json:"peak_memory_bytes"`
+	Objective   record.Number  `json:"objective"`
+	LowerBound  record.Number  `json:"lower_bound"`
+	Gap         record.Number  `json:"relative_gap"`
+	Phases      []Phase        `json:"phases"`
 }
 
 // Spread describes a sample.
@@ -120,7 +120,7 @@ func (r *Result) add(a answer, peak Peak) {
 	r.Summary = &Summary{
 		Seconds:    spreadOf(r.Runs, func(run Run) float64 { return run.Seconds }),
 		Iterations: spreadOf(r.Runs, func(run Run) float64 { return float64(run.Iterations) }).Median,
-		Gap:        planning.Number(math.Inf(-1)),
+		Gap:        record.Number(math.Inf(-1)),
 		Phases:     phasesOf(r.work, len(r.Runs), peak),
 	}
 	for _, run := range r.Runs {

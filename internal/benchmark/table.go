@@ -3,12 +3,12 @@ package benchmark
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"fuzzyrt/internal/display"
+	"fuzzyrt/internal/record"
 )
 
 // Table lays the report out for a terminal.
@@ -122,9 +122,4 @@ func (r *Report) failures() string {
 }
 
 // cell gives a dash for what is not known.
-func cell(format string, v float64) string {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return "-"
-	}
-	return fmt.Sprintf(format, v)
-}
+func cell(format string, v float64) string { return record.Number(v).Text(format) }

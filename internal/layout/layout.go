@@ -5,7 +5,6 @@ package layout
 import (
 	"slices"
 
-	"fuzzyrt/internal/parallel"
 	"fuzzyrt/internal/sparse"
 )
 
@@ -46,11 +45,10 @@ func (l *Layout) For(part *sparse.Stack, workers int) *Layout {
 func (l *Layout) findPattern(a *sparse.Stack, workers int) {
 	l.Widths = make([]int, (len(l.Rows)+TileRows-1)/TileRows)
 	l.TilesOf = make([][]int32, a.Cols())
-	bounds := parallel.Balance(workers, a.Cols(), a.ColumnSize)
-	parallel.Run(workers, func(w int) {
+	a.EachRange(workers, func(_, from, to int) {
 		touched := make([]bool, len(l.Widths))
 		var found []int32
-		for j := bounds[w]; j < bounds[w+1]; j++ {
+		for j := from; j < to; j++ {
 			for b := range a.Blocks {
 				start, rows, _ := a.Column(b, j)
 				place := l.Place[start:]

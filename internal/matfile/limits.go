@@ -18,10 +18,10 @@ const (
 	maxNameSize  = 4096
 	maxDepth     = 64
 
-	// An array, or a compressed variable, may take freeBytes, or maxExpansion times the size of
+	// An array, or a compressed variable, may take freeBytes, or MaxExpansion times the size of
 	// the file if that is more. Dose matrices compress by less than 20.
 	freeBytes    = 512 << 20
-	maxExpansion = 200
+	MaxExpansion = 200
 )
 
 var (
@@ -33,9 +33,12 @@ func beyondLimit(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", errLimit, fmt.Sprintf(format, args...))
 }
 
+// InflatedLimit is the most bytes that data from a file of the given size may take.
+func InflatedLimit(fileSize int64) int64 { return max(freeBytes, MaxExpansion*fileSize) }
+
 func checkExpansion(bytes, fileSize int64) error {
-	if bytes > max(freeBytes, maxExpansion*fileSize) {
-		return beyondLimit("it would inflate to %d bytes, over %d times the size of the file", bytes, maxExpansion)
+	if bytes > InflatedLimit(fileSize) {
+		return beyondLimit("it would inflate to %d bytes, over %d times the size of the file", bytes, MaxExpansion)
 	}
 	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"fuzzyrt/internal/meter"
 	"fuzzyrt/kernels"
@@ -43,10 +42,7 @@ func (p *preconditioner) init(config Config, backend Backend) {
 		p.level = whole
 	}
 	for j := 0; config.Quadratic != nil && j < cols; j++ {
-		rows, values := config.Quadratic.Column(j)
-		if k, found := slices.BinarySearch(rows, int32(j)); found {
-			p.quadraticDiagonal[j] = values[k]
-		}
+		p.quadraticDiagonal[j] = config.Quadratic.At(j, j)
 	}
 }
 

@@ -14,17 +14,12 @@ import (
 
 	"fuzzyrt/internal/dataset"
 	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/matfile"
 	"fuzzyrt/internal/sparse"
 )
 
-// The limits lie well above real data, and are those of MAT files.
-const (
-	maxEntries = 1 << 30
-
-	// A file may inflate to freeBytes, or to maxExpansion times its size if that is more.
-	freeBytes    = 512 << 20
-	maxExpansion = 200
-)
+// maxEntries lies well above real data, and is the limit of MAT files too.
+const maxEntries = 1 << 30
 
 const (
 	gzipMagic = "\x1f\x8b"
@@ -54,7 +49,7 @@ func (in input) start() []byte {
 	return start[:n]
 }
 
-func (in input) inflatedLimit() int64 { return max(freeBytes, maxExpansion*in.Size()) }
+func (in input) inflatedLimit() int64 { return matfile.InflatedLimit(in.Size()) }
 
 // open tells the formats apart by their content.
 func (in input) open(ctx context.Context) (stored, error) {

@@ -14,6 +14,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/matfile"
 	"fuzzyrt/internal/sparse"
 	"fuzzyrt/internal/textfile"
 	"fuzzyrt/internal/triplet"
@@ -77,7 +78,7 @@ func (m *market) advance(commentMark string) error {
 		m.line++
 		text := m.lines.Bytes()
 		if m.room -= int64(len(text) + 1); m.room < 0 {
-			return m.errorf("the text inflates to over %d times the size of the file; if it is not damaged, unpack it with gunzip", maxExpansion)
+			return m.errorf("the text inflates to over %d times the size of the file; if it is not damaged, unpack it with gunzip", matfile.MaxExpansion)
 		}
 		if before-m.room > maxComment {
 			return m.errorf("comments and blank lines run beyond the limit of %d bytes; remove them", maxComment)

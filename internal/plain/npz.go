@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/matfile"
 	"fuzzyrt/internal/sparse"
 	"fuzzyrt/internal/triplet"
 )
@@ -63,7 +64,7 @@ func (z archive) array(name string) (*array, error) {
 	}
 	if member.UncompressedSize64 > uint64(z.inflatedLimit()) {
 		return nil, fault.Inputf("%s would inflate to %d bytes, beyond the limit of %d times the size of the file; if it is not damaged, save it without compression",
-			place, member.UncompressedSize64, maxExpansion)
+			place, member.UncompressedSize64, matfile.MaxExpansion)
 	}
 	stream, err := member.Open() // closing it would only recycle its inflater
 	if err != nil {

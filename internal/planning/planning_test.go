@@ -93,7 +93,7 @@ func TestDosesCoverEveryVoxelAndTheFluenceReadsBackExactly(t *testing.T) {
 	if !slices.Equal(fluence, plan.Fluence) || math.Abs(fluence[0]-20) > 1e-2 || math.Abs(fluence[1]-8) > 1e-2 {
 		t.Fatalf("wrote %v for %v, want about [20 8]", fluence, plan.Fluence)
 	}
-	inTarget, inOrgan := Number(10+2*fluence[0]), Number(fluence[1])
+	inTarget, inOrgan := record.Number(10+2*fluence[0]), record.Number(fluence[1])
 	if len(result.Structures) != 2 {
 		t.Fatalf("got %+v", result.Structures)
 	}

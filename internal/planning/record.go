@@ -5,18 +5,11 @@ import (
 	"fuzzyrt/internal/record"
 )
 
-type (
-	// Record is the content of result.json.
-	Record = record.Result
-	// Number is null in JSON unless it is finite.
-	Number = record.Number
-)
-
 // Record returns what result.json says of the plan, but for the list of its other files.
 func (p *Plan) Record() *record.Result {
 	r := &record.Result{
 		FormatVersion: record.FormatVersion, Status: p.Status, Reason: p.Reason, Conflict: p.ConflictNames(),
-		Objective: Number(p.Objective), LowerBound: Number(p.LowerBound), RelativeGap: Number(p.Gap), Iterations: p.Iterations,
+		Objective: record.Number(p.Objective), LowerBound: record.Number(p.LowerBound), RelativeGap: record.Number(p.Gap), Iterations: p.Iterations,
 		Settings: record.Settings{
 			Backend: p.Backend, ISA: p.ISA, Threads: p.Threads, Method: p.Method, Centering: p.Centering, Start: p.Start,
 			Precision: p.Precision, Tolerance: p.Tolerance, MaxIterations: p.job.Options.MaxIterations,
@@ -52,13 +45,13 @@ func (p *Plan) thesis() *record.Thesis {
 	if p.Thesis == nil {
 		return nil
 	}
-	thesis := &record.Thesis{Objective: Number(p.Thesis.Objective)}
+	thesis := &record.Thesis{Objective: record.Number(p.Thesis.Objective)}
 	for i, value := range p.Thesis.Criteria {
-		thesis.Criteria[i] = Number(value)
+		thesis.Criteria[i] = record.Number(value)
 	}
 	for i, xi := range p.Thesis.MeanXi {
 		thesis.Structures = append(thesis.Structures,
-			record.ThesisDose{Name: p.Structures[i].Name, MeanXi: Number(xi), MeanDose: Number(p.Thesis.MeanDose[i])})
+			record.ThesisDose{Name: p.Structures[i].Name, MeanXi: record.Number(xi), MeanDose: record.Number(p.Thesis.MeanDose[i])})
 	}
 	return thesis
 }

@@ -4,10 +4,8 @@ package published
 
 import "fuzzyrt/internal/fault"
 
-// The thesis, and the conditions of its runs (chapter 5).
+// The conditions of the runs in chapter 5 of Huaccha Neyra (UNICAMP, 2021).
 const (
-	Citation = "J. del C. Huaccha Neyra, Developing an interior-point algorithm for the radiotherapy " +
-		"planning problem in a fuzzy approach background, PhD thesis, UNICAMP, 2021"
 	Machine = "MATLAB R2010a on an Intel Core i7-4790 (3.6 GHz) with 16 GB"
 
 	// Iterations is the limit at which every run ended, unconverged.

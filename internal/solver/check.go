@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"fuzzyrt/internal/fault"
 	"fuzzyrt/internal/problem"
@@ -34,19 +33,11 @@ func checkProblem(ctx context.Context, p *problem.Problem, o Options) error {
 	return nil
 }
 
-func entryOf(m *sparse.Matrix, row, column int) float64 {
-	rows, values := m.Column(column)
-	if k, found := slices.BinarySearch(rows, int32(row)); found {
-		return values[k]
-	}
-	return 0
-}
-
 func isSymmetric(m *sparse.Matrix) bool {
 	for j := range m.Cols {
 		rows, values := m.Column(j)
 		for k, i := range rows {
-			if entryOf(m, j, int(i)) != values[k] {
+			if m.At(j, int(i)) != values[k] {
 				return false
 			}
 		}
@@ -57,7 +48,7 @@ func isSymmetric(m *sparse.Matrix) bool {
 func isDominant(m *sparse.Matrix) bool {
 	for j := range m.Cols {
 		_, values := m.Column(j)
-		excess := 2 * entryOf(m, j, j) * (1 + 1e-15)
+		excess := 2 * m.At(j, j) * (1 + 1e-15)
 		for _, v := range values {
 			excess -= math.Abs(v)
 		}
@@ -75,7 +66,7 @@ func hasCholesky(ctx context.Context, m *sparse.Matrix, o Options) bool {
 	for j := range first {
 		first[j] = int32(j)
 		if rows, _ := m.Column(j); len(rows) > 0 {
-			first[j], scale[j] = min(rows[0], int32(j)), 1/math.Sqrt(entryOf(m, j, j))
+			first[j], scale[j] = min(rows[0], int32(j)), 1/math.Sqrt(m.At(j, j))
 		}
 	}
 	e := kernels.NewEnvelope[float64](o.kernels())

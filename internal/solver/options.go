@@ -24,10 +24,12 @@ const (
 	uniform      = "uniform"
 	leastSquares = "lsqr"
 
-	defaultTolerance  = 1e-6
 	defaultIterations = 300
 	maxThreads        = 1024
 )
+
+// DefaultTolerance is the relative gap that is proven unless another is asked for.
+const DefaultTolerance = 1e-6
 
 // Options steer a solve. The zero value of each field is its default.
 type Options struct {
@@ -89,7 +91,7 @@ func (o Options) withDefaults() Options {
 	if o.Method == thesisMethod {
 		defaults = Options{MaxIterations: thesis.MaxIterations, Centering: string(ipm.Fixed), Precision: double, Start: leastSquares}
 	}
-	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, defaultTolerance), cmp.Or(o.MaxIterations, defaults.MaxIterations)
+	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, DefaultTolerance), cmp.Or(o.MaxIterations, defaults.MaxIterations)
 	o.Method, o.Centering = cmp.Or(o.Method, auto), chosen(o.Centering, defaults.Centering)
 	o.Precision, o.Start = chosen(o.Precision, defaults.Precision), chosen(o.Start, defaults.Start)
 	return o

@@ -4,6 +4,7 @@ package sparse
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Matrix is in compressed sparse column form. Within a column the row indices rise strictly,
@@ -45,6 +46,15 @@ func (m *Matrix) NonZeros() int { return m.ColStart[m.Cols] }
 func (m *Matrix) Column(j int) (rows []int32, values []float64) {
 	from, to := m.ColStart[j], m.ColStart[j+1]
 	return m.RowIndex[from:to], m.Values[from:to]
+}
+
+// At returns one entry, which is 0 if it is not stored.
+func (m *Matrix) At(row, column int) float64 {
+	rows, values := m.Column(column)
+	if k, found := slices.BinarySearch(rows, int32(row)); found {
+		return values[k]
+	}
+	return 0
 }
 
 // AddMul adds M x to y.

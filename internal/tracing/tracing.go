@@ -11,25 +11,25 @@ import (
 
 	"fuzzyrt/internal/meter"
 	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/record"
 )
 
 type line struct {
-	Iteration       int             `json:"iteration"`
-	Seconds         float64         `json:"seconds"`
-	ProcessSeconds  float64         `json:"process_seconds"`
-	Objective       planning.Number `json:"objective"`
-	LowerBound      planning.Number `json:"lower_bound"`
-	RelativeGap     planning.Number `json:"relative_gap"`
-	PrimalResidual  planning.Number `json:"primal_residual"`
-	DualResidual    planning.Number `json:"dual_residual"`
-	Complementarity planning.Number `json:"complementarity"`
-	Criterion       planning.Number `json:"criterion,omitempty"`
-	PrimalStep      planning.Number `json:"primal_step"`
-	DualStep        planning.Number `json:"dual_step"`
-	FactorSize      int             `json:"factor_size"`
-	CGSteps         int             `json:"cg_steps"`
-	Phases          phases          `json:"phases"`
+	Iteration       int           `json:"iteration"`
+	Seconds         float64       `json:"seconds"`
+	ProcessSeconds  float64       `json:"process_seconds"`
+	Objective       record.Number `json:"objective"`
+	LowerBound      record.Number `json:"lower_bound"`
+	RelativeGap     record.Number `json:"relative_gap"`
+	PrimalResidual  record.Number `json:"primal_residual"`
+	DualResidual    record.Number `json:"dual_residual"`
+	Complementarity record.Number `json:"complementarity"`
+	Criterion       record.Number `json:"criterion,omitempty"`
+	PrimalStep      record.Number `json:"primal_step"`
+	DualStep        record.Number `json:"dual_step"`
+	FactorSize      int           `json:"factor_size"`
+	CGSteps         int           `json:"cg_steps"`
+	Phases          phases        `json:"phases"`
 }
 
 type phases struct {
@@ -59,7 +59,7 @@ func phaseOf(w meter.Work) phase {
 
 // WriteLine writes an iteration as one line of JSON.
 func WriteLine(w io.Writer, it outcome.Iteration, sinceStart time.Duration) error {
-	type n = planning.Number
+	type n = record.Number
 	return json.NewEncoder(w).Encode(line{
 		Iteration: it.Number, Seconds: it.Elapsed.Seconds(), ProcessSeconds: sinceStart.Seconds(),
 		Objective: n(it.Objective), LowerBound: n(it.LowerBound), RelativeGap: n(it.Gap),
