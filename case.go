@@ -3,15 +3,14 @@ package fuzzyrt
 import (
 	"context"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/phantom"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/phantom"
 )
 
 // Case is a patient: beamlets, and structures with the dose that each beamlet gives their voxels.
 // Several goroutines may solve one case at once.
-type Case struct{ data *dataset.Case }
+type Case struct{ data source.Input }
 
 // Open lists what a patient's file holds: a TROTS patient, a matRad workspace, or a protocol that
 // names plain matrices. Each solve reads the matrices that it needs, so the file stays open until Close.
@@ -20,7 +19,7 @@ func Open(ctx context.Context, path string) (_ *Case, err error) {
 	return wrapCase(source.Open(ctx, path))
 }
 
-func wrapCase(data *dataset.Case, err error) (*Case, error) {
+func wrapCase(data source.Input, err error) (*Case, error) {
 	if err != nil {
 		return nil, err
 	}
@@ -28,7 +27,7 @@ func wrapCase(data *dataset.Case, err error) (*Case, error) {
 }
 
 // Demo returns a synthetic head-and-neck case that suits the built-in protocols.
-func Demo() *Case { return &Case{phantom.Demo()} }
+func Demo() *Case { return &Case{source.Input{Case: phantom.Demo()}} }
 
 // Name identifies the case in messages and results.
 func (c *Case) Name() string { return c.data.Name }
@@ -37,7 +36,7 @@ func (c *Case) Name() string { return c.data.Name }
 func (c *Case) Beamlets() int { return c.data.Beamlets }
 
 // StructureNames lists the structures that a protocol can name.
-func (c *Case) StructureNames() []string { return planning.StructureNames(c.data) }
+func (c *Case) StructureNames() []string { return planning.StructureNames(c.data.Case) }
 
 // Close releases the case's file. Plans stay valid.
 func (c *Case) Close() error { return c.data.Release() }

@@ -3,7 +3,7 @@ package fuzzyrt
 import (
 	"fmt"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 // ErrInput matches, through errors.Is, every error that the caller can mend: a bad case, protocol

@@ -1,6 +1,10 @@
 package fuzzyrt
 
-import "fuzzyrt/internal/plain"
+import (
+	"fuzzyrt/internal/format/matrixfile"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/plain"
+)
 
 // Matrix is a matrix in memory, sparse or dense.
 type Matrix struct {
@@ -18,11 +22,12 @@ type Matrix struct {
 // The matrices are checked and copied. The case prescribes nothing, so Solve needs a protocol.
 func NewCase(name string, doses map[string]Matrix) (_ *Case, err error) {
 	defer recoverInto(&err)
-	matrices := make(map[string]plain.Matrix, len(doses))
+	matrices := make(map[string]matrixfile.Matrix, len(doses))
 	for structure, m := range doses {
-		matrices[structure] = plain.Matrix(m)
+		matrices[structure] = matrixfile.Matrix(m)
 	}
-	return wrapCase(plain.InMemory(name, matrices))
+	data, err := plain.InMemory(name, matrices)
+	return wrapCase(source.Input{Case: data}, err)
 }
 
 // WithSmoothing returns the case with b as the matrix of a protocol's smoothing cost ½ w xᵀbx. It has
@@ -30,5 +35,6 @@ func NewCase(name string, doses map[string]Matrix) (_ *Case, err error) {
 // The two cases share any file, so closing one closes both.
 func (c *Case) WithSmoothing(b Matrix) (_ *Case, err error) {
 	defer recoverInto(&err)
-	return wrapCase(plain.WithSmoothing(c.data, plain.Matrix(b)))
+	data, err := plain.WithSmoothing(c.data.Case, matrixfile.Matrix(b))
+	return wrapCase(source.Input{Case: data, Protocol: c.data.Protocol}, err)
 }

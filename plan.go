@@ -3,8 +3,8 @@ package fuzzyrt
 import (
 	"slices"
 
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // Status is the verdict of a solve.
@@ -12,9 +12,9 @@ type Status string
 
 // The verdicts.
 const (
-	Optimal    = Status(outcome.Optimal)    // the gap is proven to be within the tolerance
-	Infeasible = Status(outcome.Infeasible) // it is proven that no plan exists; see Plan.Conflict
-	Stopped    = Status(outcome.Stopped)    // by the context, a limit or a stall, with the best plan so far
+	Optimal    = Status(solution.Optimal)    // the gap is proven to be within the tolerance
+	Infeasible = Status(solution.Infeasible) // it is proven that no plan exists; see Plan.Conflict
+	Stopped    = Status(solution.Stopped)    // by the context, a limit or a stall, with the best plan so far
 )
 
 // Plan is the outcome of a solve. The slices that its methods return are the caller's own.

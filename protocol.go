@@ -1,6 +1,6 @@
 package fuzzyrt
 
-import "fuzzyrt/internal/protocol"
+import "fuzzyrt/internal/goal/protocol"
 
 // Protocol is a set of fuzzy dose goals, by structure name. One protocol can serve many cases.
 // docs/protocol.md describes the format.

@@ -4,11 +4,11 @@ import (
 	"context"
 	"time"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // Options steer a solve. The zero value of each field is its default, and the names are those of
@@ -48,7 +48,7 @@ type Iteration struct {
 // It is no error that no plan exists, or that ctx or a limit ends the solve early: see Plan.Status.
 func Solve(ctx context.Context, c *Case, p *Protocol, o Options) (_ *Plan, err error) {
 	defer recoverInto(&err)
-	if c == nil || c.data == nil {
+	if c == nil || c.data.Case == nil {
 		return nil, fault.Inputf("there is no case to solve; get one from Open")
 	}
 	var goals *protocol.Protocol
@@ -68,7 +68,7 @@ func (o Options) internal() solver.Options {
 		Method: o.Method, Backend: o.Backend, ISA: o.ISA, Precision: o.Precision, Centering: o.Centering, Start: o.Start,
 	}
 	if o.Progress != nil {
-		options.Progress = func(it outcome.Iteration) {
+		options.Progress = func(it solution.Iteration) {
 			o.Progress(Iteration{
 				Number: it.Number, Objective: it.Objective, LowerBound: it.LowerBound, Gap: it.Gap,
 				Step: it.PrimalStep, Elapsed: it.Elapsed,

@@ -10,10 +10,11 @@ import (
 	"sync"
 	"testing"
 
-	"fuzzyrt/internal/phantom"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/phantom"
 )
 
-func smallCase() *Case { return &Case{phantom.Small(1)} }
+func smallCase() *Case { return &Case{source.Input{Case: phantom.Small(1)}} }
 
 func TestOneCaseServesSolvesAtOnce(t *testing.T) {
 	c := smallCase()

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // python is Debian's, which sees Debian's SciPy.
@@ -78,7 +78,7 @@ func readJSON[T any](tb testing.TB, path string) (value T) {
 
 // savedProtocol writes the protocol of the plan in dir, in the canonical form that the peers read.
 func savedProtocol(b *testing.B, dir string) string {
-	path, result := filepath.Join(dir, "protocol.toml"), readJSON[record.Result](b, filepath.Join(dir, planning.ResultFile))
+	path, result := filepath.Join(dir, "protocol.toml"), readJSON[resultfile.Result](b, filepath.Join(dir, planning.ResultFile))
 	if err := os.WriteFile(path, []byte(result.Protocol), 0o666); err != nil {
 		b.Fatal(err)
 	}

@@ -3,8 +3,8 @@ package kernels
 import (
 	"sync/atomic"
 
-	"fuzzyrt/internal/bigalloc"
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"math/bits"
 	"slices"
 
-	"fuzzyrt/internal/bigalloc"
-	"fuzzyrt/internal/layout"
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/solver/layout"
 )
 
 const (

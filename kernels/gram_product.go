@@ -3,7 +3,7 @@ package kernels
 import (
 	"slices"
 
-	"fuzzyrt/internal/bigalloc"
+	"fuzzyrt/internal/base/bigalloc"
 )
 
 type gramScratch[T Float] struct {

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"fuzzyrt/internal/bigalloc"
+	"fuzzyrt/internal/base/bigalloc"
 )
 
 func randomLines[T Float](random *rand.Rand, lines int) []T {

@@ -3,7 +3,7 @@ package kernels
 import (
 	"context"
 
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/parallel"
 )
 
 // Panel is some rows of a selection B, dense over the columns that they have.

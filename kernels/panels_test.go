@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"fuzzyrt/internal/layout"
+	"fuzzyrt/internal/solver/layout"
 )
 
 func TestPanelsHoldTheSelection(t *testing.T) {

@@ -3,8 +3,8 @@ package kernels
 import (
 	"time"
 
-	"fuzzyrt/internal/bigalloc"
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
 )
 
 // GemmRate measures the flops a second of the GEMM micro-kernel, on all threads at once and on

@@ -3,7 +3,7 @@ package kernels
 import (
 	"unsafe"
 
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/parallel"
 )
 
 // tileScratch is a worker's vectors: over one tile's columns and rows, and over all columns.

@@ -8,9 +8,9 @@ import (
 	"sync"
 	"testing"
 
-	"fuzzyrt/internal/layout"
-	"fuzzyrt/internal/phantom"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/layout"
+	"fuzzyrt/internal/source/phantom"
 )
 
 // patientMatrix is the dose matrix of the phantom of patient 1, with its layout.

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/bigalloc"
-	"fuzzyrt/internal/layout"
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/layout"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"fuzzyrt/internal/layout"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/layout"
 )
 
 // bandedRows makes rows that each cover part of a window of columns; some are empty.

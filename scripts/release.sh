@@ -61,7 +61,7 @@ for target in "${targets[@]}"; do
   cp -R "$common" "$scratch/$name"
   (
     export GOOS=${target%/*} GOARCH=${target#*/}
-    go build -trimpath -ldflags "-s -w -X fuzzyrt/internal/version.release=$version" -o "$scratch/$name/" ./cmd/fuzzyrt
+    go build -trimpath -ldflags "-s -w -X fuzzyrt/internal/base/version.release=$version" -o "$scratch/$name/" ./cmd/fuzzyrt
     notices >"$scratch/$name/THIRD-PARTY-NOTICES.txt"
   )
   tar -C "$scratch" -czf "$scratch/$name.tar.gz" "$name"

@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/backend"
-	"fuzzyrt/internal/display"
-	"fuzzyrt/internal/machine"
-	"fuzzyrt/internal/version"
+	"fuzzyrt/internal/base/machine"
+	"fuzzyrt/internal/base/version"
+	"fuzzyrt/internal/plan/terminal"
+	"fuzzyrt/internal/solver/backend"
 	"fuzzyrt/kernels"
 )
 
@@ -33,7 +33,7 @@ or else what to install. It warns when OpenBLAS has chosen slow kernels for this
 }
 
 func describeProcessor() string {
-	return display.Table("ll", [][]string{
+	return terminal.Table("ll", [][]string{
 		{"processor", machine.CPUName()},
 		{"features", strings.Join(machine.CPUFeatures(), " ")},
 		{"threads", fmt.Sprintf("%d for every backend, unless --threads says otherwise", runtime.GOMAXPROCS(0))},
@@ -60,7 +60,7 @@ func describeBackends() string {
 			rows = append(rows, []string{string(name), status, d.Version, l.Kernel, l.Threading, l.Path})
 		}
 	}
-	text := display.Table("llllll", rows)
+	text := terminal.Table("llllll", rows)
 	for _, note := range slices.Compact(notes) {
 		text += "\n" + note + "\n"
 	}

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/batch"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/run/batch"
 )
 
 // workerFlag makes the process solve one case for a batch. It is no part of the command's interface.

@@ -11,12 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/benchmark"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/phantom/recipe"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/published"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/run/benchmark"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/source/phantom/recipe"
+	"fuzzyrt/internal/source/thesistables"
 )
 
 // childFlag makes the process serve one run to another that runs a benchmark.
@@ -53,7 +53,7 @@ Exit status:
 		RunE: func(command *cobra.Command, paths []string) error {
 			if asked.child {
 				signal.Ignore(os.Interrupt) // Ctrl-C is for the parent to act on
-				return benchmark.Serve(command.Context(), command.InOrStdin(), command.OutOrStdout())
+				return benchmark.Serve(command.InOrStdin(), command.OutOrStdout())
 			}
 			if err := asked.complete(&suite, paths); err != nil {
 				return err
@@ -168,7 +168,7 @@ func orDefault[T any](list []T, value T) []T {
 // parsePatients reads a number, a range or "all".
 func parsePatients(text string) ([]int, error) {
 	if text == "all" {
-		text = fmt.Sprintf("1-%d", published.PatientCount)
+		text = fmt.Sprintf("1-%d", thesistables.PatientCount)
 	}
 	from, to, isRange := strings.Cut(text, "-")
 	if !isRange {

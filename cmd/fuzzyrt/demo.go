@@ -6,13 +6,13 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/phantom"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/phantom"
 )
 
 func demoCommand() *cobra.Command {
-	job := planning.Job{Open: func(context.Context) (*dataset.Case, error) { return phantom.Demo(), nil }}
+	job := planning.Job{Open: func(context.Context) (source.Input, error) { return source.Input{Case: phantom.Demo()}, nil }}
 	var measuring instruments
 	command := &cobra.Command{
 		Use:   "demo",

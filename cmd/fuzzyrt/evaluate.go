@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/display"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/terminal"
 )
 
 func evaluateCommand() *cobra.Command {
@@ -35,8 +35,8 @@ func evaluateCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			fmt.Fprintln(command.ErrOrStderr(), display.Warnings(evaluation.Warnings))
-			_, err = fmt.Fprint(command.OutOrStdout(), display.Evaluation(evaluation), "\n", whereToLook(job.Out, report.HTMLFile))
+			fmt.Fprintln(command.ErrOrStderr(), terminal.Warnings(evaluation.Warnings))
+			_, err = fmt.Fprint(command.OutOrStdout(), terminal.Evaluation(evaluation), "\n", whereToLook(job.Out, report.HTMLFile))
 			return err
 		},
 	}

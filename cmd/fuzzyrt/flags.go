@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/planning"
 )
 
 // addReportFlags gives a command the flags of anything that reports on a case, with its default folder.

@@ -5,10 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/display"
+	"fuzzyrt/internal/plan/terminal"
 	"fuzzyrt/internal/source"
-	"fuzzyrt/internal/survey"
 )
 
 func inspectCommand() *cobra.Command {
@@ -20,20 +18,20 @@ of the matrix that is not zero, the voxels that no beamlet reaches, and the file
 		Example:           `  fuzzyrt inspect Head-and-Neck_01.mat`,
 		Args:              oneCase,
 		ValidArgsFunction: completeCase,
-		RunE: withCase(func(command *cobra.Command, c *dataset.Case) error {
-			sizes, err := survey.Measure(command.Context(), c)
+		RunE: withCase(func(command *cobra.Command, c source.Input) error {
+			sizes, err := c.Measure(command.Context())
 			if err != nil {
 				return err
 			}
-			fmt.Fprint(command.ErrOrStderr(), display.Warnings(c.Notes))
-			_, err = fmt.Fprint(command.OutOrStdout(), display.Case(c, sizes))
+			fmt.Fprint(command.ErrOrStderr(), terminal.Warnings(c.Notes))
+			_, err = fmt.Fprint(command.OutOrStdout(), terminal.Case(c.Case, sizes))
 			return err
 		}),
 	}
 }
 
 // withCase runs a command on the case that its argument names.
-func withCase(run func(*cobra.Command, *dataset.Case) error) func(*cobra.Command, []string) error {
+func withCase(run func(*cobra.Command, source.Input) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		c, err := source.Open(command.Context(), args[0])
 		if err != nil {

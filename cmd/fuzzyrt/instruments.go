@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/tracing"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/run/tracing"
 )
 
 // instruments holds the flags that measure a solve.

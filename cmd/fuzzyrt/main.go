@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 // exitStatus is an exit code. As an error, it ends a command that has already said why.

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/machine"
-	"fuzzyrt/internal/phantom"
-	"fuzzyrt/internal/phantom/recipe"
-	"fuzzyrt/internal/published"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/machine"
+	"fuzzyrt/internal/source/phantom"
+	"fuzzyrt/internal/source/phantom/recipe"
+	"fuzzyrt/internal/source/thesistables"
 )
 
 func phantomCommand() *cobra.Command {
@@ -36,7 +36,7 @@ The doses are not clinical.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, _ []string) error {
 			if asked.proton == (like != 0) {
-				return fault.Inputf("give either --like N, with N from 1 to %d, or --proton", published.PatientCount)
+				return fault.Inputf("give either --like N, with N from 1 to %d, or --proton", thesistables.PatientCount)
 			}
 			r := asked.recipe(cmp.Or(like, recipe.Proton))
 			path := cmp.Or(out, r.Name()+".mat")
@@ -89,10 +89,10 @@ func (f *phantomFlags) recipe(patient int) recipe.Recipe {
 }
 
 func parsePatient(text string) (int, error) {
-	if number, err := strconv.Atoi(strings.TrimSpace(text)); err == nil && 1 <= number && number <= published.PatientCount {
+	if number, err := strconv.Atoi(strings.TrimSpace(text)); err == nil && 1 <= number && number <= thesistables.PatientCount {
 		return number, nil
 	}
-	return 0, fmt.Errorf("give the number of one of the thesis's patients, from 1 to %d", published.PatientCount)
+	return 0, fmt.Errorf("give the number of one of the thesis's patients, from 1 to %d", thesistables.PatientCount)
 }
 
 func parseScale(text string) (float64, error) {

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/source"
 )
 
 func protocolCommand() *cobra.Command {
@@ -23,7 +23,7 @@ Without --protocol, solve uses this draft for any case that is not TROTS head an
   fuzzyrt solve Liver_01.mat --protocol liver.toml`,
 		Args:              oneCase,
 		ValidArgsFunction: completeCase,
-		RunE: withCase(func(command *cobra.Command, c *dataset.Case) error {
+		RunE: withCase(func(command *cobra.Command, c source.Input) error {
 			text, err := planning.Draft(command.Context(), c)
 			_, failure := fmt.Fprint(command.OutOrStdout(), text)
 			return cmp.Or(err, failure)

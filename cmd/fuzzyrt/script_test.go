@@ -15,8 +15,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"fuzzyrt/internal/matwrite"
-	"fuzzyrt/internal/phantom"
+	"fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/source/phantom"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"fuzzyrt": main}) }

@@ -10,32 +10,28 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/outside"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/solution"
 )
 
-const shared = "../../../shared/"
-
-// TestSharedCases solves each case in the folder $FUZZYRT_CASES, which shared/tools/cases.py fills,
-// under each shared protocol. It checks the result against known bounds and an independent evaluator.
-func TestSharedCases(t *testing.T) {
-	folder := os.Getenv("FUZZYRT_CASES")
-	if folder == "" {
-		t.Skip("FUZZYRT_CASES names no folder of cases")
-	}
+// TestOutsideCases solves each case in the outside data's patients/,
+// under each of its protocols. It checks the result against known bounds and an independent evaluator.
+func TestOutsideCases(t *testing.T) {
+	folder := outside.Path(t, "patients")
 	cases, _ := filepath.Glob(filepath.Join(folder, "*.mat"))
 	if len(cases) == 0 {
 		t.Fatalf("no cases in %s", folder)
 	}
 	var expected map[string]map[string]json.RawMessage
-	readJSON(t, shared+"cases/expected.json", &expected)
+	readJSON(t, outside.Path(t, "cases/expected.json"), &expected)
 	for _, path := range cases {
 		name := strings.TrimSuffix(filepath.Base(path), ".mat")
 		original := strings.TrimSuffix(name, "-v7") // the evaluator reads only MAT 7.3
 		for _, protocol := range []string{"head-and-neck", "thesis", "tight", "conflict"} {
 			t.Run(name+"/"+protocol, func(t *testing.T) {
-				out, goals := t.TempDir(), shared+"protocols/"+protocol+".toml"
+				out, goals := t.TempDir(), outside.Path(t, "protocols/"+protocol+".toml")
 				command := exec.Command("fuzzyrt", "solve", path, "--protocol", goals, "--out", out)
 				output, _ := command.CombinedOutput() // the exit status is checked below
 				status := exitStatus(command.ProcessState.ExitCode())
@@ -46,7 +42,7 @@ func TestSharedCases(t *testing.T) {
 				if status != want {
 					t.Fatalf("%v, want %v\n%s", status, want, output)
 				}
-				var result record.Result
+				var result resultfile.Result
 				readJSON(t, filepath.Join(out, planning.ResultFile), &result)
 				fluence := filepath.Join(out, planning.FluenceFile)
 				if want == exitInfeasible {
@@ -60,8 +56,8 @@ func TestSharedCases(t *testing.T) {
 	}
 }
 
-func checkConflict(t *testing.T, result record.Result, fluence string) {
-	if result.Status != outcome.Infeasible || !slices.Contains(result.Conflict, "PTV 0-46 Gy") || !slices.Contains(result.Conflict, "Parotid (R)") {
+func checkConflict(t *testing.T, result resultfile.Result, fluence string) {
+	if result.Status != solution.Infeasible || !slices.Contains(result.Conflict, "PTV 0-46 Gy") || !slices.Contains(result.Conflict, "Parotid (R)") {
 		t.Errorf("%s with the conflict %q", result.Status, result.Conflict)
 	}
 	if _, err := os.Stat(fluence); err == nil {
@@ -69,35 +65,35 @@ func checkConflict(t *testing.T, result record.Result, fluence string) {
 	}
 }
 
-func checkOptimum(t *testing.T, result record.Result, expected json.RawMessage) {
-	var bounds [2]record.Number
+func checkOptimum(t *testing.T, result resultfile.Result, expected json.RawMessage) {
+	var bounds [2]resultfile.Number
 	if err := json.Unmarshal(expected, &bounds); err != nil {
 		t.Fatal(err)
 	}
 	objective, bound := result.Objective, result.LowerBound
-	proven := result.Status == outcome.Optimal && result.RelativeGap <= 1e-6 && objective-bound <= 1e-6*(1+objective)
+	proven := result.Status == solution.Optimal && result.RelativeGap <= 1e-6 && objective-bound <= 1e-6*(1+objective)
 	if !proven || objective < bounds[0] || bound > bounds[1] {
 		t.Errorf("%s with the optimum in [%v, %v], but it is in %v", result.Status, bound, objective, bounds)
 	}
 }
 
-func checkWithEvaluator(t *testing.T, result record.Result, files ...string) {
-	evaluator := exec.Command("/usr/bin/python3", append([]string{shared + "tools/evaluate.py"}, files...)...)
+func checkWithEvaluator(t *testing.T, result resultfile.Result, files ...string) {
+	evaluator := exec.Command("/usr/bin/python3", append([]string{outside.Path(t, "tools/evaluate.py")}, files...)...)
 	evaluator.Stderr = t.Output()
 	output, err := evaluator.Output()
 	if err != nil {
 		t.Fatal(err)
 	}
 	var want struct {
-		Objective  record.Number
+		Objective  resultfile.Number
 		InBounds   bool `json:"fluence_within_bounds"`
-		Structures map[string]record.StructureResult
+		Structures map[string]resultfile.StructureResult
 	}
 	if err := json.Unmarshal(output, &want); err != nil {
 		t.Fatalf("%v in\n%s", err, output)
 	}
-	result.Structures = slices.DeleteFunc(result.Structures, func(s record.StructureResult) bool { return !s.InProtocol })
-	near := func(a, b record.Number) bool { return math.Abs(float64(a-b)) <= 1e-9*float64(1+b) }
+	result.Structures = slices.DeleteFunc(result.Structures, func(s resultfile.StructureResult) bool { return !s.InProtocol })
+	near := func(a, b resultfile.Number) bool { return math.Abs(float64(a-b)) <= 1e-9*float64(1+b) }
 	if !want.InBounds || !near(result.Objective, want.Objective) || len(result.Structures) != len(want.Structures) {
 		t.Errorf("reported %+v, but the evaluator says\n%s", result, output)
 	}

@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/display"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/terminal"
+	"fuzzyrt/internal/solver/solution"
 )
 
 const defaultOut = "fuzzyrt-out"
@@ -59,13 +59,13 @@ func runJob(command *cobra.Command, job planning.Job, measuring *instruments) er
 	defer release()
 	command.SetContext(ctx)
 	job.LimitProcess()
-	job.Options.Progress = display.Progress(command.ErrOrStderr())
+	job.Options.Progress = terminal.Progress(command.ErrOrStderr())
 	plan, err := measuring.run(command, job)
 	if err != nil {
 		return err
 	}
-	fmt.Fprintln(command.ErrOrStderr(), display.Warnings(plan.Warnings))
-	fmt.Fprint(command.OutOrStdout(), display.Result(plan.Record()), whereToLook(job.Out, report.HTMLFile))
+	fmt.Fprintln(command.ErrOrStderr(), terminal.Warnings(plan.Warnings))
+	fmt.Fprint(command.OutOrStdout(), terminal.Result(plan.Record()), whereToLook(job.Out, report.HTMLFile))
 	return exitFor(plan.Status)
 }
 
@@ -73,11 +73,11 @@ func whereToLook(out, page string) string {
 	return fmt.Sprintf("The results are in %s; open %s\n", out, filepath.Join(out, page))
 }
 
-func exitFor(status outcome.Status) error {
+func exitFor(status solution.Status) error {
 	switch status {
-	case outcome.Optimal:
+	case solution.Optimal:
 		return nil
-	case outcome.Infeasible:
+	case solution.Infeasible:
 		return exitInfeasible
 	default:
 		return exitStopped

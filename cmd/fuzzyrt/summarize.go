@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/batch"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/run/batch"
 )
 
 func summarizeCommand() *cobra.Command {

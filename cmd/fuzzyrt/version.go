@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"fuzzyrt/internal/version"
+	"fuzzyrt/internal/base/version"
 )
 
 func versionCommand() *cobra.Command {

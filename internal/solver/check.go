@@ -5,9 +5,9 @@ import (
 	"errors"
 	"math"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/kernels"
 )
 

@@ -1,5 +1,4 @@
-// Package lsqr solves sparse least-squares problems by the method of Paige and Saunders (1982).
-package lsqr
+package solver
 
 import (
 	"context"
@@ -7,12 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
 )
 
-// Solve approaches the x that minimises ‖A x − b‖, from zero. It stops after a number of steps,
-// when the residual or its gradient has fallen by the tolerance, or when ctx ends.
-func Solve(ctx context.Context, a *sparse.Stack, b []float64, steps int, tolerance float64) []float64 {
+// lsqr approaches the x that minimises ‖A x − b‖ from zero (Paige and Saunders, 1982). It stops after
+// a number of steps, when the residual or its gradient has fallen by the tolerance, or when ctx ends.
+func lsqr(ctx context.Context, a *sparse.Stack, b []float64, steps int, tolerance float64) []float64 {
 	x, v := make([]float64, a.Cols()), make([]float64, a.Cols())
 	u := append([]float64(nil), b...)
 	normalise := func(w []float64) float64 {

@@ -1,4 +1,4 @@
-package lsqr
+package solver
 
 import (
 	"testing"
@@ -6,10 +6,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
 )
 
-func TestSolveMatchesQR(t *testing.T) {
+func TestLSQRMatchesQR(t *testing.T) {
 	top, bottom := [][]float64{{1, 2, 0}, {0, 1, 4}, {3, 0, 1}}, [][]float64{{1, -1, 0}, {0, 1, -1}}
 	b := []float64{5, 6, 7, 0, 0}
 	dense := mat.NewDense(5, 3, nil)
@@ -21,10 +21,10 @@ func TestSolveMatchesQR(t *testing.T) {
 		t.Fatal(err)
 	}
 	a := sparse.NewStack(nil, sparse.FromRows(top), sparse.FromRows(bottom))
-	if got := Solve(t.Context(), a, b, 20, 1e-12); !floats.EqualApprox(got, want.RawVector().Data, 1e-10) {
+	if got := lsqr(t.Context(), a, b, 20, 1e-12); !floats.EqualApprox(got, want.RawVector().Data, 1e-10) {
 		t.Errorf("got %v, want %v", got, want.RawVector().Data)
 	}
-	if got := Solve(t.Context(), a, make([]float64, 5), 20, 1e-12); floats.Norm(got, 1) != 0 {
+	if got := lsqr(t.Context(), a, make([]float64, 5), 20, 1e-12); floats.Norm(got, 1) != 0 {
 		t.Errorf("a zero right-hand side gave %v", got)
 	}
 }

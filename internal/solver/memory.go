@@ -4,11 +4,11 @@ import (
 	"fmt"
 	"math"
 
-	"fuzzyrt/internal/backend"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/machine"
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/problem"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/machine"
+	"fuzzyrt/internal/solver/backend"
+	"fuzzyrt/internal/solver/newton"
+	"fuzzyrt/internal/solver/problem"
 )
 
 const (

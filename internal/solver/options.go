@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"fuzzyrt/internal/backend"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/ipm"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/thesis"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/solver/backend"
+	"fuzzyrt/internal/solver/ipm"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/solver/thesis"
 	"fuzzyrt/kernels"
 )
 
@@ -43,7 +43,7 @@ type Options struct {
 	Threads       int
 	MaxMemory     int64  // bytes for the whole solve, the problem's matrices included
 	Start         string // auto, uniform or lsqr
-	Progress      func(outcome.Iteration)
+	Progress      func(solution.Iteration)
 }
 
 // Check refuses options that Solve would refuse, so that a caller can do so before reading a case.

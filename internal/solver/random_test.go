@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // objectiveOf recomputes an objective from the problem alone.
@@ -120,13 +120,13 @@ func TestRandomProblemsAreSolvedWithSoundBounds(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p, witness := randomProblem(rapid.Uint64().Draw(t, "seed"))
 		highestBound := math.Inf(-1)
-		result, err := Solve(t.Context(), p, Options{Threads: 1, Progress: func(it outcome.Iteration) {
+		result, err := Solve(t.Context(), p, Options{Threads: 1, Progress: func(it solution.Iteration) {
 			highestBound = max(highestBound, it.LowerBound)
 		}})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if result.Status != outcome.Optimal || result.Gap > 1e-6 {
+		if result.Status != solution.Optimal || result.Gap > 1e-6 {
 			t.Fatalf("%s (%s) after %d iterations, with a gap of %v", result.Status, result.Reason, result.Iterations, result.Gap)
 		}
 		if want := objectiveOf(p, result.Fluence); !(math.Abs(result.Objective-want) <= 1e-10*(1+want)) {
@@ -162,7 +162,7 @@ func TestRandomConflictsAreProven(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if result.Status != outcome.Infeasible || result.Fluence != nil || !slices.Contains(result.Conflict, others) {
+		if result.Status != solution.Infeasible || result.Fluence != nil || !slices.Contains(result.Conflict, others) {
 			t.Fatalf("%s (%s) after %d iterations, with the conflict %v", result.Status, result.Reason, result.Iterations, result.Conflict)
 		}
 	})

@@ -6,22 +6,23 @@ import (
 	"math"
 	"time"
 
-	"fuzzyrt/internal/backend"
-	"fuzzyrt/internal/ipm"
-	"fuzzyrt/internal/meter"
-	"fuzzyrt/internal/model"
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/thesis"
+	"fuzzyrt/internal/solver/backend"
+	"fuzzyrt/internal/solver/ipm"
+	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/newton"
+	"fuzzyrt/internal/solver/presolve"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/proof"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/solver/thesis"
 )
 
 // run is one solve.
 type run struct {
 	options Options
-	result  *outcome.Result
-	model   *model.Model
-	judge   *model.Judge
+	result  *solution.Result
+	model   *presolve.Model
+	judge   *proof.Judge
 	meter   *meter.Meter
 	began   time.Time
 
@@ -34,21 +35,21 @@ type run struct {
 }
 
 // Solve minimises the problem. When ctx ends it returns the best plan so far, and no error.
-func Solve(ctx context.Context, p *problem.Problem, o Options) (*outcome.Result, error) {
+func Solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
 	result, err := solve(ctx, p, o)
-	if err == nil && result.Status == outcome.Infeasible {
+	if err == nil && result.Status == solution.Infeasible {
 		widen(ctx, p, o, result)
 	}
 	return result, err
 }
 
-func solve(ctx context.Context, p *problem.Problem, o Options) (*outcome.Result, error) {
+func solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result, error) {
 	o = o.withDefaults()
 	config := o.kernels()
-	r := &run{options: o, began: time.Now(), meter: meter.Start(ctx), result: &outcome.Result{
+	r := &run{options: o, began: time.Now(), meter: meter.Start(ctx), result: &solution.Result{
 		Method: o.Method, Centering: o.Centering, Start: o.Start, Tolerance: o.Tolerance, Precision: o.Precision,
 		Backend: chosen(o.Backend, string(backend.Go)), ISA: string(config.ISA), Threads: config.Threads,
 	}}
@@ -56,8 +57,8 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*outcome.Result,
 	if err := checkProblem(ctx, p, o); err != nil {
 		return nil, err
 	}
-	r.model = model.New(p, config.Threads)
-	r.judge = model.NewJudge(r.model, config.Threads, r.meter)
+	r.model = presolve.New(p, config.Threads)
+	r.judge = proof.NewJudge(r.model, config.Threads, r.meter)
 	verdict, err := r.iterate(ctx)
 	if err != nil {
 		return nil, err
@@ -65,12 +66,12 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*outcome.Result,
 	return r.finish(verdict), nil
 }
 
-func (r *run) iterate(ctx context.Context) (outcome.Verdict, error) {
+func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 	switch {
 	case r.model.Conflict != nil:
-		return outcome.Verdict{Status: outcome.Infeasible, Conflict: r.model.Conflict}, nil
+		return solution.Verdict{Status: solution.Infeasible, Conflict: r.model.Conflict}, nil
 	case r.judge.Gap() <= r.options.Tolerance:
-		return outcome.Verdict{Status: outcome.Optimal}, nil
+		return solution.Verdict{Status: solution.Optimal}, nil
 	}
 	level := r.judge.TryUniform()
 	err := r.openSystem(ctx)
@@ -78,10 +79,10 @@ func (r *run) iterate(ctx context.Context) (outcome.Verdict, error) {
 		defer func() { r.backend.Close() }()
 	}
 	if ctx.Err() != nil {
-		return outcome.Verdict{Status: outcome.Stopped, Reason: outcome.ReasonFor(ctx)}, nil
+		return solution.Verdict{Status: solution.Stopped, Reason: solution.ReasonFor(ctx)}, nil
 	}
 	if err != nil {
-		return outcome.Verdict{}, err
+		return solution.Verdict{}, err
 	}
 	options := ipm.Options{
 		Tolerance: r.options.Tolerance, MaxIterations: r.options.MaxIterations,
@@ -95,7 +96,7 @@ func (r *run) iterate(ctx context.Context) (outcome.Verdict, error) {
 }
 
 // report completes a method's account of an iteration, and passes it on.
-func (r *run) report(it outcome.Iteration) {
+func (r *run) report(it solution.Iteration) {
 	if r.options.Progress == nil {
 		return
 	}
@@ -107,11 +108,11 @@ func (r *run) report(it outcome.Iteration) {
 	r.options.Progress(it)
 }
 
-func (r *run) finish(v outcome.Verdict) *outcome.Result {
+func (r *run) finish(v solution.Verdict) *solution.Result {
 	result := r.result
 	result.Status, result.Reason, result.Iterations, result.Conflict = v.Status, v.Reason, v.Iterations, v.Conflict
 	result.LeftOut, result.StartDoses, result.Thesis, result.Work = r.model.LeftOut, r.judge.FirstDoses, v.Thesis, r.meter.Read()
-	if v.Status == outcome.Infeasible {
+	if v.Status == solution.Infeasible {
 		result.Objective, result.LowerBound, result.Gap = math.Inf(1), math.Inf(1), math.NaN()
 		return result
 	}

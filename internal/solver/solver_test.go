@@ -10,12 +10,12 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/phantom"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source/phantom"
 	"fuzzyrt/kernels"
 )
 
@@ -33,7 +33,7 @@ func phantomProblem(t *testing.T) *problem.Problem {
 	return p
 }
 
-func mustSolve(t *testing.T, p *problem.Problem, o Options, want outcome.Status) *outcome.Result {
+func mustSolve(t *testing.T, p *problem.Problem, o Options, want solution.Status) *solution.Result {
 	t.Helper()
 	result, err := Solve(t.Context(), p, o)
 	if err != nil {
@@ -45,7 +45,7 @@ func mustSolve(t *testing.T, p *problem.Problem, o Options, want outcome.Status)
 	return result
 }
 
-func expectOptimum(t *testing.T, result *outcome.Result, want float64) {
+func expectOptimum(t *testing.T, result *solution.Result, want float64) {
 	t.Helper()
 	if math.Abs(result.Objective-want) > 2e-6*(1+want) || result.LowerBound > want+1e-12 {
 		t.Errorf("the objective is %v and its bound %v, want %v", result.Objective, result.LowerBound, want)
@@ -69,7 +69,7 @@ func rearranged(a *sparse.Matrix, columns []int, scale float64) *sparse.Matrix {
 
 func TestOptimumIsFreeOfUnitOrderAndRank(t *testing.T) {
 	p := phantomProblem(t)
-	want := mustSolve(t, p, Options{}, outcome.Optimal)
+	want := mustSolve(t, p, Options{}, solution.Optimal)
 	shuffled := rand.New(rand.NewPCG(2, 2)).Perm(p.Beamlets)
 	for name, c := range map[string]struct {
 		columns      []int
@@ -84,7 +84,7 @@ func TestOptimumIsFreeOfUnitOrderAndRank(t *testing.T) {
 			for i, s := range other.Structures {
 				other.Structures[i].Matrix = rearranged(s.Matrix, c.columns, c.scale)
 			}
-			got := mustSolve(t, other, Options{}, outcome.Optimal)
+			got := mustSolve(t, other, Options{}, solution.Optimal)
 			expectOptimum(t, got, want.Objective)
 			if got.Iterations > want.Iterations+5 {
 				t.Errorf("%d iterations, against %d", got.Iterations, want.Iterations)
@@ -95,7 +95,7 @@ func TestOptimumIsFreeOfUnitOrderAndRank(t *testing.T) {
 
 func TestEveryOptionFindsTheOptimum(t *testing.T) {
 	p := phantomProblem(t)
-	want := mustSolve(t, p, Options{Tolerance: 1e-10}, outcome.Optimal).Objective
+	want := mustSolve(t, p, Options{Tolerance: 1e-10}, solution.Optimal).Objective
 	variants := map[string]Options{
 		"double": {Precision: double}, "one thread": {Threads: 1}, "five threads": {Threads: 5},
 		"fixed centering": {Centering: "fixed"}, "no centering": {Centering: "none"}, "least squares": {Start: leastSquares},
@@ -104,16 +104,16 @@ func TestEveryOptionFindsTheOptimum(t *testing.T) {
 		variants[string(isa)] = Options{ISA: string(isa), Backend: "go"}
 	}
 	for name, options := range variants {
-		t.Run(name, func(t *testing.T) { expectOptimum(t, mustSolve(t, p, options, outcome.Optimal), want) })
+		t.Run(name, func(t *testing.T) { expectOptimum(t, mustSolve(t, p, options, solution.Optimal), want) })
 	}
 }
 
 func TestALooseBoundIsStillProven(t *testing.T) {
 	p := phantomProblem(t)
 	p.MaxFluence = 1e6
-	want := mustSolve(t, p, Options{}, outcome.Optimal).Objective
+	want := mustSolve(t, p, Options{}, solution.Optimal).Objective
 	p.MaxFluence = 1e15
-	if got := mustSolve(t, p, Options{}, outcome.Optimal).Objective; got > want*(1+2e-6) {
+	if got := mustSolve(t, p, Options{}, solution.Optimal).Objective; got > want*(1+2e-6) {
 		t.Errorf("a looser bound raised the objective from %v to %v", want, got)
 	}
 }
@@ -142,7 +142,7 @@ func TestCasesWorkedOutOnPaper(t *testing.T) {
 		}, 1, []int{0, 0}, []int{1}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			result := mustSolve(t, &problem.Problem{Beamlets: 2, MaxFluence: 100, Structures: c.structures}, Options{}, outcome.Optimal)
+			result := mustSolve(t, &problem.Problem{Beamlets: 2, MaxFluence: 100, Structures: c.structures}, Options{}, solution.Optimal)
 			expectOptimum(t, result, c.objective)
 			if !slices.Equal(result.LeftOut, c.leftOut) || slices.ContainsFunc(c.off, func(j int) bool { return result.Fluence[j] != 0 }) {
 				t.Errorf("left out %v with the fluence %v", result.LeftOut, result.Fluence)
@@ -158,7 +158,7 @@ func TestAConflictIsNamedAndWidenedLeast(t *testing.T) {
 		{Matrix: sparse.FromRows([][]float64{{1}}), Goal: fuzzy.Triangle(40, 46, 50), Weight: 1},
 		{Matrix: sparse.FromRows([][]float64{{0.5}}), Goal: fuzzy.AtMost(2, 5), Weight: 1},
 	}}
-	result := mustSolve(t, p, Options{}, outcome.Infeasible)
+	result := mustSolve(t, p, Options{}, solution.Infeasible)
 	if !slices.Equal(result.Conflict, []int{1, 2}) {
 		t.Errorf("the conflict is %v", result.Conflict)
 	}
@@ -179,10 +179,10 @@ func TestAWideningAdmitsAPlan(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := phantomProblem(t)
 			spoil(p)
-			for _, widened := range mustSolve(t, p, Options{}, outcome.Infeasible).Widening {
+			for _, widened := range mustSolve(t, p, Options{}, solution.Infeasible).Widening {
 				p.Structures[widened.Structure].Goal = widened.Goal
 			}
-			mustSolve(t, p, Options{}, outcome.Optimal)
+			mustSolve(t, p, Options{}, solution.Optimal)
 		})
 	}
 }
@@ -190,15 +190,15 @@ func TestAWideningAdmitsAPlan(t *testing.T) {
 func TestStopsKeepTheBestPlan(t *testing.T) {
 	p := phantomProblem(t)
 	for _, method := range []string{auto, thesisMethod} {
-		limited := mustSolve(t, p, Options{Method: method, MaxIterations: 6}, outcome.Stopped)
+		limited := mustSolve(t, p, Options{Method: method, MaxIterations: 6}, solution.Stopped)
 		ctx, cancel := context.WithCancel(t.Context())
-		interrupted, err := Solve(ctx, p, Options{Method: method, Progress: func(it outcome.Iteration) {
+		interrupted, err := Solve(ctx, p, Options{Method: method, Progress: func(it solution.Iteration) {
 			if it.Number == 6 {
 				cancel()
 			}
 		}})
 		cancel()
-		if err != nil || interrupted.Reason != outcome.Interrupted || limited.Reason != outcome.IterationLimit {
+		if err != nil || interrupted.Reason != solution.Interrupted || limited.Reason != solution.IterationLimit {
 			t.Fatalf("%s: %v, with the reasons %q and %q", method, err, interrupted.Reason, limited.Reason)
 		}
 		if !slices.Equal(interrupted.Fluence, limited.Fluence) || (limited.Thesis != nil) != (method == thesisMethod) {
@@ -215,7 +215,7 @@ func TestAStopBeforeTheFirstIterationStillDosesTheTarget(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	result, err := Solve(ctx, p, Options{})
-	if err != nil || result.Status != outcome.Stopped || slices.Max(result.Fluence) == 0 {
+	if err != nil || result.Status != solution.Stopped || slices.Max(result.Fluence) == 0 {
 		t.Errorf("%v, with the result %+v", err, result)
 	}
 }
@@ -223,8 +223,8 @@ func TestAStopBeforeTheFirstIterationStillDosesTheTarget(t *testing.T) {
 func TestTheMemoryLimitShrinksTheFactorOrRefuses(t *testing.T) {
 	p := phantomProblem(t)
 	largestFactor := func(o Options) (largest int) {
-		o.Progress = func(it outcome.Iteration) { largest = max(largest, it.FactorSize) }
-		mustSolve(t, p, o, outcome.Optimal)
+		o.Progress = func(it solution.Iteration) { largest = max(largest, it.FactorSize) }
+		mustSolve(t, p, o, solution.Optimal)
 		return largest
 	}
 	options := Options{Backend: "go", Tolerance: 1e-4, MaxMemory: mebibyte}
@@ -246,11 +246,11 @@ func TestTheMemoryLimitShrinksTheFactorOrRefuses(t *testing.T) {
 
 func TestAnIterationAllocatesLittle(t *testing.T) {
 	var allocated []uint64
-	mustSolve(t, phantomProblem(t), Options{Backend: "go", Threads: 2, Progress: func(outcome.Iteration) {
+	mustSolve(t, phantomProblem(t), Options{Backend: "go", Threads: 2, Progress: func(solution.Iteration) {
 		var stats runtime.MemStats
 		runtime.ReadMemStats(&stats)
 		allocated = append(allocated, stats.TotalAlloc)
-	}}, outcome.Optimal)
+	}}, solution.Optimal)
 	for i := len(allocated) - 1; i > 0; i-- {
 		allocated[i] -= allocated[i-1]
 	}

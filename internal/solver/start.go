@@ -4,9 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"fuzzyrt/internal/lsqr"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/problem"
 )
 
 // The defaults of MATLAB's lsqr, which the thesis calls.
@@ -32,5 +31,5 @@ func (r *run) startingFluence(ctx context.Context, level float64) []float64 {
 	if len(fit.Blocks) == 0 {
 		return make([]float64, p.Beamlets)
 	}
-	return lsqr.Solve(ctx, sparse.NewStack(nil, fit.Blocks...), fit.Wanted, lsqrSteps, lsqrTolerance)
+	return lsqr(ctx, sparse.NewStack(nil, fit.Blocks...), fit.Wanted, lsqrSteps, lsqrTolerance)
 }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"runtime/debug"
 
-	"fuzzyrt/internal/backend"
-	"fuzzyrt/internal/meter"
-	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/solver/backend"
+	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/newton"
 )
 
 // openSystem binds the model to its backend, within the memory allowed.

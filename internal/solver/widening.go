@@ -1,5 +1,4 @@
-// Package widening finds how far the supports of an infeasible problem must move to admit a plan.
-package widening
+package solver
 
 import (
 	"math"
@@ -7,11 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // edge is one finite end of a structure's support.
@@ -36,8 +34,8 @@ func edgesOf(p *problem.Problem) []edge {
 	return edges
 }
 
-// Size returns the voxels and the entries of Programme's problem.
-func Size(p *problem.Problem) (voxels, entries int) {
+// wideningSize returns the voxels and the entries of wideningProgramme's problem.
+func wideningSize(p *problem.Problem) (voxels, entries int) {
 	for _, e := range edgesOf(p) {
 		voxels += e.structure.Matrix.Rows
 		entries += e.structure.Matrix.NonZeros()
@@ -45,9 +43,9 @@ func Size(p *problem.Problem) (voxels, entries int) {
 	return voxels, entries
 }
 
-// Programme states the linear programme that moves the edges of the supports by the fewest Gy in
+// wideningProgramme states the linear programme that moves the edges of the supports by the fewest Gy in
 // all. Its variables are the beamlets, and then one for each edge.
-func Programme(p *problem.Problem) *problem.Problem {
+func wideningProgramme(p *problem.Problem) *problem.Problem {
 	edges := edgesOf(p)
 	lp := &problem.Problem{Beamlets: p.Beamlets + len(edges), MaxFluence: p.MaxFluence}
 	unit, costs := gyPerUnit(p, edges), make([]float64, lp.Beamlets)
@@ -90,15 +88,15 @@ func withColumn(a *sparse.Matrix, columns, filled int, value float64) *sparse.Ma
 	return wider
 }
 
-// Admitting returns the goals that must be widened for a fluence to be inside every support.
-func Admitting(p *problem.Problem, fluence []float64) []outcome.Widened {
-	var widened []outcome.Widened
+// admitting returns the goals that must be widened for a fluence to be inside every support.
+func admitting(p *problem.Problem, fluence []float64) []solution.Widened {
+	var widened []solution.Widened
 	for i, s := range p.Structures {
 		if s.Weight == 0 {
 			continue
 		}
 		low, high, reached := math.Inf(1), math.Inf(-1), s.Matrix.Reached()
-		for voxel, dose := range (dataset.Dose{Matrix: s.Matrix, Offset: s.Offset}).Of(fluence) {
+		for voxel, dose := range s.Matrix.Affine(fluence, s.Offset) {
 			if reached[voxel] || !s.Goal.LeavesOut(dose) {
 				low, high = min(low, dose), max(high, dose)
 			}
@@ -118,7 +116,7 @@ func Admitting(p *problem.Problem, fluence []float64) []outcome.Widened {
 			goal.C = goal.D
 		}
 		if goal != s.Goal {
-			widened = append(widened, outcome.Widened{Structure: i, Goal: goal})
+			widened = append(widened, solution.Widened{Structure: i, Goal: goal})
 		}
 	}
 	return widened

@@ -2,50 +2,61 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/matrad"
-	"fuzzyrt/internal/plain"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/trots"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/format/matrixfile"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/matrad"
+	"fuzzyrt/internal/source/plain"
+	"fuzzyrt/internal/source/trots"
 )
 
 const matrixRemedy = `give a plain matrix a goal in a protocol, with matrix = "FILE", and name that protocol as the case`
 
-// Open lists what the file holds: a TROTS patient, a matRad workspace, or a protocol that names
-// plain matrices. The caller closes the case.
-func Open(ctx context.Context, path string) (c *dataset.Case, err error) {
-	if file, notMAT := matfile.Open(ctx, path); notMAT == nil {
-		c, err = openMAT(ctx, file)
-	} else {
-		c, err = openOther(ctx, path, notMAT)
-	}
-	if err != nil {
-		return nil, err
-	}
-	base := filepath.Base(path)
-	if c.Name = strings.TrimSuffix(base, filepath.Ext(base)); c.Name == "" {
-		c.Name = base
-	}
-	return c, nil
+// Input is a case, and the protocol that came with it, if any.
+type Input struct {
+	*dataset.Case
+	Protocol *protocol.Protocol
 }
 
-func openOther(ctx context.Context, path string, notMAT error) (*dataset.Case, error) {
-	switch info, err := os.Stat(path); {
-	case err != nil || !info.Mode().IsRegular() || !errors.Is(notMAT, fault.ErrInput):
-	case protocol.Recognises(path):
-		return plain.Read(ctx, path)
-	case plain.Recognises(ctx, path):
-		return nil, fault.Inputf("%s is a single matrix, not a case; %s", path, matrixRemedy)
+// Open lists what the file holds: a TROTS patient, a matRad workspace, or a protocol that names
+// plain matrices. The caller releases the case.
+func Open(ctx context.Context, path string) (in Input, err error) {
+	if file, notMAT := matfile.Open(ctx, path); notMAT == nil {
+		in.Case, err = openMAT(ctx, file)
+	} else {
+		in, err = openOther(ctx, path, notMAT)
 	}
-	return nil, notMAT
+	if err != nil {
+		return Input{}, err
+	}
+	base := filepath.Base(path)
+	in.Name = cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
+	return in, nil
+}
+
+func openOther(ctx context.Context, path string, notMAT error) (in Input, err error) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || !errors.Is(notMAT, fault.ErrInput) {
+		return in, notMAT
+	}
+	if protocol.Recognises(path) {
+		if in.Protocol, err = protocol.ReadFile(path); err == nil {
+			in.Case, err = plain.Read(ctx, path, in.Protocol)
+		}
+		return in, err
+	}
+	if _, err := matrixfile.Describe(ctx, path); err == nil {
+		return in, fault.Inputf("%s is a single matrix, not a case; %s", path, matrixRemedy)
+	}
+	return in, notMAT
 }
 
 func openMAT(ctx context.Context, file *matfile.File) (*dataset.Case, error) {

@@ -7,13 +7,13 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
 )
 
 func TestRecognisesByContentAndPassesOverADamagedExtra(t *testing.T) {
-	data, err := os.ReadFile("../trots/testdata/patient-v6.mat")
+	data, err := os.ReadFile("trots/testdata/patient-v6.mat")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,7 +35,7 @@ func TestRecognisesByContentAndPassesOverADamagedExtra(t *testing.T) {
 }
 
 func TestOtherMATFileIsRefusedWithItsVariables(t *testing.T) {
-	_, err := source.Open(t.Context(), "../matfile/testdata/good/scipy-v7.mat")
+	_, err := source.Open(t.Context(), "../format/matfile/testdata/good/scipy-v7.mat")
 	if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), `"waves"`) {
 		t.Errorf("got %v", err)
 	}

@@ -12,7 +12,7 @@ import (
 	"syscall"
 	"testing"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 func text(s string) func(io.Writer) error {

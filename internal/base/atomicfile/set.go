@@ -11,7 +11,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 // File is a member of a set of files that belong together.

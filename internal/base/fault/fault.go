@@ -18,3 +18,13 @@ func (inputError) Is(target error) bool { return target == ErrInput }
 func Inputf(format string, args ...any) error {
 	return inputError{fmt.Errorf(format, args...)}
 }
+
+// Attempt turns a panic in work into an error.
+func Attempt(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v", cause)
+		}
+	}()
+	return work()
+}

@@ -3,6 +3,8 @@
 package parallel
 
 import (
+	"cmp"
+	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -70,3 +72,6 @@ func Balance(parts, n int, weight func(i int) int) []int {
 	bounds[parts] = n
 	return bounds
 }
+
+// Workers returns the number asked for, or for 0 that of the cores.
+func Workers(asked int) int { return cmp.Or(asked, runtime.GOMAXPROCS(0)) }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/parallel"
 )
 
 // Core returns the entries that exceed a share of the largest in their row and in their column.

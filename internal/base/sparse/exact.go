@@ -1,6 +1,6 @@
 package sparse
 
-import "fuzzyrt/internal/parallel"
+import "fuzzyrt/internal/base/parallel"
 
 // Exact multiplies in float64 by the matrices as they were read, which is what proofs rest on.
 type Exact struct {

@@ -7,6 +7,9 @@ import (
 	"slices"
 )
 
+// MaxRows and MaxCols lie well above real data. They keep a false dimension from sizing any vector.
+const MaxRows, MaxCols = 1 << 24, 1 << 22
+
 // Matrix is in compressed sparse column form. Within a column the row indices rise strictly,
 // and no stored value is zero.
 type Matrix struct {
@@ -68,6 +71,14 @@ func (m *Matrix) AddMul(x, y []float64) {
 			y[i] += values[k] * xj
 		}
 	}
+}
+
+// Affine returns M x + offset, where a nil offset is zero.
+func (m *Matrix) Affine(x, offset []float64) []float64 {
+	y := make([]float64, m.Rows)
+	copy(y, offset)
+	m.AddMul(x, y)
+	return y
 }
 
 // AddMulT adds Mᵀ y to x.

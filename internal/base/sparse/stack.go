@@ -1,6 +1,6 @@
 package sparse
 
-import "fuzzyrt/internal/parallel"
+import "fuzzyrt/internal/base/parallel"
 
 // Stack views some columns of several matrices, one above another, without copying them.
 type Stack struct {

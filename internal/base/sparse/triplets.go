@@ -1,29 +1,26 @@
-// Package triplet assembles a sparse matrix from entries that come in any order.
-package triplet
+package sparse
 
 import (
 	"cmp"
 	"slices"
-
-	"fuzzyrt/internal/sparse"
 )
 
-// List collects entries. Its zero value is empty.
-type List struct {
+// Triplets collects entries in any order. Its zero value is empty.
+type Triplets struct {
 	rows, cols []int32
 	values     []float64
 }
 
 // Add appends an entry, counted from 0, unless its value is zero.
-func (l *List) Add(row, col int, value float64) {
+func (l *Triplets) Add(row, col int, value float64) {
 	if value != 0 {
 		l.rows, l.cols, l.values = append(l.rows, int32(row)), append(l.cols, int32(col)), append(l.values, value)
 	}
 }
 
 // Matrix returns the sum of the entries, all of which must lie within the dimensions.
-func (l *List) Matrix(rows, cols int) *sparse.Matrix {
-	m := sparse.Zero(rows, cols)
+func (l *Triplets) Matrix(rows, cols int) *Matrix {
+	m := Zero(rows, cols)
 	for _, j := range l.cols {
 		m.ColStart[j+1]++
 	}
@@ -46,7 +43,7 @@ type entry struct {
 }
 
 // mergeRepeats sorts each column, sums the entries of one row and drops the sums that are zero.
-func mergeRepeats(m *sparse.Matrix) {
+func mergeRepeats(m *Matrix) {
 	var column []entry
 	kept := 0
 	for j := range m.Cols {

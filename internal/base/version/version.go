@@ -3,7 +3,7 @@ package version
 
 import "runtime/debug"
 
-// release is set by the linker for a release: -X fuzzyrt/internal/version.release=v1.2.3.
+// release is set by the linker for a release: -X fuzzyrt/internal/base/version.release=v1.2.3.
 var release string
 
 // String returns the release, or else the version that Go derived from the repository.

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"fuzzyrt/internal/matfile/inflate"
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/inflate"
+	"fuzzyrt/internal/format/raw"
 )
 
 // chunk is one stored tile of a dataset.

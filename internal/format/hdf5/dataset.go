@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/raw"
 )
 
 // Dataset is an array whose elements have not been read yet.

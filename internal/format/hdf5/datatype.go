@@ -3,7 +3,7 @@ package hdf5
 import (
 	"math"
 
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/raw"
 )
 
 // Class says what the elements of a dataset or an attribute are.

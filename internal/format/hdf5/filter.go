@@ -9,7 +9,7 @@ import (
 	"io"
 	"slices"
 
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/raw"
 )
 
 type filter int

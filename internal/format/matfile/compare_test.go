@@ -14,7 +14,8 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/base/outside"
+	"fuzzyrt/internal/format/matfile"
 )
 
 // describer reads all of a file into the lines that testdata/describe.py prints.
@@ -192,11 +193,11 @@ func TestReadsOwnFilesAsSciPyAndH5pyDo(t *testing.T) {
 	compare(t, glob(t, "testdata/good/*.mat"), printed)
 }
 
-func TestReadsSharedFilesAsSciPyAndH5pyDo(t *testing.T) {
+func TestOutsideFilesReadAsInSciPyAndH5py(t *testing.T) {
 	const python = "/usr/bin/python3"
-	paths := slices.Concat(glob(t, "../../../shared/matfiles/*/*.mat"), glob(t, "../../../shared/matrad/*.mat"))
+	paths := slices.Concat(glob(t, outside.Path(t, "matfiles/*/*.mat")), glob(t, outside.Path(t, "matrad/*.mat")))
 	if len(paths) == 0 {
-		t.Skip("no shared files beside the repository")
+		t.Fatal("the outside data has no MAT files")
 	}
 	if exec.CommandContext(t.Context(), python, "-c", "import h5py, scipy").Run() != nil {
 		t.Skip("needs python3-scipy and python3-h5py")

@@ -1,94 +1,98 @@
-package matrad
+package matfile
 
 import (
 	"context"
 	"math"
 	"slices"
 	"strings"
-
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/matfile"
 )
 
-// cursor walks through a file's values. It keeps the first error, after which every value is nil,
+// Cursor walks through a file's values. It keeps the first error, after which every value is nil,
 // as is one that is absent or empty.
-type cursor struct {
-	ctx context.Context
-	err error
+type Cursor struct {
+	Context context.Context
+	Err     error
 }
 
-func (c *cursor) fail(err error) {
-	if c.err == nil {
-		c.err = err
+// Fail records an error, unless there is one already.
+func (c *Cursor) Fail(err error) {
+	if c.Err == nil {
+		c.Err = err
 	}
 }
 
-func (c *cursor) keep(v *matfile.Value, err error) *matfile.Value {
-	if c.fail(err); c.err != nil || v.Kind != matfile.Other && v.Len() == 0 {
+func (c *Cursor) keep(v *Value, err error) *Value {
+	if c.Fail(err); c.Err != nil || v.Kind != Other && v.Len() == 0 {
 		return nil
 	}
 	return v
 }
 
-func (c *cursor) field(v *matfile.Value, element int, name string) *matfile.Value {
+// Field returns a field of one element of a struct array.
+func (c *Cursor) Field(v *Value, element int, name string) *Value {
 	if v == nil || !v.HasField(name) {
 		return nil
 	}
-	return c.need(v, element, name)
+	return c.Need(v, element, name)
 }
 
-// need is field for one that must exist, though it may be empty.
-func (c *cursor) need(v *matfile.Value, element int, name string) *matfile.Value {
-	if c.err != nil || v == nil {
+// Need is Field for one that must exist, though it may be empty.
+func (c *Cursor) Need(v *Value, element int, name string) *Value {
+	if c.Err != nil || v == nil {
 		return nil
 	}
-	return c.keep(v.Field(c.ctx, element, name))
+	return c.keep(v.Field(c.Context, element, name))
 }
 
-// cell returns an element of a cell array. Any other value is its own element 0.
-func (c *cursor) cell(v *matfile.Value, element int) *matfile.Value {
-	if c.err != nil || v == nil {
+// Cell returns an element of a cell array. Any other value is its own element 0.
+func (c *Cursor) Cell(v *Value, element int) *Value {
+	if c.Err != nil || v == nil {
 		return nil
 	}
-	if v.Kind != matfile.Cell && element == 0 {
+	if v.Kind != Cell && element == 0 {
 		return v
 	}
-	return c.keep(v.Cell(c.ctx, element))
+	return c.keep(v.Cell(c.Context, element))
 }
 
-func (c *cursor) number(v *matfile.Value, otherwise float64) float64 {
-	if c.err == nil && v != nil {
-		otherwise, c.err = v.Scalar(c.ctx)
+// Number reads a scalar.
+func (c *Cursor) Number(v *Value, otherwise float64) float64 {
+	if c.Err == nil && v != nil {
+		otherwise, c.Err = v.Scalar(c.Context)
 	}
 	return otherwise
 }
 
-func (c *cursor) checkSize(v *matfile.Value, limit int) bool {
+// Within reports whether there is a value, and fails if it has more elements than a limit.
+func (c *Cursor) Within(v *Value, limit int) bool {
 	if v != nil && v.Len() > limit {
-		c.fail(v.Errorf("has %d elements, beyond the limit of %d; check that the file is not damaged", v.Len(), limit))
+		c.Fail(v.Errorf("has %d elements, beyond the limit of %d; check that the file is not damaged", v.Len(), limit))
 	}
-	return c.err == nil && v != nil
+	return c.Err == nil && v != nil
 }
 
-// finite reads up to limit numbers.
-func (c *cursor) finite(v *matfile.Value, limit int) (values []float64) {
-	if !c.checkSize(v, limit) {
-		return nil
+// Numbers reads up to limit numbers.
+func (c *Cursor) Numbers(v *Value, limit int) (values []float64) {
+	if c.Within(v, limit) {
+		values, c.Err = v.Floats(c.Context)
 	}
-	values, c.err = v.Floats(c.ctx)
+	return values
+}
+
+// Finite is Numbers for values that must all be finite.
+func (c *Cursor) Finite(v *Value, limit int) []float64 {
+	values := c.Numbers(v, limit)
 	if i := slices.IndexFunc(values, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }); i >= 0 {
-		c.fail(v.Errorf("has %v as element %d; every element must be finite, so compute it again", values[i], i+1))
+		c.Fail(v.Errorf("has %v as element %d; every element must be finite, so compute or export it again", values[i], i+1))
 		return nil
 	}
 	return values
 }
 
-func (c *cursor) text(v *matfile.Value) (text string) {
-	if c.checkSize(v, dataset.MaxNameSize) {
-		text, c.err = v.Text(c.ctx)
+// Text reads up to limit characters, without their padding.
+func (c *Cursor) Text(v *Value, limit int) (text string) {
+	if c.Within(v, limit) {
+		text, c.Err = v.Text(c.Context)
 	}
-	return strings.TrimSpace(text)
+	return strings.TrimSpace(strings.Trim(text, " \x00"))
 }
-
-// isIndex reports whether x counts, from 1, one of n things.
-func isIndex(x float64, n int) bool { return x == math.Trunc(x) && x >= 1 && x <= float64(n) }

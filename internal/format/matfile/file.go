@@ -12,8 +12,8 @@ import (
 	"os"
 	"slices"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile/hdf5"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/hdf5"
 )
 
 // File is an open MAT file.

@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"strings"
 
-	"fuzzyrt/internal/matfile/hdf5"
+	"fuzzyrt/internal/format/hdf5"
 )
 
 const (

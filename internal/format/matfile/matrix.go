@@ -7,9 +7,9 @@ import (
 	"math"
 	"sort"
 
-	"fuzzyrt/internal/bigalloc"
-	"fuzzyrt/internal/matfile/raw"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/raw"
 )
 
 // IsMatrix reports whether the value is real and two-dimensional, sparse or full.

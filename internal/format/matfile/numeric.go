@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"unsafe"
 
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/raw"
 )
 
 // Floats reads real numbers or logicals of any class, column by column. Integers beyond 2⁵³ are rounded.

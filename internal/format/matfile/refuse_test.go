@@ -13,9 +13,9 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile"
 )
 
 func wantInputError(t *testing.T, err error, parts ...string) {

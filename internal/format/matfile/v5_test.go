@@ -13,8 +13,8 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile"
 )
 
 // builder makes big-endian files of version 5, which no writer at hand does, sound or not.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/raw"
 )
 
 // The array classes of versions 5 to 7. Those of numbers lie from mxDouble on.

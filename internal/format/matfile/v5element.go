@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/raw"
 )
 
 type elementType uint32

@@ -10,8 +10,8 @@ import (
 	"sort"
 	"sync"
 
-	"fuzzyrt/internal/matfile/inflate"
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/inflate"
+	"fuzzyrt/internal/format/raw"
 )
 
 // checkpointSpacing trades memory, 32 KiB a checkpoint, against inflating what nobody asked for.

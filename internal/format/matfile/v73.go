@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"fuzzyrt/internal/matfile/hdf5"
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/format/hdf5"
+	"fuzzyrt/internal/format/raw"
 )
 
 // The attributes with which MATLAB marks its values in HDF5.

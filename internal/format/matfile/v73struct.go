@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"fuzzyrt/internal/matfile/hdf5"
+	"fuzzyrt/internal/format/hdf5"
 )
 
 // structValue reads a group. A plain struct has its values as members; a struct array has, for

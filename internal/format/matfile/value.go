@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile/raw"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/raw"
 )
 
 // Kind says how a value is read.

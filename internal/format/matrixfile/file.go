@@ -1,5 +1,5 @@
-// Package plain makes cases from bare matrices: files that a protocol names, or matrices in memory.
-package plain
+// Package matrixfile reads one matrix from a Matrix Market, NumPy or MAT file, or from memory.
+package matrixfile
 
 import (
 	"bytes"
@@ -12,10 +12,9 @@ import (
 	"os"
 	"regexp"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile"
 )
 
 // maxEntries lies well above real data, and is the limit of MAT files too.
@@ -30,11 +29,11 @@ const (
 	finiteRemedy  = "every entry must be finite, so compute or export the matrix again"
 )
 
-// stored is a matrix of which only the header has been read.
-type stored struct {
-	rows, cols int
-	entries    int // about how many are not zero
-	read       func(context.Context) (*sparse.Matrix, error)
+// Header is a matrix of which only the header has been read.
+type Header struct {
+	Rows, Cols int
+	Entries    int // about how many are not zero
+	Read       func(context.Context) (*sparse.Matrix, error)
 }
 
 // input is the bytes of a file, and the variable that is asked for in it, if any.
@@ -52,7 +51,7 @@ func (in input) start() []byte {
 func (in input) inflatedLimit() int64 { return matfile.InflatedLimit(in.Size()) }
 
 // open tells the formats apart by their content.
-func (in input) open(ctx context.Context) (stored, error) {
+func (in input) open(ctx context.Context) (Header, error) {
 	start := in.start()
 	switch {
 	case isMAT(start):
@@ -60,11 +59,11 @@ func (in input) open(ctx context.Context) (stored, error) {
 	case bytes.HasPrefix(start, []byte(zipMagic)):
 		return openNPZ(in)
 	case in.variable != "":
-		return stored{}, fault.Inputf("%s is neither a MAT file nor an .npz file, so it has no variables; remove :%s from its path", in.path, in.variable)
+		return Header{}, fault.Inputf("%s is neither a MAT file nor an .npz file, so it has no variables; remove :%s from its path", in.path, in.variable)
 	case bytes.HasPrefix(start, []byte(npyMagic)):
 		a, err := openArray(in.path, in, in.Size())
 		if err != nil {
-			return stored{}, err
+			return Header{}, err
 		}
 		return a.asMatrix()
 	}
@@ -73,8 +72,8 @@ func (in input) open(ctx context.Context) (stored, error) {
 
 var variableSuffix = regexp.MustCompile(`^(.+):([\pL_][\pL\pN_]*)$`)
 
-// split parts "doses.mat:PTV" into a path and a variable, unless a file has that very name.
-func split(reference string) (path, variable string) {
+// Split parts "doses.mat:PTV" into a path and a variable, unless a file has that very name.
+func Split(reference string) (path, variable string) {
 	if parts := variableSuffix.FindStringSubmatch(reference); parts != nil {
 		if _, err := os.Stat(reference); err != nil {
 			return parts[1], parts[2]
@@ -84,8 +83,8 @@ func split(reference string) (path, variable string) {
 }
 
 // withFile keeps a file open just for one use, so that a case holds no descriptors.
-func withFile(ctx context.Context, reference string, use func(stored) error) error {
-	path, variable := split(reference)
+func withFile(ctx context.Context, reference string, use func(Header) error) error {
+	path, variable := Split(reference)
 	// Looking first avoids waiting for ever on a pipe.
 	info, err := os.Stat(path)
 	if err == nil && !info.Mode().IsRegular() {
@@ -106,18 +105,18 @@ func withFile(ctx context.Context, reference string, use func(stored) error) err
 	return use(s)
 }
 
-// describe reads a file's header. The result's read opens the file anew on each call.
-func describe(ctx context.Context, reference string) (header stored, err error) {
-	err = withFile(ctx, reference, func(s stored) error {
+// Describe reads a file's header. The result's Read opens the file anew on each call.
+func Describe(ctx context.Context, reference string) (header Header, err error) {
+	err = withFile(ctx, reference, func(s Header) error {
 		header = s
 		return nil
 	})
-	header.read = func(ctx context.Context) (m *sparse.Matrix, err error) {
-		err = withFile(ctx, reference, func(s stored) error {
-			if s.rows != header.rows || s.cols != header.cols {
+	header.Read = func(ctx context.Context) (m *sparse.Matrix, err error) {
+		err = withFile(ctx, reference, func(s Header) error {
+			if s.Rows != header.Rows || s.Cols != header.Cols {
 				return fault.Inputf("%s changed while it was in use; run again", reference)
 			}
-			m, err = s.read(ctx)
+			m, err = s.Read(ctx)
 			return err
 		})
 		return m, err
@@ -125,16 +124,10 @@ func describe(ctx context.Context, reference string) (header stored, err error) 
 	return header, err
 }
 
-// Recognises reports whether a file has the header of a single matrix.
-func Recognises(ctx context.Context, path string) bool {
-	_, err := describe(ctx, path)
-	return err == nil
-}
-
 func checkSize(place string, rows, cols, entries int) error {
-	if rows < 0 || cols < 0 || entries < 0 || rows > dataset.MaxVoxels || cols > dataset.MaxBeamlets || entries > maxEntries {
+	if rows < 0 || cols < 0 || entries < 0 || rows > sparse.MaxRows || cols > sparse.MaxCols || entries > maxEntries {
 		return fault.Inputf("%s: a %d×%d matrix of %d entries is outside the limits of %d rows, %d columns and %d entries; if that is its real size, sample fewer voxels",
-			place, rows, cols, entries, dataset.MaxVoxels, dataset.MaxBeamlets, maxEntries)
+			place, rows, cols, entries, sparse.MaxRows, sparse.MaxCols, maxEntries)
 	}
 	return nil
 }

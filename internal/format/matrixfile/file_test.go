@@ -1,4 +1,4 @@
-package plain
+package matrixfile
 
 import (
 	"archive/zip"
@@ -17,8 +17,8 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
 )
 
 var dose = [][]float64{{1.5, 0, 2, 0}, {0, 0, 0, 0}, {0.25, 3, 0, 0}}
@@ -36,11 +36,11 @@ func must[T any](value T, err error) T {
 }
 
 func readFile(ctx context.Context, reference string) (*sparse.Matrix, error) {
-	s, err := describe(ctx, reference)
+	s, err := Describe(ctx, reference)
 	if err != nil {
 		return nil, err
 	}
-	return s.read(ctx)
+	return s.Read(ctx)
 }
 
 func readBytes(ctx context.Context, data string) (*sparse.Matrix, error) {
@@ -48,7 +48,7 @@ func readBytes(ctx context.Context, data string) (*sparse.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.read(ctx)
+	return s.Read(ctx)
 }
 
 func gzipped(text string) string {

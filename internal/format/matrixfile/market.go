@@ -1,4 +1,4 @@
-package plain
+package matrixfile
 
 import (
 	"bufio"
@@ -13,11 +13,10 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/sparse"
-	"fuzzyrt/internal/textfile"
-	"fuzzyrt/internal/triplet"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/format/textfile"
 )
 
 const (
@@ -41,29 +40,29 @@ type market struct {
 	count          int // of the entries that are written
 }
 
-func openMarket(in input) (stored, error) {
+func openMarket(in input) (Header, error) {
 	// Decoding can triple a byte of a code page.
 	m, text := &market{path: in.path, room: 3*in.Size() + 1}, io.Reader(in)
 	if bytes.HasPrefix(in.start(), []byte(gzipMagic)) {
 		inflated, err := gzip.NewReader(in)
 		if err != nil {
-			return stored{}, unreadable(in.path, err)
+			return Header{}, unreadable(in.path, err)
 		}
 		m.room, text = in.inflatedLimit(), inflated
 	}
 	m.lines = bufio.NewScanner(textfile.NewReader(text))
 	m.lines.Buffer(make([]byte, 64<<10), maxLine)
 	if err := m.readBanner(); err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
 	if err := m.readSize(); err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
 	entries := m.count
 	if m.dense {
 		entries = (entries + 3) / 4
 	}
-	return stored{m.rows, m.cols, entries, m.read}, nil
+	return Header{m.rows, m.cols, entries, m.read}, nil
 }
 
 func (m *market) place() string { return fmt.Sprintf("%s, line %d", m.path, m.line) }
@@ -204,7 +203,7 @@ func whole(word []byte) int {
 }
 
 func (m *market) read(ctx context.Context) (*sparse.Matrix, error) {
-	var entries triplet.List
+	var entries sparse.Triplets
 	row, col := m.firstRow(0), 0 // the next place of a dense matrix
 	side := 0                    // of the diagonal that a symmetric matrix is given on
 	for k := range m.count {

@@ -1,37 +1,37 @@
-package plain
+package matrixfile
 
 import (
 	"bytes"
 	"context"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile"
 )
 
 func isMAT(start []byte) bool {
 	return bytes.HasPrefix(start, []byte("MATLAB")) || bytes.HasSuffix(start, []byte("\x01IM")) || bytes.HasSuffix(start, []byte("\x01\x00MI"))
 }
 
-func openMAT(ctx context.Context, in input) (stored, error) {
+func openMAT(ctx context.Context, in input) (Header, error) {
 	file, err := matfile.New(ctx, in.path, in, in.Size())
 	if err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
 	name := in.variable
 	switch {
 	case len(file.Skipped) > 0 && !file.Has(name): // it may be the very variable that is meant
-		return stored{}, file.Skipped[0]
+		return Header{}, file.Skipped[0]
 	case name == "" && len(file.Names) != 1:
-		return stored{}, fault.Inputf(`%s: %s; name one after a colon, as in "doses.mat:PTV"`, in.path, file.Contents())
+		return Header{}, fault.Inputf(`%s: %s; name one after a colon, as in "doses.mat:PTV"`, in.path, file.Contents())
 	case name == "":
 		name = file.Names[0]
 	}
 	v, err := file.Var(ctx, name)
 	if err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
 	if !v.IsMatrix() {
-		return stored{}, v.Expected("a real matrix, sparse or full")
+		return Header{}, v.Expected("a real matrix, sparse or full")
 	}
-	return stored{v.Dims[0], v.Dims[1], v.Entries(), v.Matrix}, checkSize(in.path+": "+name, v.Dims[0], v.Dims[1], v.Entries())
+	return Header{v.Dims[0], v.Dims[1], v.Entries(), v.Matrix}, checkSize(in.path+": "+name, v.Dims[0], v.Dims[1], v.Entries())
 }

@@ -1,4 +1,4 @@
-package plain
+package matrixfile
 
 import (
 	"bufio"
@@ -10,10 +10,9 @@ import (
 	"strconv"
 	"strings"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile/raw"
-	"fuzzyrt/internal/sparse"
-	"fuzzyrt/internal/triplet"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/raw"
 )
 
 const (
@@ -145,19 +144,19 @@ func (a *array) finish() error {
 	return a.err
 }
 
-func (a *array) asMatrix() (stored, error) {
+func (a *array) asMatrix() (Header, error) {
 	if err := a.checkReal(); err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
 	if len(a.shape) != 2 {
-		return stored{}, fault.Inputf("%s: the array has the shape %v; reshape it to two dimensions, with a row per voxel and a column per beamlet", a.place, a.shape)
+		return Header{}, fault.Inputf("%s: the array has the shape %v; reshape it to two dimensions, with a row per voxel and a column per beamlet", a.place, a.shape)
 	}
-	s := stored{rows: a.shape[0], cols: a.shape[1], entries: (a.length + 3) / 4, read: a.readDense}
-	return s, checkSize(a.place, s.rows, s.cols, a.length)
+	s := Header{Rows: a.shape[0], Cols: a.shape[1], Entries: (a.length + 3) / 4, Read: a.readDense}
+	return s, checkSize(a.place, s.Rows, s.Cols, a.length)
 }
 
 func (a *array) readDense(ctx context.Context) (*sparse.Matrix, error) {
-	var entries triplet.List
+	var entries sparse.Triplets
 	rows, cols := a.shape[0], a.shape[1]
 	for k := 0; k < a.length && a.err == nil; k++ {
 		if err := interrupted(ctx, k); err != nil {

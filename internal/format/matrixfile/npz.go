@@ -1,4 +1,4 @@
-package plain
+package matrixfile
 
 import (
 	"archive/zip"
@@ -11,10 +11,9 @@ import (
 	"slices"
 	"strings"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/sparse"
-	"fuzzyrt/internal/triplet"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile"
 )
 
 // archive is an .npz file: a zip of arrays.
@@ -24,10 +23,10 @@ type archive struct {
 	names   []string
 }
 
-func openNPZ(in input) (stored, error) {
+func openNPZ(in input) (Header, error) {
 	zipped, err := zip.NewReader(in, in.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is extracted
-		return stored{}, unreadable(in.path, err)
+		return Header{}, unreadable(in.path, err)
 	}
 	z := archive{input: in, members: map[string]*zip.File{}}
 	for _, member := range zipped.File {
@@ -38,17 +37,17 @@ func openNPZ(in input) (stored, error) {
 	name := in.variable
 	switch {
 	case len(z.names) == 0:
-		return stored{}, fault.Inputf("%s is a zip archive with no NumPy array; unzip it and %s", in.path, formats)
+		return Header{}, fault.Inputf("%s is a zip archive with no NumPy array; unzip it and %s", in.path, formats)
 	case name == "" && z.members["format"] != nil:
 		return z.openSparse()
 	case name == "" && len(z.names) > 1:
-		return stored{}, fault.Inputf(`%s holds %s and is not from scipy.sparse.save_npz; name one array after a colon, as in "doses.npz:PTV"`, in.path, z.contents())
+		return Header{}, fault.Inputf(`%s holds %s and is not from scipy.sparse.save_npz; name one array after a colon, as in "doses.npz:PTV"`, in.path, z.contents())
 	case name == "":
 		name = z.names[0]
 	}
 	a, err := z.array(name)
 	if err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
 	return a.asMatrix()
 }
@@ -102,22 +101,22 @@ func (z archive) format() (string, error) {
 	return format, nil
 }
 
-func (z archive) openSparse() (stored, error) {
+func (z archive) openSparse() (Header, error) {
 	format, err := z.format()
 	if err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
 	shape, err := z.numbers("shape", 2)
 	if err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
 	data, err := z.numbers("data", -1)
 	if err != nil {
-		return stored{}, err
+		return Header{}, err
 	}
-	s := stored{rows: index(shape.next()), cols: index(shape.next()), entries: data.length}
-	s.read = func(ctx context.Context) (*sparse.Matrix, error) { return z.readSparse(ctx, format, s, data) }
-	return s, cmp.Or(shape.finish(), checkSize(z.path, s.rows, s.cols, s.entries))
+	s := Header{Rows: index(shape.next()), Cols: index(shape.next()), Entries: data.length}
+	s.Read = func(ctx context.Context) (*sparse.Matrix, error) { return z.readSparse(ctx, format, s, data) }
+	return s, cmp.Or(shape.finish(), checkSize(z.path, s.Rows, s.Cols, s.Entries))
 }
 
 // index gives -1 for what is no whole number from 0.
@@ -128,17 +127,17 @@ func index(x float64) int {
 	return int(x)
 }
 
-func (z archive) readSparse(ctx context.Context, format string, s stored, data *array) (*sparse.Matrix, error) {
+func (z archive) readSparse(ctx context.Context, format string, s Header, data *array) (*sparse.Matrix, error) {
 	major, minor, err := z.openPlaces(format, s)
 	if err != nil {
 		return nil, err
 	}
 	nextMajor := func() int { return index(major.next()) }
 	if format != "coo" {
-		nextMajor = expandOffsets(major, s.entries)
+		nextMajor = expandOffsets(major, s.Entries)
 	}
-	var entries triplet.List
-	for k := range s.entries {
+	var entries sparse.Triplets
+	for k := range s.Entries {
 		i, j, value := nextMajor(), index(minor.next()), data.next()
 		if format == "csc" {
 			i, j = j, i
@@ -146,8 +145,8 @@ func (z archive) readSparse(ctx context.Context, format string, s stored, data *
 		switch {
 		case major.err != nil || minor.err != nil || data.err != nil:
 			return nil, cmp.Or(major.err, minor.err, data.err)
-		case i < 0 || i >= s.rows || j < 0 || j >= s.cols:
-			return nil, fault.Inputf("%s: entry %d of data lies outside the %d×%d matrix; %s", z.path, k, s.rows, s.cols, damagedRemedy)
+		case i < 0 || i >= s.Rows || j < 0 || j >= s.Cols:
+			return nil, fault.Inputf("%s: entry %d of data lies outside the %d×%d matrix; %s", z.path, k, s.Rows, s.Cols, damagedRemedy)
 		case !isFinite(value):
 			return nil, notFinite(z.path, value, i, j)
 		}
@@ -159,22 +158,22 @@ func (z archive) readSparse(ctx context.Context, format string, s stored, data *
 	if err := cmp.Or(major.finish(), minor.finish(), data.finish()); err != nil {
 		return nil, err
 	}
-	return checkSums(z.path, entries.Matrix(s.rows, s.cols))
+	return checkSums(z.path, entries.Matrix(s.Rows, s.Cols))
 }
 
 // openPlaces opens the two arrays that say where each entry lies.
-func (z archive) openPlaces(format string, s stored) (major, minor *array, err error) {
-	majorName, minorName, length := "indptr", "indices", s.rows+1
+func (z archive) openPlaces(format string, s Header) (major, minor *array, err error) {
+	majorName, minorName, length := "indptr", "indices", s.Rows+1
 	switch {
 	case format == "csc":
-		length = s.cols + 1
+		length = s.Cols + 1
 	case format == "coo" && z.members["coords"] != nil:
-		return z.openCoords(s.entries)
+		return z.openCoords(s.Entries)
 	case format == "coo":
-		majorName, minorName, length = "row", "col", s.entries
+		majorName, minorName, length = "row", "col", s.Entries
 	}
 	if major, err = z.numbers(majorName, length); err == nil {
-		minor, err = z.numbers(minorName, s.entries)
+		minor, err = z.numbers(minorName, s.Entries)
 	}
 	return major, minor, err
 }

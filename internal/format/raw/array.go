@@ -6,7 +6,7 @@ import (
 	"encoding/binary"
 	"math"
 
-	"fuzzyrt/internal/bigalloc"
+	"fuzzyrt/internal/base/bigalloc"
 )
 
 // Kind is a family of number formats.

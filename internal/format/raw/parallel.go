@@ -7,8 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"fuzzyrt/internal/matfile/inflate"
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/format/inflate"
 )
 
 // PieceSize is how many bytes to handle at a time, so that they stay in the cache.

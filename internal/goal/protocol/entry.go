@@ -11,7 +11,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/goal/fuzzy"
 )
 
 // maxMagnitude keeps sums and squares of a protocol's numbers far from overflow.

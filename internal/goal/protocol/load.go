@@ -7,9 +7,9 @@ import (
 	"regexp"
 	"strings"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/textfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/textfile"
+	"fuzzyrt/internal/goal/fuzzy"
 )
 
 // The names of the built-in protocols.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/goal/fuzzy"
 )
 
 // builder collects a protocol as its file goes by.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/goal/fuzzy"
 )
 
 // Protocol is what a plan should achieve.

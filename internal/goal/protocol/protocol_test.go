@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"errors"
-	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -10,8 +9,9 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/outside"
+	"fuzzyrt/internal/goal/fuzzy"
 )
 
 // everyKey is in canonical form.
@@ -175,13 +175,9 @@ func TestMatch(t *testing.T) {
 	}
 }
 
-func TestBuiltinsEqualTheSharedFiles(t *testing.T) {
-	const folder = "../../../shared/protocols/"
-	if _, err := os.Stat(folder); err != nil {
-		t.Skip("no shared folder beside the repository")
-	}
+func TestOutsideFilesEqualTheBuiltins(t *testing.T) {
 	for _, name := range BuiltinNames() {
-		file, err := Load(folder + name + ".toml")
+		file, err := Load(outside.Path(t, "protocols/"+name+".toml"))
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,6 +1,6 @@
 package protocol
 
-import "fuzzyrt/internal/fuzzy"
+import "fuzzyrt/internal/goal/fuzzy"
 
 // shape is one way to write a fuzzy dose.
 type shape struct {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 // document walks the syntax tree of a file. Decoding into structs would lose each value's line.

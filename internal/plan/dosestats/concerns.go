@@ -1,11 +1,11 @@
-package appraisal
+package dosestats
 
 import (
 	"fmt"
 	"slices"
 	"strings"
 
-	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/source/dataset"
 )
 
 const (

@@ -1,15 +1,15 @@
-// Package appraisal works out what plans give the structures of a case.
-package appraisal
+// Package dosestats works out what plans give the structures of a case.
+package dosestats
 
 import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/dvh"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/goal/dvh"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // Reference is the name of the plan that a case's file holds.
@@ -29,12 +29,12 @@ type Appraisal struct {
 type Plan struct {
 	Name    string
 	Weights []float64
-	record.Assessment
+	resultfile.Assessment
 }
 
 // Structure is what each plan gives one structure.
 type Structure struct {
-	record.Structure
+	resultfile.Structure
 	Goal  fuzzy.Number // fuzzy.Any if there is none
 	Doses []Dose       // one per plan
 
@@ -44,7 +44,7 @@ type Structure struct {
 // Dose is what one plan gives one structure.
 type Dose struct {
 	Histogram dvh.Histogram // nil if the dose is not known
-	record.Statistics
+	resultfile.Statistics
 
 	cost float64 // its part of the objective
 }
@@ -66,11 +66,11 @@ func (a *Appraisal) Other(source dataset.Structure, dose dataset.Dose) Structure
 
 func (a *Appraisal) measure(source dataset.Structure, stated problem.Structure) Structure {
 	// A support that starts at 0 Gy or below asks for no dose, as in the thesis's organs.
-	s := Structure{Goal: stated.Goal, prescriptions: source.Prescriptions, Structure: record.Structure{
+	s := Structure{Goal: stated.Goal, prescriptions: source.Prescriptions, Structure: resultfile.Structure{
 		Name: source.Name, Voxels: source.Voxels, Target: source.Target || stated.Goal.A > 0,
 	}}
 	s.Prescribed = s.prescribed()
-	s.Doses = slices.Repeat([]Dose{{Statistics: record.NoStatistics(), cost: math.NaN()}}, len(a.Plans))
+	s.Doses = slices.Repeat([]Dose{{Statistics: resultfile.NoStatistics(), cost: math.NaN()}}, len(a.Plans))
 	if stated.Matrix == nil || stated.Matrix.Rows == 0 {
 		return s
 	}
@@ -85,21 +85,21 @@ func (a *Appraisal) measure(source dataset.Structure, stated problem.Structure) 
 }
 
 // prescribed is the least dose that meets a target's goal in full, or else what the file asks for.
-func (s *Structure) prescribed() record.Number {
+func (s *Structure) prescribed() resultfile.Number {
 	if !s.Target {
-		return record.Unknown()
+		return resultfile.Unknown()
 	}
 	if s.Goal.B > 0 {
-		return record.Number(s.Goal.B)
+		return resultfile.Number(s.Goal.B)
 	}
 	for _, kind := range []dataset.Kind{dataset.Prescribed, dataset.Minimum, dataset.MeanAtLeast} {
 		for _, p := range s.prescriptions {
 			if p.Kind == kind && p.Dose > 0 {
-				return record.Number(p.Dose)
+				return resultfile.Number(p.Dose)
 			}
 		}
 	}
-	return record.Unknown()
+	return resultfile.Unknown()
 }
 
 func leftOut(stated problem.Structure) (count int) {
@@ -115,7 +115,7 @@ func leftOut(stated problem.Structure) (count int) {
 }
 
 func (d *Dose) fill(h dvh.Histogram, s *Structure, stated problem.Structure) {
-	type n = record.Number
+	type n = resultfile.Number
 	d.Histogram, d.Min, d.Mean, d.Max = h, n(h.Min()), n(h.Mean()), n(h.Max())
 	d.D98, d.D95, d.D50, d.D2 = n(h.D(98)), n(h.D(95)), n(h.D(50)), n(h.D(2))
 	if s.Target {

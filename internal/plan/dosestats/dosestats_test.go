@@ -1,18 +1,18 @@
-package appraisal
+package dosestats
 
 import (
 	"math"
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/source/dataset"
 )
 
-func near(got record.Number, want float64) bool { return math.Abs(float64(got)-want) < 1e-12 }
+func near(got resultfile.Number, want float64) bool { return math.Abs(float64(got)-want) < 1e-12 }
 
 // onPaper gives the target 45, 50, 50 and 55 Gy, the organ 0 and 15, and the gland 20, under its first plan.
 func onPaper() *Appraisal {

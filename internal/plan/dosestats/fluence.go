@@ -1,4 +1,4 @@
-package appraisal
+package dosestats
 
 import (
 	"math"
@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // nearness is how close to a bound a beamlet counts as on it, since an interior-point plan never
@@ -29,13 +29,13 @@ func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
 			smoothing.AddMul(plan.Weights, product)
 			objective += weight / 2 * floats.Dot(plan.Weights, product)
 		}
-		plan.Assessment = record.Assessment{Objective: record.Number(objective), Fluence: describe(plan.Weights, a.MaxFluence, smoothing)}
+		plan.Assessment = resultfile.Assessment{Objective: resultfile.Number(objective), Fluence: describe(plan.Weights, a.MaxFluence, smoothing)}
 	}
 }
 
-func describe(weights []float64, bound float64, smoothing *sparse.Matrix) record.Fluence {
+func describe(weights []float64, bound float64, smoothing *sparse.Matrix) resultfile.Fluence {
 	largest := slices.Max(weights)
-	f := record.Fluence{Max: record.Number(largest), Roughness: record.Unknown()}
+	f := resultfile.Fluence{Max: resultfile.Number(largest), Roughness: resultfile.Unknown()}
 	for _, x := range weights {
 		if x <= nearness*largest {
 			f.Off++
@@ -44,7 +44,7 @@ func describe(weights []float64, bound float64, smoothing *sparse.Matrix) record
 		}
 	}
 	if smoothing != nil {
-		f.Roughness = record.Number(roughness(weights, smoothing))
+		f.Roughness = resultfile.Number(roughness(weights, smoothing))
 	}
 	return f
 }

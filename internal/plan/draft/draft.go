@@ -8,9 +8,9 @@ import (
 	"strings"
 	"unicode"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // Draft has an entry for each structure of a case.

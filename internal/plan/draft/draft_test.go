@@ -4,22 +4,21 @@ import (
 	"context"
 	"errors"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/draft"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/outside"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/draft"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/source/dataset"
 )
 
 func must[T any](value T, err error) T {
@@ -35,8 +34,8 @@ func checkDraft(t *testing.T, path string, wants ...string) {
 	c := must(source.Open(t.Context(), path))
 	t.Cleanup(func() { _ = c.Close() })
 	text := must(planning.Draft(t.Context(), c))
-	plan := must(planning.Solve(t.Context(), c, nil, solver.Options{}))
-	if plan.Status != outcome.Optimal || !strings.Contains(strings.Join(plan.Warnings, "\n"), "the goals are a draft") {
+	plan := must(planning.Job{}.Solve(t.Context(), c))
+	if plan.Status != solution.Optimal || !strings.Contains(strings.Join(plan.Warnings, "\n"), "the goals are a draft") {
 		t.Errorf("%s is %s, with the warnings %q", path, plan.Status, plan.Warnings)
 	}
 	if printed := must(protocol.Parse(path, text)).TOML(); printed != plan.Protocol.TOML() {
@@ -67,11 +66,8 @@ func TestEveryTROTSSite(t *testing.T) {
 	checkDraft(t, "testdata/liver.mat", "max_fluence = 44000", "triangle = [0, 60, 66]", "\"Kidney (R)\"\nat_most = [4.5, 15]")
 }
 
-func TestMatRadsOwnWorkspaces(t *testing.T) {
-	const folder = "../../../shared/matrad"
-	if _, err := os.Stat(folder); err != nil {
-		t.Skip(err)
-	}
+func TestOutsideWorkspacesOfMatRad(t *testing.T) {
+	folder := outside.Path(t, "matrad")
 	for _, path := range must(filepath.Glob(folder + "/*_testData.mat")) {
 		checkDraft(t, path, "triangle = [22.5, 45, 49.5]\nweight = 800", "at_most = [0, 49.5]\nweight = 400")
 	}
@@ -79,7 +75,7 @@ func TestMatRadsOwnWorkspaces(t *testing.T) {
 }
 
 func TestATargetWithNoDoseGetsATemplate(t *testing.T) {
-	c := &dataset.Case{Name: "old", Source: dataset.MatRad, Structures: []dataset.Structure{{Name: "PTV", Voxels: 1, Target: true}}}
+	c := source.Input{Case: &dataset.Case{Name: "old", Source: dataset.MatRad, Structures: []dataset.Structure{{Name: "PTV", Voxels: 1, Target: true}}}}
 	text, err := planning.Draft(t.Context(), c)
 	if !errors.Is(err, fault.ErrInput) || !strings.Contains(text, "# name = \"PTV\"\n# triangle = [30, 60, 66]") {
 		t.Errorf("got %v and\n%s", err, text)
@@ -110,9 +106,9 @@ func TestAnyPrescriptionReadsBack(t *testing.T) {
 		if !draft.New(c).HasTarget() {
 			return
 		}
-		setup := must(planning.NewSetup(c, nil))
+		setup := must(planning.NewSetup(source.Input{Case: c}, nil))
 		must(0, setup.Load(context.Background(), 1))
-		if printed := must(protocol.Parse("draft", must(planning.Draft(context.Background(), c)))).TOML(); printed != setup.Protocol.TOML() {
+		if printed := must(protocol.Parse("draft", must(planning.Draft(context.Background(), source.Input{Case: c})))).TOML(); printed != setup.Protocol.TOML() {
 			t.Fatalf("printed\n%s\nbut set up\n%s", printed, setup.Protocol.TOML())
 		}
 	})

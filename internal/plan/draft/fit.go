@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/source/dataset"
 )
 
 const (

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // The thesis's rule (Huaccha Neyra 2021, Table 4), as shares of a prescribed dose.

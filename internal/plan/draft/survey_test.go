@@ -1,19 +1,18 @@
-package survey_test
+package draft_test
 
 import (
 	"testing"
 
 	"fuzzyrt/internal/source"
-	"fuzzyrt/internal/survey"
 )
 
 func TestMeasureMatchesTheEstimatesAndPassesOverWhatIsNoDose(t *testing.T) {
-	c, err := source.Open(t.Context(), "../draft/testdata/prostate.mat")
+	c, err := source.Open(t.Context(), "testdata/prostate.mat")
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = c.Close() })
-	sizes, err := survey.Measure(t.Context(), c)
+	sizes, err := c.Measure(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}

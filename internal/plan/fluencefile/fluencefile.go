@@ -1,5 +1,5 @@
-// Package planfile reads and writes a fluence, as text or in a MAT file.
-package planfile
+// Package fluencefile reads and writes a fluence, as text or in a MAT file.
+package fluencefile
 
 import (
 	"bytes"
@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // largestWeight keeps doses and their squares finite.

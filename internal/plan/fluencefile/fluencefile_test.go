@@ -1,4 +1,4 @@
-package planfile
+package fluencefile
 
 import (
 	"bytes"
@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/matwrite"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/source/dataset"
 )
 
 var (

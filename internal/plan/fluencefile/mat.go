@@ -1,13 +1,13 @@
-package planfile
+package fluencefile
 
 import (
 	"context"
 	"io"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/matwrite"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // The names that TROTS and matRad give a fluence.

@@ -1,4 +1,4 @@
-package planfile
+package fluencefile
 
 import (
 	"context"
@@ -8,9 +8,9 @@ import (
 	"strings"
 	"unicode"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/textfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/textfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 const (

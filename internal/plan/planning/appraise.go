@@ -8,10 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"fuzzyrt/internal/appraisal"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/plan/dosestats"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // fewEntries take too little memory to be worth collecting at once.
@@ -19,7 +20,7 @@ const fewEntries = 1 << 20
 
 // appraiser measures plans on a case. Whatever it cannot read costs a warning, and never the plans.
 type appraiser struct {
-	*appraisal.Appraisal
+	*dosestats.Appraisal
 	setup    *Setup
 	options  solver.Options
 	warnings []string
@@ -27,11 +28,11 @@ type appraiser struct {
 
 // appraise measures plans on the protocol's structures and, unless they are skipped, on the others.
 // It takes the matrices from the setup, so that the others are read into their room.
-func appraise(ctx context.Context, s *Setup, plans []appraisal.Plan, o solver.Options, skipOthers bool) (*appraisal.Appraisal, []string) {
-	a := &appraiser{setup: s, options: o, Appraisal: &appraisal.Appraisal{
-		MaxFluence: s.Problem.MaxFluence, Plans: plans, Structures: make([]appraisal.Structure, len(s.Indices)),
+func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Options, skipOthers bool) (*dosestats.Appraisal, []string) {
+	a := &appraiser{setup: s, options: o, Appraisal: &dosestats.Appraisal{
+		MaxFluence: s.Problem.MaxFluence, Plans: plans, Structures: make([]dosestats.Structure, len(s.Indices)),
 	}}
-	parallel.Each(threadCount(o.Threads), len(s.Indices), func(_, i int) {
+	parallel.Each(parallel.Workers(o.Threads), len(s.Indices), func(_, i int) {
 		a.Structures[i] = a.Planned(s.Case.Structures[s.Indices[i]], s.Problem.Structures[i])
 		s.Problem.Structures[i].Matrix = nil
 	})
@@ -48,7 +49,7 @@ func appraise(ctx context.Context, s *Setup, plans []appraisal.Plan, o solver.Op
 func (a *appraiser) assess(ctx context.Context) {
 	smoothing := a.setup.Problem.Smoothing
 	if read := a.setup.Case.Smoothing; smoothing == nil && read != nil {
-		err := attempt(func() (err error) {
+		err := fault.Attempt(func() (err error) {
 			smoothing, err = read(ctx)
 			return err
 		})
@@ -80,11 +81,11 @@ func (a *appraiser) addOthers(ctx context.Context) {
 	// Two are read at once only if they need no more than the protocol's structures did.
 	workers := 1
 	if 2*largest <= planned {
-		workers = min(2, threadCount(a.options.Threads))
+		workers = min(2, parallel.Workers(a.options.Threads))
 	}
-	measured, errs := make([]appraisal.Structure, len(others)), make([]error, len(others))
+	measured, errs := make([]dosestats.Structure, len(others)), make([]error, len(others))
 	parallel.Each(workers, len(others), func(_, i int) {
-		errs[i] = attempt(func() (err error) {
+		errs[i] = fault.Attempt(func() (err error) {
 			measured[i], err = a.readOther(ctx, others[i])
 			return err
 		})
@@ -108,27 +109,17 @@ func (a *appraiser) addOthers(ctx context.Context) {
 	}
 }
 
-func (a *appraiser) readOther(ctx context.Context, s dataset.Structure) (appraisal.Structure, error) {
+func (a *appraiser) readOther(ctx context.Context, s dataset.Structure) (dosestats.Structure, error) {
 	if err := ctx.Err(); err != nil {
-		return appraisal.Structure{}, err
+		return dosestats.Structure{}, err
 	}
 	// Reading a matrix takes less than solving on it would.
 	if a.options.CheckMemory(solver.Size{Entries: s.Entries}) != nil {
-		return appraisal.Structure{}, fmt.Errorf("its matrix of about %d entries would not fit in the memory allowed", s.Entries)
+		return dosestats.Structure{}, fmt.Errorf("its matrix of about %d entries would not fit in the memory allowed", s.Entries)
 	}
 	dose, err := s.Load(ctx)
 	if err != nil {
-		return appraisal.Structure{}, err
+		return dosestats.Structure{}, err
 	}
 	return a.Other(s, dose), nil
-}
-
-// attempt turns a bug in work that a plan can do without into an error.
-func attempt(work func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v", cause)
-		}
-	}()
-	return work()
 }

@@ -8,12 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/appraisal"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/phantom"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/plan/dosestats"
 	"fuzzyrt/internal/solver"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/phantom"
 )
 
 func reported(plan *Plan) (names []string) {
@@ -29,8 +30,8 @@ func TestWhatIsOnlyReportedNeverCostsThePlan(t *testing.T) {
 	c.Structures = append(c.Structures,
 		dataset.Structure{Name: "Negative", Voxels: 1, Load: func(context.Context) (dataset.Dose, error) { return dataset.Dose{}, dataset.ErrNotDose }},
 		dataset.Structure{Name: "Buggy", Voxels: 1}, dataset.Structure{Name: "Vast", Voxels: 1, Entries: 1 << 30})
-	plan := must(Solve(t.Context(), c, goals(target), solver.Options{MaxMemory: 1 << 30}))
-	if plan.Status != outcome.Optimal || !slices.Equal(reported(plan), []string{"Target", "Organ"}) {
+	plan := must(Job{Goals: goals(target), Options: solver.Options{MaxMemory: 1 << 30}}.Solve(t.Context(), c))
+	if plan.Status != solution.Optimal || !slices.Equal(reported(plan), []string{"Target", "Organ"}) {
 		t.Errorf("%s with %q", plan.Status, reported(plan))
 	}
 	for _, want := range []string{"Damaged is not reported: damaged", "Negative is not reported", "Buggy is not reported: internal", "would not fit", "roughness is not"} {
@@ -54,19 +55,19 @@ func TestAStopWhileReadingTheOthersKeepsThePlan(t *testing.T) {
 	}
 	r := begin(ctx, Job{Goals: goals(target), Options: solver.Options{Threads: 1}}, 0)
 	defer r.end()
-	if plan := must(r.solve(c)); plan.Status != outcome.Optimal || !strings.Contains(fmt.Sprint(plan.Warnings), "not reported: Damaged, Organ") {
+	if plan := must(r.solve(c)); plan.Status != solution.Optimal || !strings.Contains(fmt.Sprint(plan.Warnings), "not reported: Damaged, Organ") {
 		t.Errorf("%s with %q", plan.Status, plan.Warnings)
 	}
 }
 
 func TestAnEvaluationAgreesWithTheSolver(t *testing.T) {
-	c := phantom.Small(1)
-	job := Job{Out: t.TempDir(), Open: func(context.Context) (*dataset.Case, error) { return c, nil }, Goals: goals(
+	c := source.Input{Case: phantom.Small(1)}
+	job := Job{Out: t.TempDir(), Open: func(context.Context) (source.Input, error) { return c, nil }, Goals: goals(
 		"smoothing = 0.01\nper_structure = true\n[[structure]]\nname = 'PTV 0-46 Gy'\ntriangle = [20, 46, 55]\nweight = 3\n" +
 			"[[structure]]\nname = 'larynx'\nmean_weight = 0.1\n[[structure]]\nname = 'spinal cord'\nat_most = [9, 10]\nweight = 0")}
 	plan := must(job.Solve(t.Context(), c))
 	c.Reference = plan.Fluence
-	got := must(job.Evaluate(t.Context(), []string{appraisal.Reference})).Plans[0]
+	got := must(job.Evaluate(t.Context(), []string{dosestats.Reference})).Plans[0]
 	if math.Abs(float64(got.Objective)/plan.Objective-1) > 1e-12 || got.Structures[0].Statistics != plan.Structures[0].Statistics {
 		t.Errorf("evaluated %+v, but solved to %v with %+v", got, plan.Objective, plan.Structures[0])
 	}

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/problem"
 )
 
 // A derived bound is this many times the fluence that doses a target with all beamlets alike, or

@@ -5,25 +5,23 @@ import (
 	"fmt"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/draft"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/draft"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
 )
 
-// defaultSetup applies the case's own protocol, the built-in one for head and neck, or else a draft.
-func defaultSetup(c *dataset.Case) (*Setup, error) {
-	switch headAndNeck := protocol.Builtin(protocol.HeadAndNeck); {
-	case c.Protocol != nil:
-		return NewSetup(c, c.Protocol)
-	case c.Source == dataset.TROTS && hasStructure(c, headAndNeck.Goals[0].Structure):
-		return NewSetup(c, headAndNeck)
+// builtinFor returns the protocol for head and neck if the case is such a patient of TROTS, or else nil.
+func builtinFor(c *dataset.Case) *protocol.Protocol {
+	p := protocol.Builtin(protocol.HeadAndNeck)
+	isTarget := func(s dataset.Structure) bool {
+		return protocol.NameKey(s.Name) == protocol.NameKey(p.Goals[0].Structure)
 	}
-	return draftSetup(c, draft.New(c))
-}
-
-func hasStructure(c *dataset.Case, name string) bool {
-	return slices.ContainsFunc(c.Structures, func(s dataset.Structure) bool { return protocol.NameKey(s.Name) == protocol.NameKey(name) })
+	if c.Source == dataset.TROTS && slices.ContainsFunc(c.Structures, isTarget) {
+		return p
+	}
+	return nil
 }
 
 func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
@@ -31,7 +29,7 @@ func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
 		return nil, fault.Inputf("%s prescribes no dose for a target that can be read, so no protocol can be drafted; write one and pass it with --protocol. The case's structures are: %q",
 			c.Name, StructureNames(c))
 	}
-	s, err := NewSetup(c, d.Protocol())
+	s, err := NewSetup(source.Input{Case: c}, d.Protocol())
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +44,7 @@ func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
 // loadDraft reads the matrices, fits the draft to them, and sets the problem up anew.
 func (s *Setup) loadDraft(ctx context.Context, threads int) error {
 	loaded := make([]dataset.Dose, len(s.Indices))
-	if err := LoadEach(ctx, s.Case.PassingOverNonDoses(), s.Indices, threads, func(i int, dose dataset.Dose) { loaded[i] = dose }); err != nil {
+	if err := s.Case.PassingOverNonDoses().LoadEach(ctx, s.Indices, threads, func(i int, dose dataset.Dose) { loaded[i] = dose }); err != nil {
 		return err
 	}
 	doses := map[int]dataset.Dose{}
@@ -67,9 +65,9 @@ func (s *Setup) loadDraft(ctx context.Context, threads int) error {
 
 // Draft returns the commented protocol that a case's prescription suggests, or the case's own
 // protocol if it has one. If no target has a dose, it returns a text to fill in with the error.
-func Draft(ctx context.Context, c *dataset.Case) (string, error) {
-	d := draft.New(c)
-	s, err := draftSetup(c, d)
+func Draft(ctx context.Context, c source.Input) (string, error) {
+	d := draft.New(c.Case)
+	s, err := draftSetup(c.Case, d)
 	if c.Protocol != nil {
 		s, err = NewSetup(c, c.Protocol)
 	} else if err != nil {

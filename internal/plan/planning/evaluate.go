@@ -8,13 +8,14 @@ import (
 	"path/filepath"
 	"slices"
 
-	"fuzzyrt/internal/appraisal"
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/planfile"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/plan/dosestats"
+	"fuzzyrt/internal/plan/fluencefile"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // EvaluationFile is to an evaluation's folder what ResultFile is to a plan's.
@@ -22,7 +23,7 @@ const EvaluationFile = "evaluation.json"
 
 // Evaluate measures plans from anywhere by the job's protocol, and writes their report in place of
 // a solve's. Each plan is a file, a solve's folder, or the word for the case's own.
-func (j Job) Evaluate(ctx context.Context, plans []string) (*record.Evaluation, error) {
+func (j Job) Evaluate(ctx context.Context, plans []string) (*resultfile.Evaluation, error) {
 	if err := j.Prepare(); err != nil {
 		return nil, err
 	}
@@ -45,11 +46,11 @@ func (j Job) Evaluate(ctx context.Context, plans []string) (*record.Evaluation, 
 	if _, err := render(files, j.Options.Threads); err != nil {
 		return nil, err
 	}
-	seal := atomicfile.File{Name: EvaluationFile, Content: func(w io.Writer) error { return record.Write(w, evaluation) }}
+	seal := atomicfile.File{Name: EvaluationFile, Content: func(w io.Writer) error { return resultfile.Write(w, evaluation) }}
 	return evaluation, atomicfile.WriteSet(j.Out, append(files, seal))
 }
 
-func (j Job) compare(ctx context.Context, c *dataset.Case, names []string) (*report.Report, error) {
+func (j Job) compare(ctx context.Context, c source.Input, names []string) (*report.Report, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	setup, err := NewSetup(c, j.Goals)
@@ -76,35 +77,35 @@ func (j Job) compare(ctx context.Context, c *dataset.Case, names []string) (*rep
 }
 
 // readPlans also returns the files that it read.
-func readPlans(ctx context.Context, c *dataset.Case, names []string) (plans []appraisal.Plan, paths []string, err error) {
+func readPlans(ctx context.Context, c *dataset.Case, names []string) (plans []dosestats.Plan, paths []string, err error) {
 	for i, name := range names {
 		if slices.Contains(names[:i], name) {
 			return nil, nil, fault.Inputf("the plan %s is given twice; give each once", name)
 		}
 		weights := c.Reference
-		if name != appraisal.Reference {
+		if name != dosestats.Reference {
 			path := name
 			if info, err := os.Stat(path); err == nil && info.IsDir() {
 				path = filepath.Join(path, FluenceFile)
 			}
-			if weights, err = planfile.Read(ctx, path, c); err != nil {
+			if weights, err = fluencefile.Read(ctx, path, c); err != nil {
 				return nil, nil, err
 			}
 			paths = append(paths, path)
 		} else if weights == nil {
 			return nil, nil, fault.Inputf("%s holds no reference plan; give the path of a plan, such as ./%s for a file of that name", c.Name, name)
 		}
-		plans = append(plans, appraisal.Plan{Name: name, Weights: weights})
+		plans = append(plans, dosestats.Plan{Name: name, Weights: weights})
 	}
 	return plans, paths, nil
 }
 
-func evaluationOf(account *report.Report) *record.Evaluation {
-	e := &record.Evaluation{FormatVersion: record.FormatVersion, Warnings: append([]string{}, account.Warnings...), Origin: account.Origin}
+func evaluationOf(account *report.Report) *resultfile.Evaluation {
+	e := &resultfile.Evaluation{FormatVersion: resultfile.FormatVersion, Warnings: append([]string{}, account.Warnings...), Origin: account.Origin}
 	for k, plan := range account.Appraisal.Plans {
-		evaluated := record.EvaluatedPlan{Name: plan.Name, Assessment: plan.Assessment}
+		evaluated := resultfile.EvaluatedPlan{Name: plan.Name, Assessment: plan.Assessment}
 		for _, s := range account.Appraisal.Structures {
-			evaluated.Structures = append(evaluated.Structures, record.EvaluatedStructure{Structure: s.Structure, Statistics: s.Doses[k].Statistics})
+			evaluated.Structures = append(evaluated.Structures, resultfile.EvaluatedStructure{Structure: s.Structure, Statistics: s.Doses[k].Statistics})
 		}
 		e.Plans = append(e.Plans, evaluated)
 	}

@@ -5,29 +5,28 @@ import (
 	"runtime"
 	"time"
 
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/source"
 )
 
 // Job is a whole solve, from the names of its inputs to a folder of outputs.
 type Job struct {
-	Open       func(context.Context) (*dataset.Case, error)
+	Open       func(context.Context) (source.Input, error)
 	Protocol   string             // a built-in name or a file; empty for the default
 	Goals      *protocol.Protocol // if set, stands for Protocol, which is then not read
 	Out        string             // the folder of outputs
 	TimeLimit  time.Duration      // on reading and solving together; 0 for none
 	SkipOthers bool               // report on the protocol's structures alone
 	Options    solver.Options
-	Batch      *record.Request // what the result is to say that a batch asked for
+	Batch      *resultfile.Request // what the result is to say that a batch asked for
 }
 
 // Opener returns a Job's Open for the case at path.
-func Opener(path string) func(context.Context) (*dataset.Case, error) {
-	return func(ctx context.Context) (*dataset.Case, error) { return source.Open(ctx, path) }
+func Opener(path string) func(context.Context) (source.Input, error) {
+	return func(ctx context.Context) (source.Input, error) { return source.Open(ctx, path) }
 }
 
 // LimitProcess holds the readers and the garbage collector to the job's threads too. It is for a
@@ -82,7 +81,7 @@ func (r *run) openAndSolve() (*Plan, error) {
 	return r.solve(c)
 }
 
-func closeCase(c *dataset.Case) { _ = c.Release() } // it was only read
+func closeCase(c source.Input) { _ = c.Release() } // it was only read
 
 // AmpleMemory opens the case to estimate the bytes with which the job runs at full speed.
 func (j Job) AmpleMemory(ctx context.Context) (int64, error) {

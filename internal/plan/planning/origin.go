@@ -4,15 +4,15 @@ import (
 	"context"
 	"fmt"
 
-	"fuzzyrt/internal/checksum"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/version"
+	"fuzzyrt/internal/base/checksum"
+	"fuzzyrt/internal/base/version"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // startIdentifying takes the checksums of a case's files while the case is being read. The function
 // that it returns waits for them, and adds a warning for each that is missing.
-func startIdentifying(ctx context.Context, c *dataset.Case, more ...string) func(*Setup, []string) (record.Origin, []string) {
+func startIdentifying(ctx context.Context, c *dataset.Case, more ...string) func(*Setup, []string) (resultfile.Origin, []string) {
 	var inputs []checksum.File
 	var failures []string
 	done := make(chan struct{})
@@ -28,9 +28,9 @@ func startIdentifying(ctx context.Context, c *dataset.Case, more ...string) func
 			}
 		}
 	}()
-	return func(s *Setup, warnings []string) (record.Origin, []string) {
+	return func(s *Setup, warnings []string) (resultfile.Origin, []string) {
 		<-done
-		return record.Origin{
+		return resultfile.Origin{
 			Case: c.Name, Source: c.Source, Beamlets: c.Beamlets, MaxFluence: s.Problem.MaxFluence,
 			Protocol: s.Protocol.TOML(), Inputs: inputs, Version: version.String(),
 		}, append(warnings, failures...)

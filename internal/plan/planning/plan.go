@@ -5,39 +5,39 @@ import (
 	"slices"
 	"time"
 
-	"fuzzyrt/internal/appraisal"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/dosestats"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // Plan is the solver's result with the doses that it gives. It holds on to no matrix.
 type Plan struct {
-	outcome.Result // its indices are into Structures, and its Warnings are all of the run's
+	solution.Result // its indices are into Structures, and its Warnings are all of the run's
 
-	Protocol   *protocol.Protocol       // nil if the run stopped before the case was open
-	Structures []record.StructureResult // the protocol's, in its order, and then any others
-	History    []outcome.Iteration
+	Protocol   *protocol.Protocol           // nil if the run stopped before the case was open
+	Structures []resultfile.StructureResult // the protocol's, in its order, and then any others
+	History    []solution.Iteration
 
 	LoadTime, SolveTime, TotalTime time.Duration
 
 	job       Job
-	origin    record.Origin
+	origin    resultfile.Origin
 	width     int                  // of the file's own fluence
-	appraisal *appraisal.Appraisal // of the fluence and then the file's reference, as far as they exist
-	widening  *record.Widening
+	appraisal *dosestats.Appraisal // of the fluence and then the file's reference, as far as they exist
+	widening  *resultfile.Widening
 }
 
 // describe adds to a result what it means for the case.
 func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 	p.Protocol, p.width, p.widening = s.Protocol, s.Case.Width, widen(s, p.Widening)
 	p.job.Open, p.job.Options.Progress = nil, nil // they may hold the case
-	var plans []appraisal.Plan
+	var plans []dosestats.Plan
 	if p.Fluence != nil {
-		plans = append(plans, appraisal.Plan{Name: "this plan", Weights: p.Fluence})
+		plans = append(plans, dosestats.Plan{Name: "this plan", Weights: p.Fluence})
 	}
 	if s.Case.Reference != nil {
-		plans = append(plans, appraisal.Plan{Name: appraisal.Reference, Weights: s.Case.Reference})
+		plans = append(plans, dosestats.Plan{Name: dosestats.Reference, Weights: s.Case.Reference})
 	}
 	var warnings []string
 	p.appraisal, warnings = appraise(ctx, s, plans, p.job.Options, skipOthers || p.Fluence == nil)
@@ -49,7 +49,7 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 	}
 	p.Warnings = slices.Concat(s.Warnings, p.Warnings, warnings)
 	for i, measured := range p.appraisal.Structures {
-		structure := record.StructureResult{Structure: measured.Structure, Statistics: record.NoStatistics(), StartMean: record.Unknown()}
+		structure := resultfile.StructureResult{Structure: measured.Structure, Statistics: resultfile.NoStatistics(), StartMean: resultfile.Unknown()}
 		if p.Fluence != nil {
 			structure.Statistics = measured.Doses[0].Statistics
 		}
@@ -57,7 +57,7 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 			structure.Reference = &measured.Doses[len(plans)-1].Statistics
 		}
 		if i < len(p.StartDoses) {
-			structure.StartMean = record.Number(p.StartDoses[i])
+			structure.StartMean = resultfile.Number(p.StartDoses[i])
 		}
 		p.Structures = append(p.Structures, structure)
 	}
@@ -65,11 +65,11 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 
 // widen writes the protocol with its widened goals. It states the bound that the solve had, which
 // might otherwise be derived anew from those goals.
-func widen(s *Setup, goals []outcome.Widened) *record.Widening {
+func widen(s *Setup, goals []solution.Widened) *resultfile.Widening {
 	if len(goals) == 0 {
 		return nil
 	}
-	var widening record.Widening
+	var widening resultfile.Widening
 	wider := *s.Protocol
 	wider.MaxFluence, wider.Goals = s.Problem.MaxFluence, slices.Clone(wider.Goals)
 	for _, widened := range goals {

@@ -13,32 +13,33 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
 )
 
 var errDamaged = fault.Inputf("damaged matrix")
 
 // paperCase has two beamlets. The first alone reaches the target, the second the organ.
-func paperCase() *dataset.Case {
+func paperCase() source.Input {
 	structure := func(name string, offset []float64, rows ...[]float64) dataset.Structure {
 		return dataset.Structure{Name: name, Voxels: len(rows), Load: func(context.Context) (dataset.Dose, error) {
 			return dataset.Dose{Matrix: sparse.FromRows(rows), Offset: offset}, nil
 		}}
 	}
-	return &dataset.Case{Name: "paper", Source: dataset.TROTS, Beamlets: 2, Width: 2, Notes: []string{"a note"}, Structures: []dataset.Structure{
+	return source.Input{Case: &dataset.Case{Name: "paper", Source: dataset.TROTS, Beamlets: 2, Width: 2, Notes: []string{"a note"}, Structures: []dataset.Structure{
 		{Name: "Damaged", Voxels: 1, Load: func(context.Context) (dataset.Dose, error) { return dataset.Dose{}, errDamaged }},
 		structure("Target", []float64{10}, []float64{2, 0}),
 		structure("Organ", nil, []float64{0, 1}, []float64{0, 0}),
 		structure("Empty", nil),
-	}}
+	}}}
 }
 
 const (
@@ -81,19 +82,19 @@ func TestProtocolsThatDoNotSuitTheCase(t *testing.T) {
 		"[[structure]]\nname = 'lens'\nmean_weight = 1\noptional = true": "none of the protocol's structures",
 		target + "[[structure]]\nname = 'damaged'\nmean_weight = 1":      errDamaged.Error(),
 	} {
-		if _, err := Solve(t.Context(), paperCase(), goals(text), solver.Options{}); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
+		if _, err := (Job{Goals: goals(text)}).Solve(t.Context(), paperCase()); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want an input error with %q", text, err, want)
 		}
 	}
 }
 
 func TestDosesCoverEveryVoxelAndTheFluenceReadsBackExactly(t *testing.T) {
-	plan := must(Solve(t.Context(), paperCase(), goals(target+organ), solver.Options{Tolerance: 1e-9}))
+	plan := must(Job{Goals: goals(target + organ), Options: solver.Options{Tolerance: 1e-9}}.Solve(t.Context(), paperCase()))
 	result, fluence := writeAndRead(t, plan)
 	if !slices.Equal(fluence, plan.Fluence) || math.Abs(fluence[0]-20) > 1e-2 || math.Abs(fluence[1]-8) > 1e-2 {
 		t.Fatalf("wrote %v for %v, want about [20 8]", fluence, plan.Fluence)
 	}
-	inTarget, inOrgan := record.Number(10+2*fluence[0]), record.Number(fluence[1])
+	inTarget, inOrgan := resultfile.Number(10+2*fluence[0]), resultfile.Number(fluence[1])
 	if len(result.Structures) != 2 {
 		t.Fatalf("got %+v", result.Structures)
 	}
@@ -118,22 +119,22 @@ func TestAStopWhileReading(t *testing.T) {
 	slowMatrix := paperCase()
 	slowMatrix.Structures[2].Load = func(ctx context.Context) (dataset.Dose, error) { return dataset.Dose{}, hang(ctx) }
 	for name, test := range map[string]struct {
-		open    func(context.Context) (*dataset.Case, error)
+		open    func(context.Context) (source.Input, error)
 		fluence []float64
 	}{
-		"the file": {func(ctx context.Context) (*dataset.Case, error) { return nil, hang(ctx) }, nil},
-		"a matrix": {func(context.Context) (*dataset.Case, error) { return slowMatrix, nil }, []float64{0, 0}},
+		"the file": {func(ctx context.Context) (source.Input, error) { return source.Input{}, hang(ctx) }, nil},
+		"a matrix": {func(context.Context) (source.Input, error) { return slowMatrix, nil }, []float64{0, 0}},
 	} {
 		r := begin(expired, Job{Open: test.open, Goals: goals(target + organ)}, 0)
 		result, fluence := writeAndRead(t, must(r.openAndSolve()))
 		r.end()
-		if result.Status != outcome.Stopped || result.Reason != outcome.TimeLimit || !math.IsNaN(float64(result.Objective)) || !slices.Equal(fluence, test.fluence) {
+		if result.Status != solution.Stopped || result.Reason != solution.TimeLimit || !math.IsNaN(float64(result.Objective)) || !slices.Equal(fluence, test.fluence) {
 			t.Errorf("reading %s: got %+v with fluence %v", name, result, fluence)
 		}
 	}
 }
 
-func writeAndRead(t *testing.T, plan *Plan) (result record.Result, fluence []float64) {
+func writeAndRead(t *testing.T, plan *Plan) (result resultfile.Result, fluence []float64) {
 	t.Helper()
 	dir := t.TempDir()
 	if err := plan.Write(dir); err != nil {

@@ -1,23 +1,23 @@
 package planning
 
 import (
-	"fuzzyrt/internal/meter"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/meter"
 )
 
 // Record returns what result.json says of the plan, but for the list of its other files.
-func (p *Plan) Record() *record.Result {
-	r := &record.Result{
-		FormatVersion: record.FormatVersion, Status: p.Status, Reason: p.Reason, Conflict: p.ConflictNames(),
-		Objective: record.Number(p.Objective), LowerBound: record.Number(p.LowerBound), RelativeGap: record.Number(p.Gap), Iterations: p.Iterations,
-		Settings: record.Settings{
+func (p *Plan) Record() *resultfile.Result {
+	r := &resultfile.Result{
+		FormatVersion: resultfile.FormatVersion, Status: p.Status, Reason: p.Reason, Conflict: p.ConflictNames(),
+		Objective: resultfile.Number(p.Objective), LowerBound: resultfile.Number(p.LowerBound), RelativeGap: resultfile.Number(p.Gap), Iterations: p.Iterations,
+		Settings: resultfile.Settings{
 			Backend: p.Backend, ISA: p.ISA, Threads: p.Threads, Method: p.Method, Centering: p.Centering, Start: p.Start,
 			Precision: p.Precision, Tolerance: p.Tolerance, MaxIterations: p.job.Options.MaxIterations,
 			MaxMemory: p.job.Options.MaxMemory, TimeLimit: p.job.TimeLimit.Seconds(),
 		},
 		Seconds:    p.seconds(),
 		Warnings:   append([]string{}, p.Warnings...),
-		Structures: append([]record.StructureResult{}, p.Structures...),
+		Structures: append([]resultfile.StructureResult{}, p.Structures...),
 		Widening:   p.widening, Thesis: p.thesis(), Origin: p.origin, Batch: p.job.Batch,
 	}
 	plans := p.appraisal.Plans
@@ -30,28 +30,28 @@ func (p *Plan) Record() *record.Result {
 	return r
 }
 
-func (p *Plan) seconds() record.Seconds {
-	s := record.Seconds{
+func (p *Plan) seconds() resultfile.Seconds {
+	s := resultfile.Seconds{
 		Load: p.LoadTime.Seconds(), Solve: p.SolveTime.Seconds(),
 		Statistics: (p.TotalTime - p.LoadTime - p.SolveTime).Seconds(), Total: p.TotalTime.Seconds(),
 	}
 	for phase := range meter.Phases {
-		s.Phases = append(s.Phases, record.Phase{Name: phase.String(), Seconds: p.Work[phase].Time.Seconds()})
+		s.Phases = append(s.Phases, resultfile.Phase{Name: phase.String(), Seconds: p.Work[phase].Time.Seconds()})
 	}
 	return s
 }
 
-func (p *Plan) thesis() *record.Thesis {
+func (p *Plan) thesis() *resultfile.Thesis {
 	if p.Thesis == nil {
 		return nil
 	}
-	thesis := &record.Thesis{Objective: record.Number(p.Thesis.Objective)}
+	thesis := &resultfile.Thesis{Objective: resultfile.Number(p.Thesis.Objective)}
 	for i, value := range p.Thesis.Criteria {
-		thesis.Criteria[i] = record.Number(value)
+		thesis.Criteria[i] = resultfile.Number(value)
 	}
 	for i, xi := range p.Thesis.MeanXi {
 		thesis.Structures = append(thesis.Structures,
-			record.ThesisDose{Name: p.Structures[i].Name, MeanXi: record.Number(xi), MeanDose: record.Number(p.Thesis.MeanDose[i])})
+			resultfile.ThesisDose{Name: p.Structures[i].Name, MeanXi: resultfile.Number(xi), MeanDose: resultfile.Number(p.Thesis.MeanDose[i])})
 	}
 	return thesis
 }

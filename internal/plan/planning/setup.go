@@ -1,19 +1,19 @@
 package planning
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/draft"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/plain"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/draft"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/plain"
 )
 
 // Setup is a protocol applied to a case.
@@ -33,11 +33,11 @@ type Setup struct {
 
 // NewSetup matches a protocol, or the case's default one for nil, to a case. It reads no matrix,
 // only the headers of those that the protocol names, which the Setup's own Case then has.
-func NewSetup(c *dataset.Case, p *protocol.Protocol) (*Setup, error) {
-	if p == nil {
-		return defaultSetup(c)
+func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
+	if p = cmp.Or(p, in.Protocol, builtinFor(in.Case)); p == nil {
+		return draftSetup(in.Case, draft.New(in.Case))
 	}
-	c, err := plain.Attach(context.Background(), c, p)
+	c, err := plain.Attach(context.Background(), in.Case, p)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 	if s.draft != nil {
 		err = s.loadDraft(ctx, threads)
 	} else {
-		err = LoadEach(ctx, s.Case, s.Indices, threads, s.setDose)
+		err = s.Case.LoadEach(ctx, s.Indices, threads, s.setDose)
 	}
 	if err != nil {
 		return err
@@ -123,30 +123,4 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 
 func (s *Setup) setDose(i int, dose dataset.Dose) {
 	s.Problem.Structures[i].Matrix, s.Problem.Structures[i].Offset = dose.Matrix, dose.Offset
-}
-
-// LoadEach reads the structures at the given indices, at most threads at once (0 for every core),
-// and passes each to use, concurrently, with its position in indices. It stops at the first error.
-func LoadEach(ctx context.Context, c *dataset.Case, indices []int, threads int, use func(i int, dose dataset.Dose)) error {
-	ctx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
-	parallel.Each(threadCount(threads), len(indices), func(_, i int) {
-		if ctx.Err() != nil {
-			return
-		}
-		dose, err := c.Structures[indices[i]].Load(ctx)
-		if err != nil {
-			fail(err)
-			return
-		}
-		use(i, dose)
-	})
-	return context.Cause(ctx)
-}
-
-func threadCount(asked int) int {
-	if asked > 0 {
-		return asked
-	}
-	return runtime.GOMAXPROCS(0)
 }

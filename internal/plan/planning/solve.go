@@ -6,27 +6,22 @@ import (
 	"math"
 	"time"
 
-	"fuzzyrt/internal/appraisal"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/version"
+	"fuzzyrt/internal/plan/dosestats"
+	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
-	"fuzzyrt/internal/version"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source"
 )
 
 // readingGrace is how long reading goes on after a stop. A case that is read by then gets a real
 // plan with its doses, instead of an empty one.
 const readingGrace = time.Second
 
-// Solve plans an open case under a protocol, or the default one for nil.
-// When ctx ends it returns the best plan so far, and no error.
-func Solve(ctx context.Context, c *dataset.Case, p *protocol.Protocol, o solver.Options) (*Plan, error) {
-	return Job{Goals: p, Options: o}.Solve(ctx, c)
-}
-
 // Solve is Run for a case that is open, with no time limit of its own. It writes nothing.
-func (j Job) Solve(ctx context.Context, c *dataset.Case) (*Plan, error) {
+// When ctx ends it returns the best plan so far, and no error.
+func (j Job) Solve(ctx context.Context, c source.Input) (*Plan, error) {
 	if err := j.Prepare(); err != nil {
 		return nil, err
 	}
@@ -50,7 +45,7 @@ func begin(ctx context.Context, job Job, grace time.Duration) *run {
 	return &run{ctx: ctx, reading: reading, end: func() { release(); cancel() }, job: job, began: time.Now()}
 }
 
-func (r *run) solve(c *dataset.Case) (*Plan, error) {
+func (r *run) solve(c source.Input) (*Plan, error) {
 	options := r.job.Options
 	setup, err := NewSetup(c, r.job.Goals)
 	if err != nil {
@@ -89,7 +84,7 @@ func (r *run) solve(c *dataset.Case) (*Plan, error) {
 func (r *run) iterate(setup *Setup) (*Plan, error) {
 	plan := &Plan{job: r.job, LoadTime: time.Since(r.began)}
 	options := r.job.Options
-	options.Progress = func(it outcome.Iteration) {
+	options.Progress = func(it solution.Iteration) {
 		plan.History = append(plan.History, it)
 		if r.job.Options.Progress != nil {
 			r.job.Options.Progress(it)
@@ -107,11 +102,11 @@ func (r *run) iterate(setup *Setup) (*Plan, error) {
 func (r *run) stoppedReading(warning string) *Plan {
 	elapsed := time.Since(r.began)
 	return &Plan{
-		job: r.job, LoadTime: elapsed, TotalTime: elapsed, appraisal: &appraisal.Appraisal{}, origin: record.Origin{Version: version.String()},
-		Result: outcome.Result{
-			Status: outcome.Stopped, Reason: outcome.ReasonFor(r.ctx), Warnings: []string{warning},
+		job: r.job, LoadTime: elapsed, TotalTime: elapsed, appraisal: &dosestats.Appraisal{}, origin: resultfile.Origin{Version: version.String()},
+		Result: solution.Result{
+			Status: solution.Stopped, Reason: solution.ReasonFor(r.ctx), Warnings: []string{warning},
 			Objective: math.NaN(), LowerBound: math.Inf(-1), Gap: math.Inf(1),
-			Backend: "none", ISA: "none", Precision: "none", Threads: threadCount(r.job.Options.Threads),
+			Backend: "none", ISA: "none", Precision: "none", Threads: parallel.Workers(r.job.Options.Threads),
 		},
 	}
 }

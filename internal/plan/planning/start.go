@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/problem"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // loadStart reads the file's recipe for a least-squares start, if it has one, after Load.

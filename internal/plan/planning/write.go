@@ -6,12 +6,13 @@ import (
 	"fmt"
 	"io"
 
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/checksum"
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/planfile"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/checksum"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/plan/fluencefile"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // The files of a plan's folder, beside the report's.
@@ -30,24 +31,24 @@ func (p *Plan) Write(dir string) error {
 	account := report.Report{Appraisal: p.appraisal, Origin: p.origin, Warnings: p.Warnings, Result: result, History: p.History}
 	fluence, mat := atomicfile.File{Name: FluenceFile}, atomicfile.File{Name: MATFile}
 	if p.Fluence != nil {
-		fluence.Content = func(w io.Writer) error { return planfile.WriteText(w, p.Fluence) }
-		mat.Content = func(w io.Writer) error { return planfile.WriteMAT(w, p.Fluence, p.origin.Source, p.width) }
+		fluence.Content = func(w io.Writer) error { return fluencefile.WriteText(w, p.Fluence) }
+		mat.Content = func(w io.Writer) error { return fluencefile.WriteMAT(w, p.Fluence, p.origin.Source, p.width) }
 	}
 	files := append(account.Files(), fluence, mat, atomicfile.File{Name: EvaluationFile})
 	sums, err := render(files, p.Threads)
 	if result.Files = sums; err != nil {
 		result.Batch = nil // so that a batch tries again
 	}
-	seal := atomicfile.File{Name: ResultFile, Content: func(w io.Writer) error { return record.Write(w, result) }}
+	seal := atomicfile.File{Name: ResultFile, Content: func(w io.Writer) error { return resultfile.Write(w, result) }}
 	return errors.Join(atomicfile.WriteSet(dir, append(files, seal)), err)
 }
 
 // render makes the files' contents side by side, and keeps them in memory. One that fails is left without.
 func render(files []atomicfile.File, threads int) (sums []checksum.File, err error) {
 	contents, errs := make([]bytes.Buffer, len(files)), make([]error, len(files))
-	parallel.Each(threadCount(threads), len(files), func(_, i int) {
+	parallel.Each(parallel.Workers(threads), len(files), func(_, i int) {
 		if files[i].Content != nil {
-			errs[i] = attempt(func() error { return files[i].Content(&contents[i]) })
+			errs[i] = fault.Attempt(func() error { return files[i].Content(&contents[i]) })
 		}
 	})
 	for i, file := range files {

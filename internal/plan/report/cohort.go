@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/version"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/version"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // The files of a cohort's summary.
@@ -21,8 +21,8 @@ const (
 
 // The statuses of a case that has no result.
 const (
-	failed  outcome.Status = "failed"
-	pending outcome.Status = "pending"
+	failed  solution.Status = "failed"
+	pending solution.Status = "pending"
 )
 
 // Cohort is the cases of a batch.
@@ -32,11 +32,11 @@ type Cohort []Member
 type Member struct {
 	Name   string // of its folder
 	Input  string
-	Result *record.Result
+	Result *resultfile.Result
 	Error  string
 }
 
-func (m Member) status() outcome.Status {
+func (m Member) status() solution.Status {
 	switch {
 	case m.Result != nil:
 		return m.Result.Status
@@ -67,7 +67,7 @@ func (c Cohort) Files() []atomicfile.File {
 // Counts says how many cases have each status.
 func (c Cohort) Counts() string {
 	var counts []string
-	for _, status := range []outcome.Status{outcome.Optimal, outcome.Infeasible, outcome.Stopped, failed, pending} {
+	for _, status := range []solution.Status{solution.Optimal, solution.Infeasible, solution.Stopped, failed, pending} {
 		if n := len(c.having(status)); n > 0 {
 			counts = append(counts, fmt.Sprintf("%d %s", n, status))
 		}
@@ -75,7 +75,7 @@ func (c Cohort) Counts() string {
 	return strings.Join(counts, ", ")
 }
 
-func (c Cohort) having(status outcome.Status) Cohort {
+func (c Cohort) having(status solution.Status) Cohort {
 	return slices.DeleteFunc(slices.Clone(c), func(m Member) bool { return m.status() != status })
 }
 
@@ -85,7 +85,7 @@ type index struct {
 	Warnings       []string
 	Results, Notes *table
 	Sections       []section
-	Requests       []record.Request
+	Requests       []resultfile.Request
 	Version        string
 }
 
@@ -97,7 +97,7 @@ type section struct {
 func (c Cohort) index() *index {
 	page := &index{Results: c.results(), Notes: c.notes(), Sections: c.sections(), Version: version.String()}
 	page.Verdict = verdict{Class: "optimal", Headline: "Every case has a proven optimal plan", Paragraphs: []string{c.Counts() + "."}}
-	if optimal := len(c.having(outcome.Optimal)); optimal < len(c) {
+	if optimal := len(c.having(solution.Optimal)); optimal < len(c) {
 		page.Verdict.Class, page.Verdict.Headline = "stopped", fmt.Sprintf("A proven optimal plan for %d of %d cases", optimal, len(c))
 	}
 	for _, m := range c {
@@ -123,7 +123,7 @@ func (c Cohort) results() *table {
 		}
 		status.Text = r.Outcome()
 		t.add(m.heading(), status, number("%.7g", r.Objective), number("%.7g", r.LowerBound), number("%.1e", r.RelativeGap),
-			count(r.Iterations), number("%.1f", record.Number(r.Seconds.Total)), count(len(r.Warnings)))
+			count(r.Iterations), number("%.1f", resultfile.Number(r.Seconds.Total)), count(len(r.Warnings)))
 	}
 	return t
 }
@@ -135,7 +135,7 @@ func (c Cohort) notes() *table {
 		switch m.status() {
 		case failed:
 			t.add(m.heading(), cell{Text: m.Error, Class: "text wide"})
-		case outcome.Infeasible:
+		case solution.Infeasible:
 			t.add(m.heading(), cell{Text: "No plan meets the goals of " + list(m.Result.Conflict) + ".", Class: "text wide"})
 		}
 	}

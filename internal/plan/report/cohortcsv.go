@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"fuzzyrt/internal/astext"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // The columns of summary.csv. Scripts depend on them, so add only at the end.
@@ -32,7 +32,7 @@ func (c Cohort) writeCSV(w io.Writer) error {
 		files, structures := []string{astext.Cell(m.Input), ""}, [][]string{make([]string, len(header)-len(own))}
 		if r := m.Result; r != nil {
 			copy(own[2:], []string{astext.Cell(string(r.Reason) + strings.Join(r.Conflict, " and ")), exact(r.Objective), exact(r.LowerBound),
-				exact(r.RelativeGap), strconv.Itoa(r.Iterations), exact(record.Number(r.Seconds.Total)), strconv.Itoa(r.Beamlets)})
+				exact(r.RelativeGap), strconv.Itoa(r.Iterations), exact(resultfile.Number(r.Seconds.Total)), strconv.Itoa(r.Beamlets)})
 			files[1] = astext.Cell(m.Name + "/" + HTMLFile)
 			for i, s := range r.Structures {
 				structures = append(structures[:i], structureFields(s))
@@ -45,15 +45,15 @@ func (c Cohort) writeCSV(w io.Writer) error {
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
-func structureFields(s record.StructureResult) []string {
-	reference := record.NoStatistics()
+func structureFields(s resultfile.StructureResult) []string {
+	reference := resultfile.NoStatistics()
 	if s.Reference != nil {
 		reference = *s.Reference
 	}
 	fields := []string{astext.Cell(s.Name), strconv.FormatBool(s.InProtocol), strconv.FormatBool(s.Target),
 		strconv.Itoa(s.Voxels), strconv.Itoa(s.LeftOut), strconv.Itoa(s.NonZeros), exact(s.StartMean)}
-	for _, d := range []record.Statistics{s.Statistics, reference} {
-		for _, value := range []record.Number{d.Min, d.Mean, d.Max, d.D98, d.D95, d.D50, d.D2, d.V95, d.Homogeneity, d.Membership, d.Surprise} {
+	for _, d := range []resultfile.Statistics{s.Statistics, reference} {
+		for _, value := range []resultfile.Number{d.Min, d.Mean, d.Max, d.D98, d.D95, d.D50, d.D2, d.V95, d.Homogeneity, d.Membership, d.Surprise} {
 			fields = append(fields, exact(value))
 		}
 	}
@@ -61,7 +61,7 @@ func structureFields(s record.StructureResult) []string {
 }
 
 // exact writes a number in full, and leaves the field empty for one that is not finite.
-func exact(n record.Number) string {
+func exact(n resultfile.Number) string {
 	if !n.Finite() {
 		return ""
 	}

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // structuresPerTable fit a printed page. Further structures go in further tables.
@@ -14,18 +14,18 @@ const structuresPerTable = 4
 // measure is a column that each structure has in a table over the cohort.
 type measure struct {
 	heading, format string
-	of              func(*record.Result, record.StructureResult) record.Number
+	of              func(*resultfile.Result, resultfile.StructureResult) resultfile.Number
 }
 
 // meanSurprise restores the infinity that a saved result holds as null.
-func meanSurprise(_ *record.Result, s record.StructureResult) record.Number {
+func meanSurprise(_ *resultfile.Result, s resultfile.StructureResult) resultfile.Number {
 	if s.Outside > 0 {
-		return record.Number(math.Inf(1))
+		return resultfile.Number(math.Inf(1))
 	}
 	return s.Surprise
 }
 
-func meanXi(r *record.Result, s record.StructureResult) record.Number {
+func meanXi(r *resultfile.Result, s resultfile.StructureResult) resultfile.Number {
 	if r.Thesis != nil {
 		for _, own := range r.Thesis.Structures {
 			if own.Name == s.Name {
@@ -33,17 +33,19 @@ func meanXi(r *record.Result, s record.StructureResult) record.Number {
 			}
 		}
 	}
-	return record.Unknown()
+	return resultfile.Unknown()
 }
 
-func percent(part, whole int) record.Number { return 100 * record.Number(part) / record.Number(whole) }
+func percent(part, whole int) resultfile.Number {
+	return 100 * resultfile.Number(part) / resultfile.Number(whole)
+}
 
 // sections are the tables of the thesis's chapter 5, after its Table 6.
 func (c Cohort) sections() (all []section) {
 	type (
-		result    = *record.Result
-		structure = record.StructureResult
-		n         = record.Number
+		result    = *resultfile.Result
+		structure = resultfile.StructureResult
+		n         = resultfile.Number
 	)
 	planned := c.structureNames(func(s structure) bool { return s.InProtocol })
 	others := slices.DeleteFunc(c.structureNames(func(structure) bool { return true }), func(name string) bool {
@@ -52,7 +54,7 @@ func (c Cohort) sections() (all []section) {
 	mean := measure{"Gy", "%.2f", func(_ result, s structure) n { return s.Mean }}
 	comparison := []measure{{"Ours", mean.format, mean.of}, {"Reference", mean.format, func(_ result, s structure) n {
 		if s.Reference == nil {
-			return record.Unknown()
+			return resultfile.Unknown()
 		}
 		return s.Reference.Mean
 	}}}
@@ -87,11 +89,11 @@ func sameName(name string) func(string) bool {
 // find returns the index of a structure in the case's result, or −1.
 func (m Member) find(name string) int {
 	matches := sameName(name)
-	return slices.IndexFunc(m.Result.Structures, func(s record.StructureResult) bool { return matches(s.Name) })
+	return slices.IndexFunc(m.Result.Structures, func(s resultfile.StructureResult) bool { return matches(s.Name) })
 }
 
 // structureNames lists the structures that pass in any case, each once.
-func (c Cohort) structureNames(pass func(record.StructureResult) bool) (names []string) {
+func (c Cohort) structureNames(pass func(resultfile.StructureResult) bool) (names []string) {
 	seen := map[string]bool{}
 	for _, m := range c.solved() {
 		for _, s := range m.Result.Structures {
@@ -147,9 +149,9 @@ func (c Cohort) byStructure(names []string, measures ...measure) (tables []*tabl
 // column returns a measure's heading, its value in each case, and the mean of those known.
 func (c Cohort) column(name string, m measure) []cell {
 	cells := []cell{{Text: m.heading}}
-	var sum, known record.Number
+	var sum, known resultfile.Number
 	for _, member := range c {
-		value := record.Unknown()
+		value := resultfile.Unknown()
 		if i := member.find(name); i >= 0 {
 			value = m.of(member.Result, member.Result.Structures[i])
 		}

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
 
-	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/solver/solution"
 )
 
 const convergenceWidth, convergenceHeight = 340, 210
@@ -16,7 +16,7 @@ const convergenceWidth, convergenceHeight = 340, 210
 // series is a quantity to follow over the iterations.
 type series struct {
 	label string
-	value func(outcome.Iteration) float64
+	value func(solution.Iteration) float64
 	style draw.LineStyle
 }
 
@@ -25,12 +25,12 @@ func (r *Report) convergence() (figures []figure) {
 	solid := func(colour int) draw.LineStyle { return draw.LineStyle{Color: palette[colour], Width: 1.5} }
 	tolerance := draw.LineStyle{Color: ink, Width: 0.8, Dashes: dashes[1]}
 	for _, group := range [][]series{{
-		{"proven relative gap", func(it outcome.Iteration) float64 { return it.Gap }, solid(1)},
-		{"tolerance", func(outcome.Iteration) float64 { return r.Result.Tolerance }, tolerance},
-		{"the thesis's CP", func(it outcome.Iteration) float64 { return it.Criterion }, solid(5)},
+		{"proven relative gap", func(it solution.Iteration) float64 { return it.Gap }, solid(1)},
+		{"tolerance", func(solution.Iteration) float64 { return r.Result.Tolerance }, tolerance},
+		{"the thesis's CP", func(it solution.Iteration) float64 { return it.Criterion }, solid(5)},
 	}, {
-		{"objective", func(it outcome.Iteration) float64 { return it.Objective }, solid(0)},
-		{"lower bound", func(it outcome.Iteration) float64 { return it.LowerBound }, solid(2)},
+		{"objective", func(it solution.Iteration) float64 { return it.Objective }, solid(0)},
+		{"lower bound", func(it solution.Iteration) float64 { return it.LowerBound }, solid(2)},
 	}} {
 		if f, ok := logPlot(r.History, group); ok {
 			figures = append(figures, f)
@@ -40,7 +40,7 @@ func (r *Report) convergence() (figures []figure) {
 }
 
 // logPlot draws the positive values of each series, if they span more than one iteration.
-func logPlot(history []outcome.Iteration, group []series) (_ figure, ok bool) {
+func logPlot(history []solution.Iteration, group []series) (_ figure, ok bool) {
 	p, key := newPlot("Iteration", ""), legend{width: convergenceWidth - axisRoom - 2*margin}
 	for _, s := range group {
 		var points plotter.XYs

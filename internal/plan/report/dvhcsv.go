@@ -5,8 +5,8 @@ import (
 	"io"
 	"strconv"
 
-	"fuzzyrt/internal/astext"
-	"fuzzyrt/internal/dvh"
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/goal/dvh"
 )
 
 // csvSteps gives rows 0.1 Gy apart for the doses of most plans.

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"fuzzyrt/internal/appraisal"
-	"fuzzyrt/internal/astext"
-	"fuzzyrt/internal/dvh"
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/goal/dvh"
+	"fuzzyrt/internal/plan/dosestats"
 )
 
 const (
@@ -30,7 +30,7 @@ var dashes = [...][]vg.Length{nil, {5, 2.5}, {1.2, 1.8}, {7, 2, 1.2, 2}, {12, 3}
 
 // panels draws the histograms, sharing the structures out so that none has another's colour.
 func (r *Report) panels() (panels []figure) {
-	shown := slices.DeleteFunc(slices.Clone(r.Appraisal.Structures), func(s appraisal.Structure) bool {
+	shown := slices.DeleteFunc(slices.Clone(r.Appraisal.Structures), func(s dosestats.Structure) bool {
 		return !hasDose(s) && (r.hasPlan() || !s.HasGoal())
 	})
 	shown = shown[:min(len(shown), maxStructures)]
@@ -42,12 +42,12 @@ func (r *Report) panels() (panels []figure) {
 	return panels
 }
 
-func hasDose(s appraisal.Structure) bool {
-	return slices.ContainsFunc(s.Doses, func(d appraisal.Dose) bool { return d.Histogram != nil })
+func hasDose(s dosestats.Structure) bool {
+	return slices.ContainsFunc(s.Doses, func(d dosestats.Dose) bool { return d.Histogram != nil })
 }
 
 // hottest returns the highest dose of any plan, or 1 Gy if there is next to none.
-func hottest(structures []appraisal.Structure) float64 {
+func hottest(structures []dosestats.Structure) float64 {
 	top := 0.0
 	for _, s := range structures {
 		for _, d := range s.Doses {
@@ -63,7 +63,7 @@ func hottest(structures []appraisal.Structure) float64 {
 }
 
 // topDose ends the dose axis. A goal far beyond the doses does not get to squeeze a plan's curves.
-func (r *Report) topDose(structures []appraisal.Structure) float64 {
+func (r *Report) topDose(structures []dosestats.Structure) float64 {
 	top, reach := hottest(structures), 1e100
 	if r.hasPlan() {
 		reach = 1.3 * top
@@ -78,7 +78,7 @@ func (r *Report) topDose(structures []appraisal.Structure) float64 {
 	return 1.03 * top
 }
 
-func (r *Report) panel(structures []appraisal.Structure, top float64) figure {
+func (r *Report) panel(structures []dosestats.Structure, top float64) figure {
 	plans := r.Appraisal.Plans[:min(len(r.Appraisal.Plans), len(dashes))]
 	key := legend{width: panelWidth - axisRoom - 2*margin}
 	var curves []plot.Plotter
@@ -136,7 +136,7 @@ func curve(h dvh.Histogram, top float64) plotter.XYs {
 type lanes []lane
 
 type lane struct {
-	structure appraisal.Structure
+	structure dosestats.Structure
 	colour    color.RGBA
 }
 

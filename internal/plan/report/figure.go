@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"fuzzyrt/internal/dvh"
+	"fuzzyrt/internal/goal/dvh"
 )
 
 const (

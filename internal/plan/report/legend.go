@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"fuzzyrt/internal/astext"
+	"fuzzyrt/internal/base/astext"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"html/template"
 	"slices"
 
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // page is what the template of report.html is given. A section with nothing to show is left out.
@@ -119,7 +119,7 @@ func (r *Report) plans() *table {
 	return t
 }
 
-func thesisTables(thesis *record.Thesis) (doses, criteria *table) {
+func thesisTables(thesis *resultfile.Thesis) (doses, criteria *table) {
 	doses = newTable(1, "Structure", "Mean ξ (Gy)", "Mean A x (Gy)")
 	for _, s := range thesis.Structures {
 		doses.add(label(s.Name), gray(s.MeanXi), gray(s.MeanDose))
@@ -133,7 +133,7 @@ func thesisTables(thesis *record.Thesis) (doses, criteria *table) {
 	return doses, criteria
 }
 
-func phases(seconds record.Seconds) (all []phase) {
+func phases(seconds resultfile.Seconds) (all []phase) {
 	add := func(name string, time float64) {
 		if time > 0 {
 			all = append(all, phase{name, time, 100 * time / seconds.Total})

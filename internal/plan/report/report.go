@@ -9,11 +9,11 @@ import (
 	"slices"
 	"sync"
 
-	"fuzzyrt/internal/appraisal"
-	"fuzzyrt/internal/astext"
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/plan/dosestats"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // The files of a report.
@@ -26,12 +26,12 @@ const (
 
 // Report is the account of a solve, or of plans from elsewhere.
 type Report struct {
-	Appraisal *appraisal.Appraisal
-	Origin    record.Origin
+	Appraisal *dosestats.Appraisal
+	Origin    resultfile.Origin
 	Warnings  []string
 
-	Result  *record.Result // nil unless the report is of a solve, whose plan then comes first
-	History []outcome.Iteration
+	Result  *resultfile.Result // nil unless the report is of a solve, whose plan then comes first
+	History []solution.Iteration
 }
 
 // Files returns the report's files, the slowest to make first. Without a plan's doses, only the

@@ -10,30 +10,30 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/appraisal"
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/plan/dosestats"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source/dataset"
 )
 
 const hostile = "=1+1,\"<script>&\x01\xff"
 
 // solved has a structure of each name, whose two voxels get 1 and 2 times each plan's weight.
 func solved(goal fuzzy.Number, weights []float64, names ...string) *Report {
-	a := &appraisal.Appraisal{MaxFluence: 1000}
+	a := &dosestats.Appraisal{MaxFluence: 1000}
 	for i, weight := range weights {
-		a.Plans = append(a.Plans, appraisal.Plan{Name: []string{"this plan", appraisal.Reference}[i], Weights: []float64{weight}})
+		a.Plans = append(a.Plans, dosestats.Plan{Name: []string{"this plan", dosestats.Reference}[i], Weights: []float64{weight}})
 	}
 	for _, name := range names {
 		a.Structures = append(a.Structures, a.Planned(dataset.Structure{Name: name, Voxels: 2},
 			problem.Structure{Matrix: sparse.FromRows([][]float64{{1}, {2}}), Goal: goal, Weight: 1}))
 	}
 	a.Assess(nil, 0)
-	return &Report{Appraisal: a, Origin: record.Origin{Case: names[0]}, Warnings: names[:1], Result: &record.Result{Status: outcome.Optimal, Fluence: &record.Fluence{}}}
+	return &Report{Appraisal: a, Origin: resultfile.Origin{Case: names[0]}, Warnings: names[:1], Result: &resultfile.Result{Status: solution.Optimal, Fluence: &resultfile.Fluence{}}}
 }
 
 func content(t *testing.T, files []atomicfile.File, name string) string {
@@ -116,7 +116,7 @@ func TestAwkwardPlansAreDrawn(t *testing.T) {
 		for _, weight := range []float64{0, -3, 1e-200, 1e49} {
 			r := solved(goal, []float64{weight}, "Lens")
 			for i, gap := range []float64{math.Inf(1), 1e300, 1e-300, 0} {
-				r.History = append(r.History, outcome.Iteration{Number: i + 1, Gap: gap, Objective: 5, LowerBound: -1})
+				r.History = append(r.History, solution.Iteration{Number: i + 1, Gap: gap, Objective: 5, LowerBound: -1})
 			}
 			mustHold(t, content(t, r.Files(), HTMLFile), "Dose (Gy)", "Iteration")
 			if rows := len(readCSV(t, content(t, r.Files(), CSVFile))); rows < 3 || rows > csvSteps+3 {
@@ -128,7 +128,7 @@ func TestAwkwardPlansAreDrawn(t *testing.T) {
 
 func TestAConflictIsExplainedWithoutAHistogram(t *testing.T) {
 	r := solved(fuzzy.AtLeast(40, 50), nil, "PTV", "Lens", "Cord")
-	r.Result = &record.Result{Status: outcome.Infeasible, Conflict: []string{"PTV", "Lens"}, Widening: &record.Widening{Protocol: "at_most = [2, 8.123456789012]"}}
+	r.Result = &resultfile.Result{Status: solution.Infeasible, Conflict: []string{"PTV", "Lens"}, Widening: &resultfile.Widening{Protocol: "at_most = [2, 8.123456789012]"}}
 	mustHold(t, content(t, r.Files(), HTMLFile), "the goals of PTV and Lens conflict", "Lens (in conflict)", "goal: Cord", "[2, 8.123456789012]")
 	if content(t, r.Files(), CSVFile)+content(t, r.Files(), PNGFile) != "" {
 		t.Error("there is a histogram of no plan")
@@ -144,15 +144,15 @@ func TestAComparisonNamesTheBestPlan(t *testing.T) {
 }
 
 func TestACohort(t *testing.T) {
-	member := func(name, structure string, mean record.Number) Member {
-		s := record.StructureResult{Structure: record.Structure{Name: structure, InProtocol: true, Voxels: 10, NonZeros: 5}, Statistics: record.NoStatistics()}
+	member := func(name, structure string, mean resultfile.Number) Member {
+		s := resultfile.StructureResult{Structure: resultfile.Structure{Name: structure, InProtocol: true, Voxels: 10, NonZeros: 5}, Statistics: resultfile.NoStatistics()}
 		s.Mean = mean
-		return Member{Name: name, Result: &record.Result{
-			Status: outcome.Optimal, Structures: []record.StructureResult{s}, Origin: record.Origin{Beamlets: 4}, Batch: &record.Request{Flags: name},
+		return Member{Name: name, Result: &resultfile.Result{
+			Status: solution.Optimal, Structures: []resultfile.StructureResult{s}, Origin: resultfile.Origin{Beamlets: 4}, Batch: &resultfile.Request{Flags: name},
 		}}
 	}
 	cohort := Cohort{member("a #1", "PTV 0-46 Gy", 40), member("b", "ptv_0-46Gy", 45), member("c", hostile, 1), {Name: "d", Error: hostile}, {Name: "e"}}
-	cohort[0].Result.Thesis = &record.Thesis{Structures: []record.ThesisDose{{Name: "PTV 0-46 Gy", MeanXi: 47.97}}}
+	cohort[0].Result.Thesis = &resultfile.Thesis{Structures: []resultfile.ThesisDose{{Name: "PTV 0-46 Gy", MeanXi: 47.97}}}
 	files := cohort.Files()
 	mustHold(t, content(t, files, IndexFile), `href="./a%20%231/report.html"`, "3 optimal, 1 failed, 1 pending", "not all solved with the same",
 		">42.50<", ">47.97<", ">12.50<", "Table 1", "Table 2", "Table 5", "Table 6", "Table 7", "Table 8")

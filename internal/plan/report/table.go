@@ -5,8 +5,8 @@ import (
 	"math"
 	"strconv"
 
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // table is an HTML table. A group of rows stays on one printed page.
@@ -32,7 +32,7 @@ func label(text string) cell { return cell{Text: text, Class: "text"} }
 
 func count(n int) cell { return cell{Text: strconv.Itoa(n)} }
 
-func number(format string, n record.Number) cell {
+func number(format string, n resultfile.Number) cell {
 	switch {
 	case math.IsInf(float64(n), 1):
 		return cell{Text: "∞"}
@@ -42,10 +42,10 @@ func number(format string, n record.Number) cell {
 	return cell{Text: n.Text(format)}
 }
 
-func gray(n record.Number) cell { return number("%.2f", n) }
+func gray(n resultfile.Number) cell { return number("%.2f", n) }
 
 // surprise grows without limit near the edge of a support.
-func surprise(n record.Number) cell {
+func surprise(n resultfile.Number) cell {
 	if n >= 1000 {
 		return number("%.2e", n)
 	}

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // verdict opens a page.
@@ -21,9 +21,9 @@ func (r *Report) verdict() (v verdict) {
 	switch {
 	case r.Result == nil:
 		v = r.comparison()
-	case r.Result.Status == outcome.Infeasible:
+	case r.Result.Status == solution.Infeasible:
 		return r.conflict()
-	case r.Result.Status == outcome.Optimal:
+	case r.Result.Status == solution.Optimal:
 		v = verdict{Class: "optimal", Headline: "This plan is optimal for its goals"}
 		v.sayf("Its objective is %.7g, and it is proven that no plan goes below %.7g (a relative gap of %.1e). It took %d iterations and %.1f s.",
 			r.Result.Objective, r.Result.LowerBound, r.Result.RelativeGap, r.Result.Iterations, r.Result.Seconds.Total)

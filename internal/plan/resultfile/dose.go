@@ -1,4 +1,4 @@
-package record
+package resultfile
 
 // Structure is what is known of a structure whatever the plan.
 type Structure struct {

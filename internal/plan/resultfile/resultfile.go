@@ -1,5 +1,5 @@
-// Package record defines result.json and evaluation.json, which later releases must go on reading.
-package record
+// Package resultfile defines result.json and evaluation.json, which later releases must go on reading.
+package resultfile
 
 import (
 	"encoding/json"
@@ -8,10 +8,10 @@ import (
 	"io"
 	"os"
 
-	"fuzzyrt/internal/checksum"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/base/checksum"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // FormatVersion changes only if a field changes its meaning or goes.
@@ -19,14 +19,14 @@ const FormatVersion = 1
 
 // Result is the content of result.json.
 type Result struct {
-	FormatVersion int            `json:"format_version"`
-	Status        outcome.Status `json:"status"`
-	Reason        outcome.Reason `json:"reason,omitempty"`
-	Conflict      []string       `json:"conflict,omitempty"`
-	Objective     Number         `json:"objective"`
-	LowerBound    Number         `json:"lower_bound"`
-	RelativeGap   Number         `json:"relative_gap"`
-	Iterations    int            `json:"iterations"`
+	FormatVersion int             `json:"format_version"`
+	Status        solution.Status `json:"status"`
+	Reason        solution.Reason `json:"reason,omitempty"`
+	Conflict      []string        `json:"conflict,omitempty"`
+	Objective     Number          `json:"objective"`
+	LowerBound    Number          `json:"lower_bound"`
+	RelativeGap   Number          `json:"relative_gap"`
+	Iterations    int             `json:"iterations"`
 	Settings
 	Seconds    Seconds           `json:"seconds"`
 	Warnings   []string          `json:"warnings"`

@@ -1,15 +1,14 @@
-package display
+package terminal
 
 import (
 	"strconv"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/survey"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // Case describes a case, given the size of each of its structures.
-func Case(c *dataset.Case, sizes []survey.Size) string {
-	row := func(name, role string, s survey.Size, prescriptions string) []string {
+func Case(c *dataset.Case, sizes []dataset.Size) string {
+	row := func(name, role string, s dataset.Size, prescriptions string) []string {
 		return []string{name, role, strconv.Itoa(s.Voxels), strconv.Itoa(s.NonZeros),
 			number("%.2f%%", 100*s.Density()), strconv.Itoa(s.Unreachable), prescriptions}
 	}
@@ -25,7 +24,7 @@ func Case(c *dataset.Case, sizes []survey.Size) string {
 		}
 		rows = append(rows, row(structure.Name, role, sizes[i], dataset.Describe(structure.Prescriptions, "")))
 	}
-	rows = append(rows, row("total", "", survey.Stack(sizes), ""))
+	rows = append(rows, row("total", "", dataset.Total(sizes), ""))
 	return Table("ll", [][]string{
 		{"case", c.Name},
 		{"source", string(c.Source)},

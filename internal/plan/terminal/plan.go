@@ -1,4 +1,4 @@
-package display
+package terminal
 
 import (
 	"fmt"
@@ -6,16 +6,16 @@ import (
 	"strconv"
 	"strings"
 
-	"fuzzyrt/internal/astext"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // Progress returns a callback that writes a line per iteration, under a heading.
-func Progress(w io.Writer) func(outcome.Iteration) {
+func Progress(w io.Writer) func(solution.Iteration) {
 	const layout = "%4s  %15s  %15s  %8s  %5s  %8s\n"
 	heading := fmt.Sprintf(layout, "iter", "objective", "lower bound", "gap", "step", "time")
-	return func(it outcome.Iteration) {
+	return func(it solution.Iteration) {
 		fmt.Fprintf(w, "%s"+layout, heading, strconv.Itoa(it.Number), number("%.9g", it.Objective), number("%.9g", it.LowerBound),
 			number("%.1e", it.Gap), number("%.3f", it.PrimalStep), number("%.2fs", it.Elapsed.Seconds()))
 		heading = ""
@@ -32,7 +32,7 @@ func Warnings(warnings []string) string {
 }
 
 // Result gives the tables of doses, as far as there are any, and the verdict.
-func Result(r *record.Result) string {
+func Result(r *resultfile.Result) string {
 	var sections []string
 	rows := [][]string{append([]string{"structure", "voxels", "left out"}, doseHeadings...)}
 	for _, s := range r.Structures {
@@ -59,11 +59,11 @@ var doseHeadings = []string{"min (Gy)", "mean (Gy)", "max (Gy)", "D95 (Gy)", "V9
 
 const doseAlignment = "rrrrr"
 
-func doses(s record.Statistics) []string {
+func doses(s resultfile.Statistics) []string {
 	return []string{s.Min.Text("%.2f"), s.Mean.Text("%.2f"), s.Max.Text("%.2f"), s.D95.Text("%.2f"), s.V95.Text("%.1f")}
 }
 
-func structureName(s record.Structure) string {
+func structureName(s resultfile.Structure) string {
 	if s.InProtocol {
 		return s.Name
 	}
@@ -71,14 +71,14 @@ func structureName(s record.Structure) string {
 }
 
 // footnote follows a table, given its last structure.
-func footnote(last record.Structure) string {
+func footnote(last resultfile.Structure) string {
 	if last.InProtocol {
 		return ""
 	}
 	return "* not in the protocol\n"
 }
 
-func thesis(t *record.Thesis) string {
+func thesis(t *resultfile.Thesis) string {
 	rows := [][]string{{"last iterate", "mean ξ (Gy)", "mean A x (Gy)"}}
 	for _, s := range t.Structures {
 		rows = append(rows, []string{s.Name, s.MeanXi.Text("%.2f"), s.MeanDose.Text("%.2f")})
@@ -91,9 +91,9 @@ func thesis(t *record.Thesis) string {
 }
 
 // Verdict says in one line how a solve ended.
-func Verdict(r *record.Result) string {
+func Verdict(r *resultfile.Result) string {
 	effort := fmt.Sprintf("%d iterations, %.2f s", r.Iterations, r.Seconds.Total)
-	if r.Status == outcome.Infeasible {
+	if r.Status == solution.Infeasible {
 		return fmt.Sprintf("infeasible: no plan meets the goals of %s with a fluence of at most %g; widen their outer corners (%s)",
 			astext.Line(strings.Join(r.Conflict, " and ")), r.MaxFluence, effort)
 	}
@@ -102,7 +102,7 @@ func Verdict(r *record.Result) string {
 }
 
 // Evaluation sets the doses of plans side by side, and then their objectives.
-func Evaluation(e *record.Evaluation) string {
+func Evaluation(e *resultfile.Evaluation) string {
 	structures := e.Plans[0].Structures
 	rows := [][]string{append([]string{"structure", "plan"}, doseHeadings...)}
 	for i, s := range structures {

@@ -1,13 +1,13 @@
-// Package display lays out progress, plans and cases for a terminal.
-package display
+// Package terminal lays out progress, plans and cases for a terminal.
+package terminal
 
 import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
 
-	"fuzzyrt/internal/astext"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // Table lays out rows in columns. align has a letter per column: l for left, r for right.
@@ -34,4 +34,4 @@ func Table(align string, rows [][]string) string {
 }
 
 // number formats a finite value, and gives a dash for any other.
-func number(format string, v float64) string { return record.Number(v).Text(format) }
+func number(format string, v float64) string { return resultfile.Number(v).Text(format) }

@@ -1,13 +1,12 @@
-package display
+package terminal
 
 import (
 	"context"
 	"math"
 	"testing"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/sparse"
-	"fuzzyrt/internal/survey"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/source/dataset"
 )
 
 func TestCase(t *testing.T) {
@@ -21,7 +20,7 @@ func TestCase(t *testing.T) {
 		{Name: "Œso\nphage", Load: load([]float64{0, 0}, []float64{0, 3}, []float64{0, 0})},
 		{Name: "Empty", Load: load()},
 	}}
-	sizes, err := survey.Measure(t.Context(), c)
+	sizes, err := c.Measure(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,16 +9,16 @@ import (
 	"io"
 	"strings"
 
-	"fuzzyrt/internal/astext"
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/checksum"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/checksum"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // Batch is a job to do on many cases.
@@ -39,7 +39,7 @@ type Tally struct{ Optimal, Infeasible, Stopped, BadInput, Faults, Unfinished in
 type task struct {
 	input  string
 	folder folder
-	result *record.Result
+	result *resultfile.Result
 	err    error
 }
 
@@ -103,9 +103,9 @@ func (b *Batch) prepare(ctx context.Context) (tasks []*task, err error) {
 
 // requestOf lists the settings that differ from their defaults, so that a flag that a later release
 // adds outdates nothing.
-func requestOf(job planning.Job) *record.Request {
+func requestOf(job planning.Job) *resultfile.Request {
 	o := job.Options
-	settings := record.Settings{
+	settings := resultfile.Settings{
 		Backend: o.Backend, ISA: o.ISA, Threads: o.Threads, Method: o.Method, Centering: o.Centering, Start: o.Start, Precision: o.Precision,
 		Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, MaxMemory: o.MaxMemory, TimeLimit: job.TimeLimit.Seconds(),
 	}
@@ -116,7 +116,7 @@ func requestOf(job planning.Job) *record.Request {
 	if job.SkipOthers {
 		flags = append(flags, "--skip-other-structures")
 	}
-	request := &record.Request{Flags: strings.Join(flags, " ")}
+	request := &resultfile.Request{Flags: strings.Join(flags, " ")}
 	if job.Goals != nil {
 		request.Protocol = job.Goals.TOML()
 	}
@@ -127,7 +127,7 @@ func requestOf(job planning.Job) *record.Request {
 func (b Batch) review(ctx context.Context, t *task) error {
 	m := marker{Input: checksum.Path(t.input), Outdated: t.folder.resultSum(ctx)}
 	result, err := t.folder.result(ctx)
-	if errors.Is(err, record.ErrNewer) {
+	if errors.Is(err, resultfile.ErrNewer) {
 		return err
 	}
 	if err == nil && result.Batch != nil && *result.Batch == *b.Job.Batch && madeFrom(ctx, result, t.input) {
@@ -151,7 +151,7 @@ func (b Batch) attempt(ctx context.Context, t *task, resources *pool, log *progr
 	if err != nil && ctx.Err() != nil {
 		return
 	}
-	if t.err = err; err != nil && !errors.Is(err, record.ErrNewer) {
+	if t.err = err; err != nil && !errors.Is(err, resultfile.ErrNewer) {
 		// On a full disk this fails too. The case is then left pending, which is as safe.
 		_ = t.folder.mark(marker{Input: checksum.Path(t.input), Error: err.Error(), Outdated: t.folder.resultSum(ctx)})
 	}
@@ -161,7 +161,7 @@ func (b Batch) attempt(ctx context.Context, t *task, resources *pool, log *progr
 func (b Batch) solve(ctx context.Context, t *task, resources *pool, log *progress) error {
 	job := b.Job
 	job.Out = string(t.folder)
-	err := supervise(ctx, b.Worker, assignment{t.input, job, resources.jobs > 1}, func(ample int64) (Resources, func(), error) {
+	err := supervise(ctx, b.Worker, assignment{Input: t.input, Job: job, Estimate: resources.jobs > 1}, func(ample int64) (Resources, func(), error) {
 		granted, release, err := resources.reserve(ctx, ample)
 		if err == nil {
 			log.say(t, fmt.Sprintf("started (threads: %d)", granted.Cores))
@@ -202,9 +202,9 @@ func count(tasks []*task) (tally Tally) {
 			tally.Faults++
 		case t.result == nil:
 			tally.Unfinished++
-		case t.result.Status == outcome.Optimal:
+		case t.result.Status == solution.Optimal:
 			tally.Optimal++
-		case t.result.Status == outcome.Infeasible:
+		case t.result.Status == solution.Infeasible:
 			tally.Infeasible++
 		default:
 			tally.Stopped++

@@ -13,10 +13,11 @@ import (
 	"sync"
 	"testing"
 
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/run/child"
 	"fuzzyrt/internal/solver"
 )
 
@@ -220,7 +221,7 @@ func TestASavedBatchOpensAndResumesAfterItsInputsMove(t *testing.T) {
 		saved := w.read(file)
 		w.write(file, `{"format_version": 2, "input": 7, "status": 7}`)
 		_, runErr := w.Batch.Run(t.Context())
-		if _, err := Summarize(t.Context(), w.Job.Out); !errors.Is(err, record.ErrNewer) || !errors.Is(runErr, record.ErrNewer) {
+		if _, err := Summarize(t.Context(), w.Job.Out); !errors.Is(err, resultfile.ErrNewer) || !errors.Is(runErr, resultfile.ErrNewer) {
 			t.Errorf("a later %s gave %v and %v", file, err, runErr)
 		}
 		w.write(file, saved)
@@ -232,7 +233,7 @@ func TestAWorkerEndsWithItsBatch(t *testing.T) {
 	if err := gob.NewEncoder(&sent).Encode(assignment{Input: "testdata/inputs/easy.toml"}); err != nil {
 		t.Fatal(err)
 	}
-	if err := Work(&sent, io.Discard); !errors.Is(err, errOrphaned) {
+	if err := Work(&sent, io.Discard); !errors.Is(err, child.ErrOrphaned) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -12,12 +12,12 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"fuzzyrt/internal/astext"
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/checksum"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/checksum"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // claims gives each input a folder of its own, the same on every run. Shards need no lock for it:
@@ -41,7 +41,7 @@ func readClaims(out string, wanted []string) (*claims, error) {
 	for _, f := range folders {
 		c.byKey[key(f.name())] = f
 		m, err := f.marker()
-		if errors.Is(err, record.ErrNewer) {
+		if errors.Is(err, resultfile.ErrNewer) {
 			return nil, err
 		}
 		if err == nil && c.byInput[string(m.Input)] == "" {
@@ -87,6 +87,6 @@ func (f folder) followsMove(ctx context.Context, from, to string) bool {
 	if !isAbsent(from) || isAbsent(to) {
 		return false
 	}
-	result, err := record.Read[record.Result](f.path(planning.ResultFile), record.FormatVersion)
+	result, err := resultfile.Read[resultfile.Result](f.path(planning.ResultFile), resultfile.FormatVersion)
 	return errors.Is(err, fs.ErrNotExist) || err == nil && madeFrom(ctx, result, to)
 }

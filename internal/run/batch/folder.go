@@ -13,10 +13,10 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/checksum"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/checksum"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 const (
@@ -36,7 +36,7 @@ type marker struct {
 	Outdated      string        `json:"outdated,omitempty"` // the SHA-256 of a result.json that is to be redone
 }
 
-func (m marker) write(w io.Writer) error { return record.Write(w, &m) }
+func (m marker) write(w io.Writer) error { return resultfile.Write(w, &m) }
 
 // folder is the path of a case's folder.
 type folder string
@@ -45,7 +45,7 @@ func (f folder) name() string            { return filepath.Base(string(f)) }
 func (f folder) path(file string) string { return filepath.Join(string(f), file) }
 
 func (f folder) marker() (*marker, error) {
-	return record.Read[marker](f.path(markerFile), markerVersion)
+	return resultfile.Read[marker](f.path(markerFile), markerVersion)
 }
 
 // mark writes the marker, if it differs from what is there.
@@ -58,8 +58,8 @@ func (f folder) mark(m marker) error {
 }
 
 // result reads the folder's result, if every file that it lists is as it was written.
-func (f folder) result(ctx context.Context) (*record.Result, error) {
-	result, err := record.Read[record.Result](f.path(planning.ResultFile), record.FormatVersion)
+func (f folder) result(ctx context.Context) (*resultfile.Result, error) {
+	result, err := resultfile.Read[resultfile.Result](f.path(planning.ResultFile), resultfile.FormatVersion)
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +79,7 @@ func (f folder) resultSum(ctx context.Context) string {
 
 // madeFrom reports whether a result's files have the content that the input has now. If the input
 // has moved, its companions are sought where they lay relative to it.
-func madeFrom(ctx context.Context, result *record.Result, input string) bool {
+func madeFrom(ctx context.Context, result *resultfile.Result, input string) bool {
 	for i, file := range result.Inputs {
 		path := input
 		if i > 0 {

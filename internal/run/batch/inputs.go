@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 // listInputs expands folders to the MAT files directly in them. The paths are absolute, sorted and

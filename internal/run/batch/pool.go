@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"fuzzyrt/internal/machine"
+	"fuzzyrt/internal/base/machine"
 )
 
 // Resources are what a batch, or one of its cases, may use.

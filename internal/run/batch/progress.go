@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"fuzzyrt/internal/astext"
+	"fuzzyrt/internal/base/astext"
 )
 
 // progress writes a line as each case starts and ends, with the time left.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 // Shard is one of Count parts of a cohort. The zero value is all of it.

@@ -7,10 +7,10 @@ import (
 	"os"
 	"slices"
 
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/record"
-	"fuzzyrt/internal/report"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/resultfile"
 )
 
 // Summarize writes the summary of a batch's folder from what is in it now. It needs no input file.
@@ -61,7 +61,7 @@ func (f folder) member(ctx context.Context) (report.Member, error) {
 		}
 	}
 	switch {
-	case errors.Is(err, record.ErrNewer):
+	case errors.Is(err, resultfile.ErrNewer):
 		return member, err
 	case err != nil && !errors.Is(err, fs.ErrNotExist):
 		member.Error = err.Error()

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"time"
 
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/solver"
 )
 

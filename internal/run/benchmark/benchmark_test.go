@@ -11,11 +11,11 @@ import (
 	"testing"
 	"time"
 
-	"fuzzyrt/internal/meter"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/phantom"
-	"fuzzyrt/internal/phantom/recipe"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source/phantom"
+	"fuzzyrt/internal/source/phantom/recipe"
 )
 
 // TestMain lets the test binary stand in for a child that crashes.
@@ -32,14 +32,14 @@ func TestSummaryOfRuns(t *testing.T) {
 	work[meter.Products] = meter.Work{Time: time.Second, Flops: 1e9, Bytes: 5e9}
 	r := newResult(Case{Name: "a b"}, Setting{"go", "mixed", "avx2", 2})
 	for _, run := range []Run{
-		{Status: outcome.Optimal, Seconds: 9, Iterations: 20, PeakBytes: 7, Gap: 1e-7},
-		{Status: outcome.Stopped, Seconds: 1, Iterations: 2, PeakBytes: 8, Gap: 1e-2},
-		{Status: outcome.Optimal, Seconds: 4, Iterations: 20, PeakBytes: 6, Gap: 1e-7},
-		{Status: outcome.Optimal, Seconds: 6, Iterations: 20, PeakBytes: 6, Gap: 1e-7},
+		{Status: solution.Optimal, Seconds: 9, Iterations: 20, PeakBytes: 7, Gap: 1e-7},
+		{Status: solution.Stopped, Seconds: 1, Iterations: 2, PeakBytes: 8, Gap: 1e-2},
+		{Status: solution.Optimal, Seconds: 4, Iterations: 20, PeakBytes: 6, Gap: 1e-7},
+		{Status: solution.Optimal, Seconds: 6, Iterations: 20, PeakBytes: 6, Gap: 1e-7},
 	} {
 		r.add(answer{Run: run, Work: work}, Peak{Gemm: 200, Bandwidth: 10})
 	}
-	if r.Status != outcome.Stopped || r.Seconds != (Spread{5, 1, 9}) || r.Iterations != 20 || r.PeakBytes != 8 || r.Gap != 1e-2 {
+	if r.Status != solution.Stopped || r.Seconds != (Spread{5, 1, 9}) || r.Iterations != 20 || r.PeakBytes != 8 || r.Gap != 1e-2 {
 		t.Errorf("%s, %+v", r.Status, r.Summary)
 	}
 	if got := r.Phases[meter.Factorisation]; got != (Phase{Name: "factorisation", Seconds: 2, Flops: 50, GemmShare: 0.25}) {
@@ -53,7 +53,7 @@ func TestSummaryOfRuns(t *testing.T) {
 	if !strings.Contains(lines, first) || strings.Count(lines, "BenchmarkStopped/") != 1 {
 		t.Error(lines)
 	}
-	if r.add(answer{Run: Run{Gap: record.Number(math.NaN())}}, Peak{}); !math.IsNaN(float64(r.Gap)) {
+	if r.add(answer{Run: Run{Gap: resultfile.Number(math.NaN())}}, Peak{}); !math.IsNaN(float64(r.Gap)) {
 		t.Errorf("a run without a gap left the largest at %g", r.Gap)
 	}
 }

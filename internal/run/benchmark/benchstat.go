@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // benchstat gives a line per run in Go's benchmark format.
@@ -17,7 +17,7 @@ func (r *Report) benchstat() string {
 		for _, run := range result.Runs {
 			// A run that was cut short must not be compared with one that finished.
 			name := "Solve"
-			if run.Status == outcome.Stopped {
+			if run.Status == solution.Stopped {
 				name = "Stopped"
 			}
 			fmt.Fprintf(&text, "Benchmark%s/%s 1 %.6g sec/op %d peak-B/op %d iterations/op",

@@ -12,11 +12,11 @@ import (
 	"strconv"
 	"strings"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/phantom/recipe"
-	"fuzzyrt/internal/published"
+	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/phantom/recipe"
+	"fuzzyrt/internal/source/thesistables"
 )
 
 // Case is a file or a phantom.
@@ -111,7 +111,7 @@ func (c Case) thesisTime() *ThesisTime {
 	} else if match := trotsName.FindStringSubmatch(stem(c.Path)); match != nil {
 		number, _ = strconv.Atoi(match[1]) // too many digits are no patient either
 	}
-	patient, err := published.PatientNumber(number)
+	patient, err := thesistables.PatientNumber(number)
 	if err != nil {
 		return nil
 	}
@@ -122,4 +122,4 @@ var thesisNote = fmt.Sprintf(`The thesis's times (Huaccha Neyra 2021, Table 6) a
 %s, and from unconverged runs, ended after %d
 iterations. A file is matched to its patient by name alone. Those marked ** are also for other data:
 a phantom has only its patient's size and density.
-`, published.Machine, published.Iterations)
+`, thesistables.Machine, thesistables.Iterations)

@@ -5,7 +5,7 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"fuzzyrt/internal/machine"
+	"fuzzyrt/internal/base/machine"
 	"fuzzyrt/kernels"
 )
 

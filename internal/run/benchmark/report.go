@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/version"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/version"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // The files of a report.
@@ -51,7 +51,7 @@ func (r *Report) Refused() bool {
 
 // Stopped reports whether a run ended without a proof.
 func (r *Report) Stopped() bool {
-	return slices.ContainsFunc(r.Results, func(result *Result) bool { return result.Status == outcome.Stopped })
+	return slices.ContainsFunc(r.Results, func(result *Result) bool { return result.Status == solution.Stopped })
 }
 
 func (r *Report) write(dir string) error {

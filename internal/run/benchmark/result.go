@@ -5,13 +5,13 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/meter"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // failed is the status of a case and setting with a run that gave no verdict.
-const failed outcome.Status = "failed"
+const failed solution.Status = "failed"
 
 // Result is the runs of one case under one setting.
 type Result struct {
@@ -23,8 +23,8 @@ type Result struct {
 	Asked    Setting `json:"asked"`
 	Used     Setting `json:"used,omitzero"` // with each auto resolved
 
-	Status outcome.Status `json:"status"` // the worst of any run
-	Error  string         `json:"error,omitempty"`
+	Status solution.Status `json:"status"` // the worst of any run
+	Error  string          `json:"error,omitempty"`
 	*Summary
 	Thesis *ThesisTime `json:"thesis,omitempty"`
 	Runs   []Run       `json:"runs"`
@@ -35,25 +35,25 @@ type Result struct {
 
 // Summary condenses one or more runs.
 type Summary struct {
-	Seconds    Spread        `json:"seconds"`
-	Iterations float64       `json:"iterations"`        // the median
-	PeakBytes  int64         `json:"peak_memory_bytes"` // the largest
-	Gap        record.Number `json:"relative_gap"`      // the largest
-	Phases     []Phase       `json:"phases"`            // over all runs
+	Seconds    Spread            `json:"seconds"`
+	Iterations float64           `json:"iterations"`        // the median
+	PeakBytes  int64             `json:"peak_memory_bytes"` // the largest
+	Gap        resultfile.Number `json:"relative_gap"`      // the largest
+	Phases     []Phase           `json:"phases"`            // over all runs
 }
 
 // Run is one solve.
 type Run struct {
-	Status      outcome.Status `json:"status"`
-	Reason      outcome.Reason `json:"reason,omitempty"`
-	Seconds     float64        `json:"seconds"`
-	LoadSeconds float64        `json:"load_seconds"`
-	Iterations  int            `json:"iterations"`
-	PeakBytes   int64          `json:"peak_memory_bytes"`
-	Objective   record.Number  `json:"objective"`
-	LowerBound  record.Number  `json:"lower_bound"`
-	Gap         record.Number  `json:"relative_gap"`
-	Phases      []Phase        `json:"phases"`
+	Status      solution.Status   `json:"status"`
+	Reason      solution.Reason   `json:"reason,omitempty"`
+	Seconds     float64           `json:"seconds"`
+	LoadSeconds float64           `json:"load_seconds"`
+	Iterations  int               `json:"iterations"`
+	PeakBytes   int64             `json:"peak_memory_bytes"`
+	Objective   resultfile.Number `json:"objective"`
+	LowerBound  resultfile.Number `json:"lower_bound"`
+	Gap         resultfile.Number `json:"relative_gap"`
+	Phases      []Phase           `json:"phases"`
 }
 
 // Spread describes a sample.
@@ -109,7 +109,7 @@ func newResult(c Case, asked Setting) *Result {
 func (r *Result) add(a answer, peak Peak) {
 	a.Run.Phases = phasesOf(a.Work, 1, peak)
 	r.Runs, r.Used, r.Beamlets, r.Voxels = append(r.Runs, a.Run), a.Used, a.Beamlets, a.Voxels
-	if r.Status != outcome.Stopped {
+	if r.Status != solution.Stopped {
 		r.Status = a.Run.Status
 	}
 	for i, w := range a.Work {
@@ -120,7 +120,7 @@ func (r *Result) add(a answer, peak Peak) {
 	r.Summary = &Summary{
 		Seconds:    spreadOf(r.Runs, func(run Run) float64 { return run.Seconds }),
 		Iterations: spreadOf(r.Runs, func(run Run) float64 { return float64(run.Iterations) }).Median,
-		Gap:        record.Number(math.Inf(-1)),
+		Gap:        resultfile.Number(math.Inf(-1)),
 		Phases:     phasesOf(r.work, len(r.Runs), peak),
 	}
 	for _, run := range r.Runs {

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"fuzzyrt/internal/display"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/plan/terminal"
 )
 
 // Table lays the report out for a terminal.
@@ -23,7 +23,7 @@ func (r *Report) heading() string {
 	if r.TimeLimit > 0 {
 		terms += fmt.Sprintf(", for at most %g s", r.TimeLimit)
 	}
-	return display.Table("ll", [][]string{
+	return terminal.Table("ll", [][]string{
 		{"machine", fmt.Sprintf("%s, %d cores, %.1f GiB usable, %s/%s", m.CPU, m.Cores, float64(m.MemoryBytes)/(1<<30), m.OS, m.Arch)},
 		{"features", strings.Join(m.Features, " ")},
 		{"fuzzyrt", r.Version + ", " + m.Go},
@@ -59,7 +59,7 @@ func (r *Report) times() string {
 	if note != "" {
 		rows[0] = append(rows[0], "thesis s", "thesis s/iter")
 	}
-	return display.Table("llllrlrrrrrrrrr", rows) + note
+	return terminal.Table("llllrlrrrrrrrrr", rows) + note
 }
 
 func (r *Result) summaryCells() []string {
@@ -84,7 +84,7 @@ func (r *Report) peaks() string {
 	for _, p := range r.Machine.Peaks {
 		rows = append(rows, []string{p.ISA, p.Numbers, strconv.Itoa(p.Threads), cell("%.1f", p.Gemm), cell("%.1f", p.Bandwidth)})
 	}
-	return "This machine's peaks:\n" + display.Table("llrrr", rows)
+	return "This machine's peaks:\n" + terminal.Table("llrrr", rows)
 }
 
 func (r *Report) shares() string {
@@ -108,7 +108,7 @@ func (r *Report) shares() string {
 	if len(rows) == 1 {
 		return ""
 	}
-	return "Each kernel's share of them:\n" + display.Table("llllrlrrl", rows)
+	return "Each kernel's share of them:\n" + terminal.Table("llllrlrrl", rows)
 }
 
 func (r *Report) failures() string {
@@ -118,8 +118,8 @@ func (r *Report) failures() string {
 			rows = append(rows, []string{result.latest()})
 		}
 	}
-	return display.Table("l", rows)
+	return terminal.Table("l", rows)
 }
 
 // cell gives a dash for what is not known.
-func cell(format string, v float64) string { return record.Number(v).Text(format) }
+func cell(format string, v float64) string { return resultfile.Number(v).Text(format) }

@@ -11,9 +11,9 @@ import (
 	"runtime/trace"
 	"time"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/planning"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/solver/solution"
 )
 
 var processStart = time.Now()
@@ -40,8 +40,8 @@ func (in Instruments) Run(ctx context.Context, job planning.Job) (plan *planning
 	return job.Run(ctx)
 }
 
-func withLines(w io.Writer, next func(outcome.Iteration)) func(outcome.Iteration) {
-	return func(it outcome.Iteration) {
+func withLines(w io.Writer, next func(solution.Iteration)) func(solution.Iteration) {
+	return func(it solution.Iteration) {
 		_ = WriteLine(w, it, time.Since(processStart)) // the recorder keeps the error
 		if next != nil {
 			next(it)

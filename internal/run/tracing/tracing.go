@@ -9,27 +9,27 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"fuzzyrt/internal/meter"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/record"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/solution"
 )
 
 type line struct {
-	Iteration       int           `json:"iteration"`
-	Seconds         float64       `json:"seconds"`
-	ProcessSeconds  float64       `json:"process_seconds"`
-	Objective       record.Number `json:"objective"`
-	LowerBound      record.Number `json:"lower_bound"`
-	RelativeGap     record.Number `json:"relative_gap"`
-	PrimalResidual  record.Number `json:"primal_residual"`
-	DualResidual    record.Number `json:"dual_residual"`
-	Complementarity record.Number `json:"complementarity"`
-	Criterion       record.Number `json:"criterion,omitempty"`
-	PrimalStep      record.Number `json:"primal_step"`
-	DualStep        record.Number `json:"dual_step"`
-	FactorSize      int           `json:"factor_size"`
-	CGSteps         int           `json:"cg_steps"`
-	Phases          phases        `json:"phases"`
+	Iteration       int               `json:"iteration"`
+	Seconds         float64           `json:"seconds"`
+	ProcessSeconds  float64           `json:"process_seconds"`
+	Objective       resultfile.Number `json:"objective"`
+	LowerBound      resultfile.Number `json:"lower_bound"`
+	RelativeGap     resultfile.Number `json:"relative_gap"`
+	PrimalResidual  resultfile.Number `json:"primal_residual"`
+	DualResidual    resultfile.Number `json:"dual_residual"`
+	Complementarity resultfile.Number `json:"complementarity"`
+	Criterion       resultfile.Number `json:"criterion,omitempty"`
+	PrimalStep      resultfile.Number `json:"primal_step"`
+	DualStep        resultfile.Number `json:"dual_step"`
+	FactorSize      int               `json:"factor_size"`
+	CGSteps         int               `json:"cg_steps"`
+	Phases          phases            `json:"phases"`
 }
 
 type phases struct {
@@ -58,8 +58,8 @@ func phaseOf(w meter.Work) phase {
 }
 
 // WriteLine writes an iteration as one line of JSON.
-func WriteLine(w io.Writer, it outcome.Iteration, sinceStart time.Duration) error {
-	type n = record.Number
+func WriteLine(w io.Writer, it solution.Iteration, sinceStart time.Duration) error {
+	type n = resultfile.Number
 	return json.NewEncoder(w).Encode(line{
 		Iteration: it.Number, Seconds: it.Elapsed.Seconds(), ProcessSeconds: sinceStart.Seconds(),
 		Objective: n(it.Objective), LowerBound: n(it.LowerBound), RelativeGap: n(it.Gap),

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"fuzzyrt/cholmod"
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/newton"
 )
 
 const (

@@ -2,8 +2,8 @@
 package backend
 
 import (
-	"fuzzyrt/internal/layout"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/layout"
 	"fuzzyrt/kernels"
 )
 

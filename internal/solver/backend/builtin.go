@@ -3,7 +3,7 @@ package backend
 import (
 	"context"
 
-	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/kernels"
 )
 

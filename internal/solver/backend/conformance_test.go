@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/kernels"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"fuzzyrt/blas"
-	"fuzzyrt/internal/bigalloc"
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/kernels"
 )
 

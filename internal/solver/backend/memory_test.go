@@ -11,9 +11,9 @@ import (
 
 	"github.com/ebitengine/purego"
 
-	"fuzzyrt/internal/backend"
-	"fuzzyrt/internal/outcome"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/solver/backend"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // mallinfo is glibc's struct mallinfo2.
@@ -48,10 +48,10 @@ func TestRepeatedSolvesDoNotGrowMemory(t *testing.T) {
 		growth, before := make([]int, rounds), inUse()
 		for round := range growth {
 			options := solver.Options{Backend: string(name), Precision: precision}
-			solve(t.Context(), t, p, options, outcome.Optimal)
+			solve(t.Context(), t, p, options, solution.Optimal)
 			ctx, stop := context.WithCancel(context.Background())
-			options.Progress = func(outcome.Iteration) { stop() }
-			solve(ctx, t, p, options, outcome.Stopped)
+			options.Progress = func(solution.Iteration) { stop() }
+			solve(ctx, t, p, options, solution.Stopped)
 			stop()
 			after := inUse()
 			growth[round], before = after-before, after

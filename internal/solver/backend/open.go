@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"fuzzyrt/blas"
-	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/kernels"
 )
 

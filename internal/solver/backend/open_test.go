@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/kernels"
 )
 

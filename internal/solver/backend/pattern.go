@@ -6,8 +6,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
 )
 
 // word is 64 neighbouring members of a set, of which a sparse set keeps those that are not empty.

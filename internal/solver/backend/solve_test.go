@@ -5,14 +5,15 @@ import (
 	"sync"
 	"testing"
 
-	"fuzzyrt/internal/backend"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/phantom"
-	"fuzzyrt/internal/planning"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/protocol"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/solver/backend"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/phantom"
 )
 
 func smallProblem(t *testing.T) *problem.Problem {
@@ -20,7 +21,7 @@ func smallProblem(t *testing.T) *problem.Problem {
 }
 
 func loadProblem(t *testing.T, c *dataset.Case, goals *protocol.Protocol) *problem.Problem {
-	setup, err := planning.NewSetup(c, goals)
+	setup, err := planning.NewSetup(source.Input{Case: c}, goals)
 	if err == nil {
 		err = setup.Load(t.Context(), 1)
 	}
@@ -30,12 +31,12 @@ func loadProblem(t *testing.T, c *dataset.Case, goals *protocol.Protocol) *probl
 	return &setup.Problem
 }
 
-func solve(ctx context.Context, t *testing.T, p *problem.Problem, o solver.Options, want outcome.Status) *outcome.Result {
+func solve(ctx context.Context, t *testing.T, p *problem.Problem, o solver.Options, want solution.Status) *solution.Result {
 	t.Helper()
 	result, err := solver.Solve(ctx, p, o)
 	if err != nil {
 		t.Error(err)
-		return &outcome.Result{}
+		return &solution.Result{}
 	}
 	if result.Status != want || result.Backend != o.Backend {
 		t.Errorf("%s (%s) on %s, want %s on %s", result.Status, result.Reason, result.Backend, want, o.Backend)
@@ -45,9 +46,9 @@ func solve(ctx context.Context, t *testing.T, p *problem.Problem, o solver.Optio
 
 func TestEveryBackendProvesTheSameOptimum(t *testing.T) {
 	p := smallProblem(t)
-	want := solve(t.Context(), t, p, solver.Options{Backend: "go", Tolerance: 1e-8}, outcome.Optimal)
+	want := solve(t.Context(), t, p, solver.Options{Backend: "go", Tolerance: 1e-8}, solution.Optimal)
 	backend.EachBackend(t, func(t *testing.T, name backend.Name, precision string) {
-		got := solve(t.Context(), t, p, solver.Options{Backend: string(name), Precision: precision}, outcome.Optimal)
+		got := solve(t.Context(), t, p, solver.Options{Backend: string(name), Precision: precision}, solution.Optimal)
 		if got.LowerBound > want.Objective || got.Objective < want.LowerBound || got.Iterations > want.Iterations+5 {
 			t.Errorf("[%v, %v] in %d iterations, want [%v, %v] in about %d",
 				got.LowerBound, got.Objective, got.Iterations, want.LowerBound, want.Objective, want.Iterations)
@@ -61,7 +62,7 @@ func TestSolvesRunSideBySide(t *testing.T) {
 	for _, name := range backend.Names() {
 		for threads := 1; threads <= 2 && backend.Check(name) == nil; threads++ {
 			solves.Go(func() {
-				solve(t.Context(), t, p, solver.Options{Backend: string(name), Threads: threads}, outcome.Optimal)
+				solve(t.Context(), t, p, solver.Options{Backend: string(name), Threads: threads}, solution.Optimal)
 			})
 		}
 	}

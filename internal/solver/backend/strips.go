@@ -5,8 +5,8 @@ import (
 	"sync/atomic"
 
 	"fuzzyrt/blas"
-	"fuzzyrt/internal/bigalloc"
-	"fuzzyrt/internal/parallel"
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/kernels"
 )
 

@@ -10,11 +10,11 @@ import (
 
 	"fuzzyrt/blas"
 	"fuzzyrt/cholmod"
-	"fuzzyrt/internal/bigalloc"
-	"fuzzyrt/internal/layout"
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/layout"
+	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/kernels"
 )
 

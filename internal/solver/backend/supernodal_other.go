@@ -6,7 +6,7 @@ import (
 	"errors"
 
 	"fuzzyrt/blas"
-	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/kernels"
 )
 

@@ -1,7 +1,7 @@
 package backend
 
 import (
-	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/kernels"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/newton"
 )
 
 // linearise sets up the Newton system at the point that the judge last examined.

@@ -6,9 +6,10 @@ import (
 	"context"
 	"errors"
 
-	"fuzzyrt/internal/model"
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/solver/newton"
+	"fuzzyrt/internal/solver/presolve"
+	"fuzzyrt/internal/solver/proof"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // System is all that the iteration knows of linear algebra; see newton.System.
@@ -27,12 +28,12 @@ type Options struct {
 	Centering     Centering
 	Start         []float64 // a fluence to start near, for the problem's beamlets
 	Level         float64   // the size of a typical fluence
-	Progress      func(outcome.Iteration)
+	Progress      func(solution.Iteration)
 }
 
 type method struct {
-	model   *model.Model
-	judge   *model.Judge
+	model   *presolve.Model
+	judge   *proof.Judge
 	system  System
 	options Options
 
@@ -49,7 +50,7 @@ type method struct {
 }
 
 // Run iterates until there is a verdict. The plan and the bound are then the judge's.
-func Run(ctx context.Context, problem *model.Model, judge *model.Judge, system System, options Options) (outcome.Verdict, error) {
+func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, system System, options Options) (solution.Verdict, error) {
 	m := newMethod(problem, judge, system, options)
 	m.start()
 	var step lengths
@@ -58,13 +59,13 @@ func Run(ctx context.Context, problem *model.Model, judge *model.Judge, system S
 		m.linearise()
 		m.report(iteration, step)
 		if judge.Gap() <= options.Tolerance {
-			return outcome.Verdict{Status: outcome.Optimal, Iterations: iteration}, nil
+			return solution.Verdict{Status: solution.Optimal, Iterations: iteration}, nil
 		}
 		if m.conflict.settle(judge, m.point.t) {
 			return m.stop(iteration, ""), nil
 		}
 		if iteration >= options.MaxIterations {
-			return m.stop(iteration, outcome.IterationLimit), nil
+			return m.stop(iteration, solution.IterationLimit), nil
 		}
 		err := m.checkProgress(step)
 		if err == nil {
@@ -72,16 +73,16 @@ func Run(ctx context.Context, problem *model.Model, judge *model.Judge, system S
 		}
 		switch {
 		case ctx.Err() != nil:
-			return m.stop(iteration, outcome.ReasonFor(ctx)), nil
+			return m.stop(iteration, solution.ReasonFor(ctx)), nil
 		case errors.Is(err, errStalled), errors.Is(err, newton.ErrBreakdown):
-			return m.stop(iteration, outcome.Stalled), nil
+			return m.stop(iteration, solution.Stalled), nil
 		case err != nil:
-			return outcome.Verdict{}, err
+			return solution.Verdict{}, err
 		}
 	}
 }
 
-func newMethod(problem *model.Model, judge *model.Judge, system System, options Options) *method {
+func newMethod(problem *presolve.Model, judge *proof.Judge, system System, options Options) *method {
 	beamlets, ramps, rows := problem.Matrix.Cols(), len(problem.Ramps), problem.Matrix.Rows
 	vector := func(n int) []float64 { return make([]float64, n) }
 	return &method{
@@ -100,16 +101,16 @@ func (m *method) report(iteration int, step lengths) {
 		return
 	}
 	primal, dual := m.residuals()
-	m.options.Progress(outcome.Iteration{
+	m.options.Progress(solution.Iteration{
 		Number: iteration, PrimalResidual: primal, DualResidual: dual,
 		Complementarity: m.point.meanProduct(), PrimalStep: step.primal, DualStep: step.dual,
 	})
 }
 
 // stop ends the run short of an optimum, which is a proof all the same if a conflict is known.
-func (m *method) stop(iteration int, reason outcome.Reason) outcome.Verdict {
+func (m *method) stop(iteration int, reason solution.Reason) solution.Verdict {
 	if m.conflict.structures != nil {
-		return outcome.Verdict{Status: outcome.Infeasible, Iterations: iteration, Conflict: m.conflict.structures}
+		return solution.Verdict{Status: solution.Infeasible, Iterations: iteration, Conflict: m.conflict.structures}
 	}
-	return outcome.Verdict{Status: outcome.Stopped, Iterations: iteration, Reason: reason}
+	return solution.Verdict{Status: solution.Stopped, Iterations: iteration, Reason: reason}
 }

@@ -3,8 +3,8 @@ package ipm
 import (
 	"math"
 
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/model"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/presolve"
 )
 
 const (
@@ -33,7 +33,7 @@ func (m *method) start() {
 			w.z[r] = max(-share, 1-startShare) + max(share, 0)
 			continue
 		}
-		e := model.Bisect(0, startShare, func(e float64) bool { return ramp.Weight*fuzzy.PhiSlope(e)*(e-share) > mu })
+		e := presolve.Bisect(0, startShare, func(e float64) bool { return ramp.Weight*fuzzy.PhiSlope(e)*(e-share) > mu })
 		w.z[r] = mu / (ramp.Weight * fuzzy.PhiSlope(e))
 	}
 	for i, slack := range w.slack {

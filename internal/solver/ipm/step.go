@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/solver/newton"
 )
 
 // Centering is the way that the target of the products is chosen.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"fuzzyrt/internal/model"
+	"fuzzyrt/internal/solver/proof"
 )
 
 const (
@@ -76,7 +76,7 @@ type conflict struct {
 }
 
 // settle looks for a refutation in the multipliers, and reports whether the search is over.
-func (c *conflict) settle(judge *model.Judge, t []float64) bool {
+func (c *conflict) settle(judge *proof.Judge, t []float64) bool {
 	if c.structures != nil {
 		c.age++
 	}

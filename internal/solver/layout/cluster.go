@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/blas/gonum"
 
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
 )
 
 const (

@@ -5,7 +5,7 @@ package layout
 import (
 	"slices"
 
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
 )
 
 // TileRows is the most rows in a tile. Taller tiles hold more zeros; shorter ones spend more time

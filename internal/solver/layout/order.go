@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
 )
 
 // lanczosSteps suffice for an order, which needs only a rough vector.

@@ -5,7 +5,7 @@ package newton
 import (
 	"context"
 
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/kernels"
 )
 

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"fuzzyrt/internal/meter"
+	"fuzzyrt/internal/solver/meter"
 	"fuzzyrt/kernels"
 )
 

@@ -1,15 +1,14 @@
-// Package model turns a problem into the form that methods iterate on, and judges their iterates:
-// the true objective of a fluence, and the bounds that multipliers prove.
-package model
+// Package presolve turns a problem into the smaller model that methods iterate on.
+package presolve
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/problem"
 )
 
 // Model is a problem without the beamlets and the ramps that cannot matter. Its rows are the

@@ -1,4 +1,4 @@
-package model
+package presolve
 
 import (
 	"math"
@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/problem"
 )
 
 // survey is what one pass over a structure's matrix finds.

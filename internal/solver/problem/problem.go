@@ -2,8 +2,8 @@
 package problem
 
 import (
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
 )
 
 // Problem asks for the fluence 0 ≤ x ≤ MaxFluence that minimises

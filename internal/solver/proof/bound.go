@@ -1,19 +1,20 @@
-package model
+package proof
 
 import (
 	"math"
 
-	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/presolve"
 )
 
 // rounding is the share of its terms' total size by which a bound is lowered, to allow for the
 // rounding of float64 sums.
 const rounding = 1e-14
 
-// LowerBound returns a number that no plan's objective is below, by weak duality. It takes any
+// lowerBound returns a number that no plan's objective is below, by weak duality. It takes any
 // multipliers t ≥ 0, aty = Aᵀ Spread(t), and any x with qx = Quadratic·x, at which the convex
 // quadratic term is replaced by its tangent.
-func (m *Model) LowerBound(t, aty, x, qx []float64) float64 {
+func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
 	bound, size := m.Constant, math.Abs(m.Constant)
 	add := func(term float64) { bound, size = bound+term, size+math.Abs(term) }
 	for j, g := range aty {
@@ -33,10 +34,10 @@ func (m *Model) LowerBound(t, aty, x, qx []float64) float64 {
 	return bound
 }
 
-// Refutes reports whether multipliers t ≥ 0, with aty = Aᵀ Spread(t), prove that no fluence keeps
+// refutes reports whether multipliers t ≥ 0, with aty = Aᵀ Spread(t), prove that no fluence keeps
 // every dose inside its support: whatever the fluence, the shares weighted by t add up to more
 // than the supports allow.
-func (m *Model) Refutes(t, aty []float64) bool {
+func refutes(m *presolve.Model, t, aty []float64) bool {
 	const margin = 1e-10
 	excess, size := 0.0, 0.0
 	add := func(term float64) { excess, size = excess+term, size+math.Abs(term) }

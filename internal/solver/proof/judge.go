@@ -1,4 +1,6 @@
-package model
+// Package proof judges a method's iterates: the true objective of a fluence, and the bounds and
+// conflicts that multipliers prove.
+package proof
 
 import (
 	"cmp"
@@ -7,9 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/meter"
-	"fuzzyrt/internal/outcome"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/presolve"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // Judge keeps the best plan and the best bound among the points it is shown. It works in float64
@@ -23,7 +26,7 @@ type Judge struct {
 	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
 	AX, ATY, QX []float64
 
-	model  *Model
+	model  *presolve.Model
 	exact  *sparse.Exact
 	meter  *meter.Meter
 	y      []float64
@@ -31,7 +34,7 @@ type Judge struct {
 }
 
 // NewJudge starts from the plan with no fluence.
-func NewJudge(m *Model, workers int, clock *meter.Meter) *Judge {
+func NewJudge(m *presolve.Model, workers int, clock *meter.Meter) *Judge {
 	rows, cols := m.Matrix.Rows, m.Matrix.Cols()
 	j := &Judge{
 		Best: make([]float64, cols), LowerBound: m.Floor,
@@ -70,7 +73,7 @@ func (j *Judge) Examine(x, t []float64) {
 			copy(j.Best, x)
 		}
 	}
-	j.LowerBound = max(j.LowerBound, j.model.LowerBound(t, j.ATY, x, j.QX))
+	j.LowerBound = max(j.LowerBound, lowerBound(j.model, t, j.ATY, x, j.QX))
 }
 
 func (j *Judge) multiply(x, t []float64) {
@@ -86,11 +89,11 @@ func (j *Judge) multiply(x, t []float64) {
 }
 
 // Gap is the proven relative gap of the best plan.
-func (j *Judge) Gap() float64 { return outcome.RelativeGap(j.Objective, j.LowerBound) }
+func (j *Judge) Gap() float64 { return solution.RelativeGap(j.Objective, j.LowerBound) }
 
 // Refuted reports whether the multipliers last examined prove that no plan exists.
 func (j *Judge) Refuted(t []float64) bool {
-	return math.IsInf(j.Objective, 1) && j.model.Refutes(t, j.ATY)
+	return math.IsInf(j.Objective, 1) && refutes(j.model, t, j.ATY)
 }
 
 // Conflict narrows a refutation to as few structures as still carry one. It also returns the
@@ -110,7 +113,7 @@ func (j *Judge) Conflict(multipliers []float64) (structures []int, weakest float
 	slices.SortFunc(candidates, func(a, b int) int { return cmp.Compare(floats.Sum(own(t, a)), floats.Sum(own(t, b))) })
 	for _, b := range candidates {
 		clear(own(t, b))
-		if j.multiply(j.Best, t); !j.model.Refutes(t, j.ATY) {
+		if j.multiply(j.Best, t); !refutes(j.model, t, j.ATY) {
 			copy(own(t, b), own(multipliers, b))
 			structures = append(structures, b)
 		}

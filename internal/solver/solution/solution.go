@@ -1,5 +1,5 @@
-// Package outcome is what every method reports: its iterations and its result.
-package outcome
+// Package solution is what every method reports: its iterations and its result.
+package solution
 
 import (
 	"context"
@@ -7,8 +7,8 @@ import (
 	"math"
 	"time"
 
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/meter"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/meter"
 )
 
 // Status is the verdict of a solve.

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/newton"
+	"fuzzyrt/internal/solver/newton"
 )
 
 // findDirection solves (4.26) for dx, and (4.24) for the rest.

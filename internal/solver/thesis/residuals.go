@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/fuzzy"
+	"fuzzyrt/internal/goal/fuzzy"
 )
 
 // differentiate finds f(ξ), and the vectors (4.14) and (4.15) behind its gradient and Hessian.

@@ -7,10 +7,11 @@ import (
 	"errors"
 	"math"
 
-	"fuzzyrt/internal/ipm"
-	"fuzzyrt/internal/model"
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/outcome"
+	"fuzzyrt/internal/solver/ipm"
+	"fuzzyrt/internal/solver/newton"
+	"fuzzyrt/internal/solver/presolve"
+	"fuzzyrt/internal/solver/proof"
+	"fuzzyrt/internal/solver/solution"
 )
 
 // The parameters (4.32).
@@ -21,8 +22,8 @@ const (
 )
 
 type algorithm struct {
-	model  *model.Model
-	judge  *model.Judge
+	model  *presolve.Model
+	judge  *proof.Judge
 	system ipm.System
 
 	lower, upper []side
@@ -37,7 +38,7 @@ type algorithm struct {
 	multipliers                          []float64
 }
 
-func newAlgorithm(m *model.Model, judge *model.Judge, system ipm.System, centering ipm.Centering) *algorithm {
+func newAlgorithm(m *presolve.Model, judge *proof.Judge, system ipm.System, centering ipm.Centering) *algorithm {
 	a := &algorithm{model: m, judge: judge, system: system, multipliers: make([]float64, len(m.Ramps))}
 	a.lower, a.upper = sidesOf(m)
 	n, voxels, lower, upper := m.Matrix.Cols(), m.Matrix.Rows, len(a.lower), len(a.upper)
@@ -57,38 +58,38 @@ func newAlgorithm(m *model.Model, judge *model.Judge, system ipm.System, centeri
 }
 
 // Run iterates from options.Start until the thesis's criteria are met, or the judge has a proof.
-func Run(ctx context.Context, m *model.Model, judge *model.Judge, system ipm.System, options ipm.Options) (outcome.Verdict, error) {
+func Run(ctx context.Context, m *presolve.Model, judge *proof.Judge, system ipm.System, options ipm.Options) (solution.Verdict, error) {
 	a := newAlgorithm(m, judge, system, options.Centering)
 	a.start(options.Start)
-	var verdict outcome.Verdict
+	var verdict solution.Verdict
 	var primalStep, dualStep float64
 	for ; ; verdict.Iterations++ {
 		a.examine()
 		a.findResiduals()
 		criteria := a.criteria()
 		if verdict.Iterations > 0 {
-			options.Progress(outcome.Iteration{
+			options.Progress(solution.Iteration{
 				Number: verdict.Iterations, PrimalResidual: criteria[1], DualResidual: criteria[4], Criterion: worst(criteria),
 				Complementarity: a.gap() / a.pairs, PrimalStep: primalStep, DualStep: dualStep,
 			})
 		}
-		verdict.Status, verdict.Thesis = outcome.Stopped, a.describe(criteria)
+		verdict.Status, verdict.Thesis = solution.Stopped, a.describe(criteria)
 		switch {
 		case judge.Gap() <= options.Tolerance:
-			verdict.Status = outcome.Optimal
+			verdict.Status = solution.Optimal
 		case judge.Refuted(a.multipliers):
-			verdict.Status = outcome.Infeasible
+			verdict.Status = solution.Infeasible
 			verdict.Conflict, _ = judge.Conflict(a.multipliers)
 		case worst(criteria) <= tolerance:
-			verdict.Reason = outcome.Unproven
+			verdict.Reason = solution.Unproven
 		case verdict.Iterations >= options.MaxIterations:
-			verdict.Reason = outcome.IterationLimit
+			verdict.Reason = solution.IterationLimit
 		default:
 			switch err := a.findDirection(ctx); {
 			case ctx.Err() != nil:
-				verdict.Reason = outcome.ReasonFor(ctx)
+				verdict.Reason = solution.ReasonFor(ctx)
 			case errors.Is(err, newton.ErrBreakdown):
-				verdict.Reason = outcome.Stalled
+				verdict.Reason = solution.Stalled
 			case err != nil:
 				return verdict, err
 			default:
@@ -100,8 +101,8 @@ func Run(ctx context.Context, m *model.Model, judge *model.Judge, system ipm.Sys
 	}
 }
 
-func (a *algorithm) describe(criteria [6]float64) *outcome.Thesis {
-	return &outcome.Thesis{
+func (a *algorithm) describe(criteria [6]float64) *solution.Thesis {
+	return &solution.Thesis{
 		Criteria: criteria, Objective: a.objective, MeanXi: a.model.MeanDoses(a.point.xi), MeanDose: a.model.MeanDoses(a.judge.AX),
 	}
 }

@@ -10,14 +10,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"fuzzyrt/internal/backend"
-	"fuzzyrt/internal/fuzzy"
-	"fuzzyrt/internal/ipm"
-	"fuzzyrt/internal/meter"
-	"fuzzyrt/internal/model"
-	"fuzzyrt/internal/newton"
-	"fuzzyrt/internal/problem"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/backend"
+	"fuzzyrt/internal/solver/ipm"
+	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/newton"
+	"fuzzyrt/internal/solver/presolve"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/proof"
 	"fuzzyrt/kernels"
 )
 
@@ -31,7 +32,7 @@ func smallAlgorithm(t *testing.T) (*algorithm, *mat.Dense) {
 	for i := range voxels {
 		rows = append(rows, a.RawRowView(i))
 	}
-	m := model.New(&problem.Problem{Beamlets: beamlets, MaxFluence: 30, Structures: []problem.Structure{
+	m := presolve.New(&problem.Problem{Beamlets: beamlets, MaxFluence: 30, Structures: []problem.Structure{
 		{Matrix: sparse.FromRows(rows[:3]), Goal: fuzzy.Triangle(5, 22, 40), Weight: 1},
 		{Matrix: sparse.FromRows(rows[3:]), Goal: fuzzy.Triangle(0, 14, 45), Weight: 2},
 	}}, 1)
@@ -42,7 +43,7 @@ func smallAlgorithm(t *testing.T) (*algorithm, *mat.Dense) {
 		t.Fatal(err)
 	}
 	system := newton.New(stack, newton.Config{Matrix: m.Matrix, Meter: clock, Exact: true, FactorBytes: math.Inf(1)})
-	algorithm := newAlgorithm(m, model.NewJudge(m, 1, clock), system, ipm.Fixed)
+	algorithm := newAlgorithm(m, proof.NewJudge(m, 1, clock), system, ipm.Fixed)
 	algorithm.start([]float64{8, 12, 9, 10})
 	return algorithm, a
 }

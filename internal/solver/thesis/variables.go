@@ -3,7 +3,7 @@ package thesis
 import (
 	"math"
 
-	"fuzzyrt/internal/model"
+	"fuzzyrt/internal/solver/presolve"
 )
 
 // variables is a point, or a direction, in the order of (4.23).
@@ -33,12 +33,12 @@ func (u *variables) signs() [][]float64  { return [][]float64{u.p, u.s, u.t1, u.
 
 // side is a voxel's bound b₁ or b₂. The thesis's triangles have both; other shapes may lack one.
 type side struct {
-	model.Ramp
+	presolve.Ramp
 	index int     // among the model's ramps
 	bound float64 // on ξ
 }
 
-func sidesOf(m *model.Model) (lower, upper []side) {
+func sidesOf(m *presolve.Model) (lower, upper []side) {
 	for index, ramp := range m.Ramps {
 		s := side{ramp, index, ramp.Knee}
 		if !ramp.Hard {

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"slices"
 
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
 )
 
 // Source is the kind of file behind a case.
@@ -32,8 +32,6 @@ type Case struct {
 	Start      *Start    // nil if the file describes no starting point
 	Notes      []string  // what a planner should be told about the way the file was read
 
-	// Protocol is the one whose matrix keys make up the case; nil for any other case.
-	Protocol *protocol.Protocol
 	// Smoothing reads the symmetric Beamlets×Beamlets smoothing matrix; nil if there is none.
 	Smoothing func(context.Context) (*sparse.Matrix, error)
 	// Close releases the file; nil if there is nothing to release.
@@ -60,12 +58,7 @@ type Dose struct {
 }
 
 // Of returns the dose that a fluence gives each voxel.
-func (d Dose) Of(fluence []float64) []float64 {
-	dose := make([]float64, d.Matrix.Rows)
-	copy(dose, d.Offset)
-	d.Matrix.AddMul(fluence, dose)
-	return dose
-}
+func (d Dose) Of(fluence []float64) []float64 { return d.Matrix.Affine(fluence, d.Offset) }
 
 // Kind says what a prescription asks of a structure.
 type Kind string
@@ -125,4 +118,23 @@ func (c *Case) PassingOverNonDoses() *Case {
 		}
 	}
 	return &lenient
+}
+
+// LoadEach reads the structures at the given indices, at most threads at once (0 for every core),
+// and passes each to use, concurrently, with its position in indices. It stops at the first error.
+func (c *Case) LoadEach(ctx context.Context, indices []int, threads int, use func(i int, dose Dose)) error {
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	parallel.Each(parallel.Workers(threads), len(indices), func(_, i int) {
+		if ctx.Err() != nil {
+			return
+		}
+		dose, err := c.Structures[indices[i]].Load(ctx)
+		if err != nil {
+			fail(err)
+			return
+		}
+		use(i, dose)
+	})
+	return context.Cause(ctx)
 }

@@ -4,13 +4,13 @@ import (
 	"fmt"
 	"slices"
 
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
 )
 
 // The limits lie well above real patients. They keep a false dimension from sizing any vector.
 const (
-	MaxVoxels     = 1 << 24 // rows of one structure's matrix
-	MaxBeamlets   = 1 << 22
+	MaxVoxels     = sparse.MaxRows // rows of one structure's matrix
+	MaxBeamlets   = sparse.MaxCols
 	MaxStructures = 10_000
 	MaxNameSize   = 1024
 )

@@ -1,12 +1,6 @@
-// Package survey measures the size and the sparsity of a case.
-package survey
+package dataset
 
-import (
-	"context"
-
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/planning"
-)
+import "context"
 
 // Size describes a dose matrix, or several stacked.
 type Size struct {
@@ -25,13 +19,13 @@ func (s Size) Density() float64 {
 }
 
 // Measure reads every structure of a case, keeping few in memory at once, and returns their sizes.
-func Measure(ctx context.Context, c *dataset.Case) ([]Size, error) {
+func (c *Case) Measure(ctx context.Context) ([]Size, error) {
 	all := make([]int, len(c.Structures))
 	for i := range all {
 		all[i] = i
 	}
 	sizes := make([]Size, len(all))
-	err := planning.LoadEach(ctx, c.PassingOverNonDoses(), all, 0, func(i int, dose dataset.Dose) {
+	err := c.PassingOverNonDoses().LoadEach(ctx, all, 0, func(i int, dose Dose) {
 		if dose.Matrix == nil {
 			sizes[i].NotDose = true
 			return
@@ -46,8 +40,8 @@ func Measure(ctx context.Context, c *dataset.Case) ([]Size, error) {
 	return sizes, err
 }
 
-// Stack returns the size of matrices set one above the other.
-func Stack(sizes []Size) Size {
+// Total returns the size of matrices set one above the other.
+func Total(sizes []Size) Size {
 	var total Size
 	for _, s := range sizes {
 		total.Beamlets = max(total.Beamlets, s.Beamlets)

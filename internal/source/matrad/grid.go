@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/format/matfile"
 )
 
 // The limits lie well above real workspaces.
@@ -27,20 +27,20 @@ type grids struct {
 }
 
 func (r *reader) readGrids(dij, dose *matfile.Value) *grids {
-	ct, target := r.need(dij, 0, "ctGrid"), r.need(dij, 0, "doseGrid")
+	ct, target := r.Need(dij, 0, "ctGrid"), r.Need(dij, 0, "doseGrid")
 	g := &grids{}
 	voxels := 1
 	for axis, name := range axisNames {
-		from, to := r.finite(r.need(ct, 0, name), maxAxis), r.finite(r.need(target, 0, name), maxAxis)
+		from, to := r.Finite(r.Need(ct, 0, name), maxAxis), r.Finite(r.Need(target, 0, name), maxAxis)
 		if len(from) == 0 || len(to) == 0 {
-			r.fail(dij.Errorf("needs the positions ctGrid.%s and doseGrid.%[1]s; compute it again with matRad 3", name))
+			r.Fail(dij.Errorf("needs the positions ctGrid.%s and doseGrid.%[1]s; compute it again with matRad 3", name))
 			return nil
 		}
 		g.takers[axis], g.size[axis] = takers(from, to), int32(len(to))
 		voxels *= len(to)
 	}
 	if voxels != dose.Dims[0] {
-		r.fail(dose.Errorf("has %d rows, but dij.doseGrid has %d voxels; compute dij again", dose.Dims[0], voxels))
+		r.Fail(dose.Errorf("has %d rows, but dij.doseGrid has %d voxels; compute dij again", dose.Dims[0], voxels))
 	}
 	return g
 }

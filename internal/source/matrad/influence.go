@@ -8,9 +8,9 @@ import (
 	"sync"
 	"time"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // linger is how long the whole matrix stays in memory for the next structure. Kept for good, it
@@ -28,18 +28,18 @@ type influence struct {
 }
 
 func (r *reader) readInfluence(dij *matfile.Value) *influence {
-	scenarios := r.need(dij, 0, "physicalDose")
-	nominal := r.cell(scenarios, 0)
+	scenarios := r.Need(dij, 0, "physicalDose")
+	nominal := r.Cell(scenarios, 0)
 	switch {
-	case r.err != nil:
+	case r.Err != nil:
 	case nominal == nil:
-		r.fail(dij.Errorf("has an empty physicalDose; compute it with matRad_calcDoseInfluence"))
+		r.Fail(dij.Errorf("has an empty physicalDose; compute it with matRad_calcDoseInfluence"))
 	case !nominal.IsMatrix():
-		r.fail(nominal.Expected("a real matrix"))
+		r.Fail(nominal.Expected("a real matrix"))
 	case nominal.Dims[0] > maxDoseVoxels || nominal.Dims[1] > dataset.MaxBeamlets:
-		r.fail(nominal.Errorf("is a %s, beyond the limit of %d×%d; if the file is not damaged, use a coarser dose grid", nominal, maxDoseVoxels, dataset.MaxBeamlets))
+		r.Fail(nominal.Errorf("is a %s, beyond the limit of %d×%d; if the file is not damaged, use a coarser dose grid", nominal, maxDoseVoxels, dataset.MaxBeamlets))
 	}
-	if r.err != nil {
+	if r.Err != nil {
 		return nil
 	}
 	r.Beamlets, r.Width = nominal.Dims[1], nominal.Dims[1]
@@ -51,13 +51,13 @@ func (r *reader) readInfluence(dij *matfile.Value) *influence {
 }
 
 func (r *reader) readFractions(pln *matfile.Value) float64 {
-	v := r.field(pln, 0, "numOfFractions")
+	v := r.Field(pln, 0, "numOfFractions")
 	if v == nil {
 		r.notef("the file has no pln.numOfFractions, so the whole course is taken to be one fraction; if it has more, divide the fluence by their number")
 	}
-	fractions := r.number(v, 1)
-	if r.err == nil && !isIndex(fractions, maxFractions) {
-		r.fail(v.Errorf("is %v; give a whole number from 1 to %d", fractions, maxFractions))
+	fractions := r.Number(v, 1)
+	if r.Err == nil && !isIndex(fractions, maxFractions) {
+		r.Fail(v.Errorf("is %v; give a whole number from 1 to %d", fractions, maxFractions))
 	}
 	return fractions
 }
@@ -65,15 +65,15 @@ func (r *reader) readFractions(pln *matfile.Value) float64 {
 // readRBE returns the constant RBE, or 1, and notes what kind of dose that leaves.
 func (r *reader) readRBE(dij, pln *matfile.Value) float64 {
 	mode := ""
-	if v := r.field(pln, 0, "radiationMode"); v != nil && v.Kind == matfile.Char {
+	if v := r.Field(pln, 0, "radiationMode"); v != nil && v.Kind == matfile.Char {
 		mode = strings.ToLower(r.text(v))
 	}
 	biological := dij.HasField("mAlphaDose") || mode == "carbon"
-	if v := r.field(dij, 0, "RBE"); v != nil && v.Len() > 1 {
+	if v := r.Field(dij, 0, "RBE"); v != nil && v.Len() > 1 {
 		biological = true
-	} else if rbe := r.number(v, math.NaN()); !math.IsNaN(rbe) && mode != "carbon" {
+	} else if rbe := r.Number(v, math.NaN()); !math.IsNaN(rbe) && mode != "carbon" {
 		if rbe <= 0 || rbe > maxRBE {
-			r.fail(v.Errorf("is %v; give a constant above 0 and up to %d, such as 1.1", rbe, maxRBE))
+			r.Fail(v.Errorf("is %v; give a constant above 0 and up to %d, such as 1.1", rbe, maxRBE))
 		}
 		r.notef("doses are physical dose times the constant RBE of %v", rbe)
 		return rbe

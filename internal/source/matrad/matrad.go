@@ -5,11 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // Recognises reports whether a file has either of the variables that make it a workspace.
@@ -18,7 +19,7 @@ func Recognises(file *matfile.File) bool { return file.Has("dij") || file.Has("c
 // reader gathers a case from a file.
 type reader struct {
 	dataset.Case
-	cursor
+	matfile.Cursor
 	file *matfile.File
 }
 
@@ -29,17 +30,17 @@ func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
 		return nil, fault.Inputf("%s needs both of matRad's variables dij and cst, but %s; compute dij with matRad_calcDoseInfluence, "+
 			"then save('case.mat', 'dij', 'cst', 'pln', 'stf', '-v7.3')", file.Path, file.Contents())
 	}
-	r := &reader{file: file, cursor: cursor{ctx: ctx}, Case: dataset.Case{Source: dataset.MatRad, Files: []string{file.Path}}}
+	r := &reader{file: file, Cursor: matfile.Cursor{Context: ctx}, Case: dataset.Case{Source: dataset.MatRad, Files: []string{file.Path}}}
 	dij := r.variable("dij")
 	dose := r.readInfluence(dij)
-	if r.err != nil {
-		return nil, r.err
+	if r.Err != nil {
+		return nil, r.Err
 	}
 	r.readStructures(r.variable("cst"), r.readGrids(dij, dose.stored), dose)
 	r.optional("the reference plan", r.readReference)
 	r.optional("the smoothing matrix", func() { r.readPositions(dij) })
-	if r.err != nil {
-		return nil, r.err
+	if r.Err != nil {
+		return nil, r.Err
 	}
 	c := r.Case // the reader's context must not outlive this call
 	return &c, nil
@@ -47,20 +48,20 @@ func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
 
 // variable returns nil if the file has none of that name.
 func (r *reader) variable(name string) (v *matfile.Value) {
-	if r.err == nil && r.file.Has(name) {
-		v, r.err = r.file.Var(r.ctx, name)
+	if r.Err == nil && r.file.Has(name) {
+		v, r.Err = r.file.Var(r.Context, name)
 	}
 	return v
 }
 
 // optional reads a part that a solve can do without, and turns its defect into a note.
 func (r *reader) optional(part string, read func()) {
-	if r.err != nil {
+	if r.Err != nil {
 		return
 	}
-	if read(); errors.Is(r.err, fault.ErrInput) {
-		r.notef("%s is left out: %s", part, strings.TrimPrefix(r.err.Error(), r.file.Path+": "))
-		r.err = nil
+	if read(); errors.Is(r.Err, fault.ErrInput) {
+		r.notef("%s is left out: %s", part, strings.TrimPrefix(r.Err.Error(), r.file.Path+": "))
+		r.Err = nil
 	}
 }
 
@@ -69,18 +70,23 @@ func (r *reader) notef(format string, args ...any) {
 }
 
 func (r *reader) readReference() {
-	w := r.field(r.variable("resultGUI"), 0, "w")
+	w := r.Field(r.variable("resultGUI"), 0, "w")
 	if w == nil {
 		return
 	}
-	if weights := r.perBeamlet(w); r.err == nil {
+	if weights := r.perBeamlet(w); r.Err == nil {
 		r.Reference = weights
 	}
 }
 
 func (r *reader) perBeamlet(v *matfile.Value) []float64 {
 	if v != nil && v.Len() != r.Beamlets {
-		r.fail(v.Expected(fmt.Sprintf("a vector with a number for each of the %d bixels", r.Beamlets)))
+		r.Fail(v.Expected(fmt.Sprintf("a vector with a number for each of the %d bixels", r.Beamlets)))
 	}
-	return r.finite(v, r.Beamlets)
+	return r.Finite(v, r.Beamlets)
 }
+
+func (r *reader) text(v *matfile.Value) string { return r.Text(v, dataset.MaxNameSize) }
+
+// isIndex reports whether x counts, from 1, one of n things.
+func isIndex(x float64, n int) bool { return x == math.Trunc(x) && x >= 1 && x <= float64(n) }

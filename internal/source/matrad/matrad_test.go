@@ -14,13 +14,14 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/draft"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	w "fuzzyrt/internal/matwrite"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/outside"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile"
+	w "fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/draft"
+	"fuzzyrt/internal/source/dataset"
 )
 
 func must[T any](value T, err error) T {
@@ -170,10 +171,10 @@ func TestInconsistentWorkspaces(t *testing.T) {
 	}
 }
 
-func TestAgreesWithMatRadOnAResampledPatient(t *testing.T) {
-	data, err := os.ReadFile("../../../shared/matrad/hn_resampled.mat")
+func TestOutsideResampledPatientAgreesWithMatRad(t *testing.T) {
+	data, err := os.ReadFile(outside.Path(t, "matrad/hn_resampled.mat"))
 	if err != nil {
-		t.Skip(err)
+		t.Fatal(err)
 	}
 	c := must(read(t.Context(), data))
 	for i, want := range []struct {

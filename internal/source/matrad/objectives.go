@@ -5,25 +5,25 @@ import (
 	"math"
 	"strings"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // readObjectives reads a cell of structs, or a struct array.
 func (r *reader) readObjectives(list *matfile.Value, s *dataset.Structure) {
 	count := 1
-	if list.Kind != matfile.Other && r.checkSize(list, maxObjectives) {
+	if list.Kind != matfile.Other && r.Within(list, maxObjectives) {
 		count = list.Len()
 	}
-	for k := 0; k < count && r.err == nil; k++ {
+	for k := 0; k < count && r.Err == nil; k++ {
 		objective, element := list, k
 		if list.Kind == matfile.Cell {
-			objective, element = r.cell(list, k), 0
+			objective, element = r.Cell(list, k), 0
 		}
 		if objective == nil {
 			continue
 		}
-		if goals := r.readObjective(objective, element, s.Target); r.err == nil {
+		if goals := r.readObjective(objective, element, s.Target); r.Err == nil {
 			s.Prescriptions = append(s.Prescriptions, goals...)
 		}
 	}
@@ -35,15 +35,15 @@ func (r *reader) readObjective(v *matfile.Value, element int, target bool) []dat
 		p.Label = "an object of class " + v.String() + " (convert it with struct() before saving)"
 		return []dataset.Prescription{p}
 	}
-	class := r.text(r.need(v, element, "className"))
+	class := r.text(r.Need(v, element, "className"))
 	family, name, _ := strings.Cut(class, ".")
 	p.Label = cmp.Or(strings.TrimPrefix(name, "matRad_"), class)
 	p.Constraint = family == "DoseConstraints"
 	if family != "DoseObjectives" && !p.Constraint { // it is on LET, or on some other quantity
 		return []dataset.Prescription{p}
 	}
-	p.Penalty = r.number(r.field(v, element, "penalty"), 0)
-	parameters := r.field(v, element, "parameters")
+	p.Penalty = r.Number(r.Field(v, element, "penalty"), 0)
+	parameters := r.Field(v, element, "parameters")
 	as := func(kind dataset.Kind, parameter int) dataset.Prescription {
 		goal := p
 		goal.Kind, goal.Dose = kind, r.parameter(parameters, parameter)
@@ -85,14 +85,14 @@ func bounds(lower, upper dataset.Prescription) (kept []dataset.Prescription) {
 
 // parameter reads from a cell or a vector, and gives NaN for what is not there.
 func (r *reader) parameter(parameters *matfile.Value, k int) float64 {
-	if !r.checkSize(parameters, maxObjectives) || k >= parameters.Len() {
+	if !r.Within(parameters, maxObjectives) || k >= parameters.Len() {
 		return math.NaN()
 	}
 	if parameters.Kind == matfile.Cell {
-		return r.number(r.cell(parameters, k), math.NaN())
+		return r.Number(r.Cell(parameters, k), math.NaN())
 	}
-	values, err := parameters.Floats(r.ctx)
-	if r.fail(err); err != nil {
+	values, err := parameters.Floats(r.Context)
+	if r.Fail(err); err != nil {
 		return math.NaN()
 	}
 	return values[k]

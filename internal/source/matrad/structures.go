@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // The columns of cst, from 0.
@@ -30,19 +30,19 @@ type contour struct {
 }
 
 func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) {
-	if r.err != nil {
+	if r.Err != nil {
 		return
 	}
 	if cst.Kind != matfile.Cell || len(cst.Dims) != 2 || cst.Dims[1] <= voxelsColumn || cst.Len() == 0 || cst.Dims[0] > dataset.MaxStructures {
-		r.fail(cst.Expected(fmt.Sprintf("matRad does: a cell array with 6 columns and a row for each of 1 to %d structures", dataset.MaxStructures)))
+		r.Fail(cst.Expected(fmt.Sprintf("matRad does: a cell array with 6 columns and a row for each of 1 to %d structures", dataset.MaxStructures)))
 		return
 	}
 	var contours []*contour
-	for row, room := 0, maxDoseVoxels; row < cst.Dims[0] && r.err == nil; row++ {
+	for row, room := 0, maxDoseVoxels; row < cst.Dims[0] && r.Err == nil; row++ {
 		c := r.readContour(cst, row, g, room)
 		contours, room = append(contours, c), room-len(c.voxels)
 	}
-	if r.err != nil {
+	if r.Err != nil {
 		return
 	}
 	markNeighboursOfTargets(contours, g)
@@ -60,7 +60,7 @@ func (r *reader) readContour(cst *matfile.Value, row int, g *grids, room int) *c
 		if k >= cst.Dims[1] {
 			return nil
 		}
-		v := r.cell(cst, row+k*cst.Dims[0])
+		v := r.Cell(cst, row+k*cst.Dims[0])
 		if v != nil {
 			v.Path = fmt.Sprintf("cst{%d,%d}", row+1, k+1)
 		}
@@ -70,8 +70,8 @@ func (r *reader) readContour(cst *matfile.Value, row int, g *grids, room int) *c
 	c.Name = cmp.Or(r.text(column(nameColumn)), fmt.Sprintf("structure %d", row+1))
 	role := strings.ToUpper(r.text(column(roleColumn)))
 	c.Target = role == "TARGET"
-	c.voxels = r.readVoxels(r.cell(column(voxelsColumn), 0), g, room)
-	c.priority = r.number(r.field(column(propertiesColumn), 0, "Priority"), math.Inf(1))
+	c.voxels = r.readVoxels(r.Cell(column(voxelsColumn), 0), g, room)
+	c.priority = r.Number(r.Field(column(propertiesColumn), 0, "Priority"), math.Inf(1))
 	objectives := column(objectivesColumn)
 	if c.hasObjective = objectives != nil; c.hasObjective && role != "IGNORED" {
 		r.optional("part of the prescription", func() { r.readObjectives(objectives, &c.Structure) })
@@ -81,15 +81,15 @@ func (r *reader) readContour(cst *matfile.Value, row int, g *grids, room int) *c
 
 // readVoxels reads a contour and moves it to the dose grid, where it may take room voxels.
 func (r *reader) readVoxels(v *matfile.Value, g *grids, room int) []int32 {
-	indices := r.finite(v, maxDoseVoxels)
+	indices := r.Finite(v, maxDoseVoxels)
 	if i := slices.IndexFunc(indices, func(x float64) bool { return !isIndex(x, g.ctVoxels()) }); i >= 0 {
-		r.fail(v.Errorf("has the voxel %v, but dij.ctGrid has voxels 1 to %d; save the cst that dij was computed from", indices[i], g.ctVoxels()))
+		r.Fail(v.Errorf("has the voxel %v, but dij.ctGrid has voxels 1 to %d; save the cst that dij was computed from", indices[i], g.ctVoxels()))
 		return nil
 	}
 	slices.Sort(indices)
 	indices = slices.Compact(indices)
 	if g.count(indices) > room {
-		r.fail(v.Errorf("takes the structures beyond the limit of %d voxels in all; use a coarser dose grid", maxDoseVoxels))
+		r.Fail(v.Errorf("takes the structures beyond the limit of %d voxels in all; use a coarser dose grid", maxDoseVoxels))
 		return nil
 	}
 	return g.move(indices)

@@ -3,7 +3,7 @@ package phantom
 import (
 	"math"
 
-	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // The structures' names, as TROTS spells them.

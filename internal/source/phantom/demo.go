@@ -3,7 +3,7 @@ package phantom
 import (
 	"context"
 
-	"fuzzyrt/internal/dataset"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // Demo returns a head and neck with 1,300 beamlets in 9 beams, and 4,800 voxels in seven

@@ -5,8 +5,8 @@ import (
 	"math"
 	"runtime"
 
-	"fuzzyrt/internal/parallel"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
 )
 
 // scatterCore is the radius in mm beyond which scatter falls as the inverse square.

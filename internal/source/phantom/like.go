@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"math"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/published"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/thesistables"
 )
 
 // LikeSize returns the size of Like's case without making it.
 func LikeSize(patient int, o Options) (Size, error) {
-	p, err := published.PatientNumber(patient)
+	p, err := thesistables.PatientNumber(patient)
 	if err != nil {
 		return Size{}, err
 	}
@@ -26,7 +26,7 @@ func Like(ctx context.Context, patient int, o Options) (*dataset.Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := published.Patients()[patient-1]
+	p := thesistables.Patients()[patient-1]
 
 	// The patients' targets have much the same number of entries in a row. So their beamlets are
 	// alike, and it is the area of the target that grows with their number.

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"math"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/published"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/source/thesistables"
 )
 
 // Options vary a phantom. The zero value gives its standard size.
@@ -38,7 +38,7 @@ func (o Options) voxels(standard int) int {
 }
 
 // size scales a phantom's standard size, and refuses what cannot be made.
-func (o Options) size(beamlets int, structures ...published.Matrix) (Size, error) {
+func (o Options) size(beamlets int, structures ...thesistables.Matrix) (Size, error) {
 	voxelScale, beamletScale := cmp.Or(o.VoxelScale, 1), cmp.Or(o.BeamletScale, 1)
 	scaled := math.Round(beamletScale * float64(beamlets))
 	if !(fewestBeamlets <= scaled && scaled <= mostBeamlets) {

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/source/dataset"
 )
 
 const (

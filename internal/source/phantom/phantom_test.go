@@ -10,11 +10,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matwrite"
-	"fuzzyrt/internal/published"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/thesistables"
 )
 
 func must[T any](value T, err error) T {
@@ -110,13 +110,13 @@ func TestSmoothingIsSymmetricAndSparesAFlatFluence(t *testing.T) {
 	}
 }
 
-func checkLike(t *testing.T, p published.Patient, o Options) *dataset.Case {
+func checkLike(t *testing.T, p thesistables.Patient, o Options) *dataset.Case {
 	t.Helper()
 	c, size := must(Like(t.Context(), p.Number, o)), must(LikeSize(p.Number, o))
 	doses := checkedDoses(t, c)
 	checkFeasible(t, c.Name, doses, slices.Repeat([]float64{1}, c.Beamlets))
 	voxels, entries := 0, 0.0
-	for n, want := range []published.Matrix{p.Target, p.SpinalCord, p.Brainstem, p.Larynx} {
+	for n, want := range []thesistables.Matrix{p.Target, p.SpinalCord, p.Brainstem, p.Larynx} {
 		m := doses[n].Matrix
 		voxels, entries = voxels+m.Rows, entries+float64(m.NonZeros())
 		percent := 100 * float64(m.NonZeros()) / float64(m.Rows*m.Cols)
@@ -133,7 +133,7 @@ func checkLike(t *testing.T, p published.Patient, o Options) *dataset.Case {
 func TestLikeHasThePatientsBeamletsAndDensities(t *testing.T) {
 	// The patients with extremes: the densest cord, the densest and thinnest larynx, the thinnest brainstems.
 	for _, number := range []int{1, 3, 5, 7, 15} {
-		p, o := must(published.PatientNumber(number)), Options{VoxelScale: 0.06}
+		p, o := must(thesistables.PatientNumber(number)), Options{VoxelScale: 0.06}
 		if p.Number == 5 {
 			o = Options{} // the smallest, at full size
 		}
@@ -144,7 +144,7 @@ func TestLikeHasThePatientsBeamletsAndDensities(t *testing.T) {
 }
 
 func TestLikeScalesVoxelsAndBeamletsApart(t *testing.T) {
-	p := must(published.PatientNumber(5))
+	p := must(thesistables.PatientNumber(5))
 	for beamlets, o := range map[int]Options{
 		7260: {Seed: 3, VoxelScale: 0.05, BeamletScale: 4},
 		363:  {Seed: 4, VoxelScale: 2, BeamletScale: 0.2},

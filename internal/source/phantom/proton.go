@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/published"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/thesistables"
 )
 
 // A long, slim target, so that most pairs of spots share no voxel. The larynx overlaps it, and
@@ -27,7 +27,7 @@ func Proton(ctx context.Context, o Options) (*dataset.Case, error) {
 		targetVoxels, cordVoxels, brainstemVoxels, larynxVoxels = 30000, 3000, 3000, 4000
 		percent                                                 = 0.5 // roughly, for the check on size
 	)
-	size, err := o.size(spots, published.Matrix{Voxels: targetVoxels + cordVoxels + brainstemVoxels + larynxVoxels, Percent: percent})
+	size, err := o.size(spots, thesistables.Matrix{Voxels: targetVoxels + cordVoxels + brainstemVoxels + larynxVoxels, Percent: percent})
 	if err != nil {
 		return nil, err
 	}

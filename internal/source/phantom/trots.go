@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/matwrite"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // dataVariable holds all the matrices, so it is the one that meets a MAT file's limit.

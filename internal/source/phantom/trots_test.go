@@ -11,11 +11,11 @@ import (
 	"slices"
 	"testing"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matwrite"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile/matwrite"
 	"fuzzyrt/internal/source"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/source/dataset"
 )
 
 type matrixLoader = func(context.Context) (*sparse.Matrix, error)
@@ -57,7 +57,7 @@ func TestWrittenCaseReadsBackEqual(t *testing.T) {
 					t.Fatal(err)
 				}
 				read := must(source.Open(t.Context(), path))
-				checkSameCase(t, read, c)
+				checkSameCase(t, read.Case, c)
 				if err := read.Close(); err != nil {
 					t.Error(err)
 				}

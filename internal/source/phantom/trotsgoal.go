@@ -3,8 +3,8 @@ package phantom
 import (
 	"math"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/matwrite"
+	"fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/source/dataset"
 )
 
 var goalFields = []string{

@@ -1,3 +1,4 @@
+// Package plain makes cases from bare matrices: files that a protocol names, or matrices in memory.
 package plain
 
 import (
@@ -7,19 +8,16 @@ import (
 	"io/fs"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/smoothing"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matrixfile"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/smoothing"
 )
 
-// Read returns the case that a protocol file's matrix keys make up. Its Name is left to the caller.
-func Read(ctx context.Context, path string) (*dataset.Case, error) {
-	p, err := protocol.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
+// Read returns the case that the matrix keys of a protocol file make up. Its Name is left to the caller.
+func Read(ctx context.Context, path string, p *protocol.Protocol) (*dataset.Case, error) {
 	for _, goal := range p.Goals {
 		if goal.Matrix == "" && !goal.Optional {
 			return nil, fault.Inputf(`%s: %q has no matrix, so this protocol is no case by itself; add matrix = "FILE", or name a case and pass this file with --protocol`,
@@ -33,18 +31,14 @@ func Read(ctx context.Context, path string) (*dataset.Case, error) {
 	if c.Beamlets == 0 {
 		return nil, fault.Inputf(`%s: no structure has a matrix with any voxels; add matrix = "FILE" to each, and check the paths`, path)
 	}
-	c.Protocol = p
 	return c, nil
 }
 
 // Attach returns a copy of a case in which the matrices that a protocol names add or replace
 // structures and the smoothing matrix. It reads only their headers.
 func Attach(ctx context.Context, base *dataset.Case, p *protocol.Protocol) (*dataset.Case, error) {
-	if base.Protocol != nil && base.Protocol.TOML() == p.TOML() {
-		return base, nil
-	}
 	c := &builder{Case: *base, widthFrom: "the case"}
-	c.Structures, c.Files, c.Protocol = slices.Clone(c.Structures), slices.Clone(c.Files), nil
+	c.Structures, c.Files = slices.Clone(c.Structures), slices.Clone(c.Files)
 	for _, goal := range p.Goals {
 		if goal.Matrix == "" {
 			continue
@@ -71,9 +65,9 @@ type builder struct {
 	widthFrom string // what set the number of beamlets
 }
 
-func (c *builder) describe(ctx context.Context, reference string) (stored, error) {
-	s, err := describe(ctx, reference)
-	if path, _ := split(reference); err == nil && !slices.Contains(c.Files, path) {
+func (c *builder) describe(ctx context.Context, reference string) (matrixfile.Header, error) {
+	s, err := matrixfile.Describe(ctx, reference)
+	if path, _ := matrixfile.Split(reference); err == nil && !slices.Contains(c.Files, path) {
 		c.Files = append(c.Files, path)
 	}
 	return s, err
@@ -88,7 +82,7 @@ func (c *builder) addFile(ctx context.Context, goal protocol.Goal) error {
 }
 
 // addStructure gives a structure a matrix. One of that name in the case keeps its role and goals.
-func (c *builder) addStructure(structure dataset.Structure, place string, s stored) error {
+func (c *builder) addStructure(structure dataset.Structure, place string, s matrixfile.Header) error {
 	if err := c.checkWidth(place, s); err != nil {
 		return err
 	}
@@ -97,13 +91,13 @@ func (c *builder) addStructure(structure dataset.Structure, place string, s stor
 	if i < 0 {
 		i, c.Structures = len(c.Structures), append(c.Structures, structure)
 	}
-	c.Structures[i].Voxels, c.Structures[i].Entries = s.rows, s.entries
+	c.Structures[i].Voxels, c.Structures[i].Entries = s.Rows, s.Entries
 	beamlets := &c.Beamlets // an empty matrix may come before the one that sets the width
 	c.Structures[i].Load = func(ctx context.Context) (dataset.Dose, error) {
-		if s.rows == 0 {
+		if s.Rows == 0 {
 			return dataset.Dose{Matrix: sparse.Zero(0, *beamlets)}, nil
 		}
-		m, err := s.read(ctx)
+		m, err := s.Read(ctx)
 		if err != nil {
 			return dataset.Dose{}, err
 		}
@@ -115,18 +109,18 @@ func (c *builder) addStructure(structure dataset.Structure, place string, s stor
 	return nil
 }
 
-func (c *builder) checkWidth(place string, s stored) error {
+func (c *builder) checkWidth(place string, s matrixfile.Header) error {
 	const remedy = "give it a row per voxel and a column per beamlet"
 	switch {
-	case s.rows == 0:
-	case s.cols == 0:
+	case s.Rows == 0:
+	case s.Cols == 0:
 		return fault.Inputf("%s has no columns; %s", place, remedy)
 	case c.Beamlets == 0:
-		c.Beamlets, c.Width, c.widthFrom = s.cols, s.cols, place
-	case s.cols != c.Beamlets && s.rows == c.Beamlets:
-		return fault.Inputf("%s has %d columns, but %s has %d; it seems to be transposed, so %s", place, s.cols, c.widthFrom, c.Beamlets, remedy)
-	case s.cols != c.Beamlets:
-		return fault.Inputf("%s has %d columns, but %s has %d; %s", place, s.cols, c.widthFrom, c.Beamlets, remedy)
+		c.Beamlets, c.Width, c.widthFrom = s.Cols, s.Cols, place
+	case s.Cols != c.Beamlets && s.Rows == c.Beamlets:
+		return fault.Inputf("%s has %d columns, but %s has %d; it seems to be transposed, so %s", place, s.Cols, c.widthFrom, c.Beamlets, remedy)
+	case s.Cols != c.Beamlets:
+		return fault.Inputf("%s has %d columns, but %s has %d; %s", place, s.Cols, c.widthFrom, c.Beamlets, remedy)
 	}
 	return nil
 }
@@ -139,12 +133,12 @@ func (c *builder) addSmoothingFile(ctx context.Context, reference string) error 
 	return c.addSmoothing(reference, s)
 }
 
-func (c *builder) addSmoothing(place string, s stored) error {
-	if s.rows != c.Beamlets || s.cols != c.Beamlets {
-		return fault.Inputf("%s is %d×%d; give a smoothing matrix a row and a column for each of the %d beamlets", place, s.rows, s.cols, c.Beamlets)
+func (c *builder) addSmoothing(place string, s matrixfile.Header) error {
+	if s.Rows != c.Beamlets || s.Cols != c.Beamlets {
+		return fault.Inputf("%s is %d×%d; give a smoothing matrix a row and a column for each of the %d beamlets", place, s.Rows, s.Cols, c.Beamlets)
 	}
 	c.Smoothing = func(ctx context.Context) (*sparse.Matrix, error) {
-		b, err := s.read(ctx)
+		b, err := s.Read(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -158,11 +152,11 @@ func (c *builder) addPositions(ctx context.Context, reference string) error {
 	if err != nil {
 		return err
 	}
-	if s.rows != c.Beamlets || s.cols != 3 && s.cols != 4 {
-		return fault.Inputf("%s is %d×%d; give each of the %d beamlets a row with its beam, x, y and, for particles, energy", reference, s.rows, s.cols, c.Beamlets)
+	if s.Rows != c.Beamlets || s.Cols != 3 && s.Cols != 4 {
+		return fault.Inputf("%s is %d×%d; give each of the %d beamlets a row with its beam, x, y and, for particles, energy", reference, s.Rows, s.Cols, c.Beamlets)
 	}
 	c.Smoothing = func(ctx context.Context) (*sparse.Matrix, error) {
-		table, err := s.read(ctx)
+		table, err := s.Read(ctx)
 		if err != nil {
 			return nil, err
 		}

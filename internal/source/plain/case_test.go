@@ -7,12 +7,33 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/source/dataset"
 )
+
+const testdata = "../../format/matrixfile/testdata"
+
+var dose = [][]float64{{1.5, 0, 2, 0}, {0, 0, 0, 0}, {0.25, 3, 0, 0}}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func read(t *testing.T, path string) (*dataset.Case, error) {
+	p, err := protocol.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Read(t.Context(), path, p)
+}
 
 func goal(name, matrix string) string {
 	return fmt.Sprintf("[[structure]]\nname = %q\nmatrix = %q\nat_least = [1, 2]\n", name, matrix)
@@ -21,7 +42,7 @@ func goal(name, matrix string) string {
 // protocolFile writes a protocol beside a copy of the test files.
 func protocolFile(t *testing.T, text string) string {
 	folder := t.TempDir()
-	must(0, os.CopyFS(folder, os.DirFS("testdata")))
+	must(0, os.CopyFS(folder, os.DirFS(testdata)))
 	must(0, os.WriteFile(filepath.Join(folder, "goals.toml"), []byte(text), 0o600))
 	return filepath.Join(folder, "goals.toml")
 }
@@ -29,7 +50,7 @@ func protocolFile(t *testing.T, text string) string {
 func TestAProtocolIsACase(t *testing.T) {
 	path := protocolFile(t, "beamlet_positions = 'other/positions.npy'\n"+goal("Empty", "other/empty.npz")+
 		goal("PTV", `dose\csr.npz`)+goal("Lens", "absent.npy")+"optional = true\n"+goal("Cord", "other/several.mat:A"))
-	c := must(Read(t.Context(), path))
+	c := must(read(t, path))
 	var files []string
 	for _, file := range c.Files {
 		files = append(files, filepath.Base(file))
@@ -46,15 +67,16 @@ func TestAProtocolIsACase(t *testing.T) {
 	if b := must(c.Smoothing(t.Context())); !reflect.DeepEqual(b, sparse.FromRows([][]float64{{1, -1, 0, 0}, {-1, 2, -1, 0}, {0, -1, 1, 0}, {0, 0, 0, 0}})) {
 		t.Errorf("the smoothing matrix is %+v", b)
 	}
-	if again := must(protocol.Parse("result", c.Protocol.TOML())); again.TOML() != c.Protocol.TOML() || again.Goals[1].Matrix != c.Files[2] {
+	text := must(protocol.ReadFile(path)).TOML()
+	if again := must(protocol.Parse("result", text)); again.TOML() != text || again.Goals[1].Matrix != c.Files[2] {
 		t.Errorf("the paths do not survive a move to another folder:\n%s", again.TOML())
 	}
 }
 
 func TestMatricesAddToACopyOfACase(t *testing.T) {
 	base := &dataset.Case{Beamlets: 3, Structures: []dataset.Structure{{Name: "Spinal Cord", Voxels: 9}}}
-	p := must(protocol.Parse("p", "smoothing_matrix = 'testdata/other/symmetric.mtx'\n"+
-		goal("boost", "testdata/other/skew.mtx")+goal("spinal_cord", "testdata/other/skew.mtx")))
+	p := must(protocol.Parse("p", "smoothing_matrix = '"+testdata+"/other/symmetric.mtx'\n"+
+		goal("boost", testdata+"/other/skew.mtx")+goal("spinal_cord", testdata+"/other/skew.mtx")))
 	c := must(Attach(t.Context(), base, p))
 	if s := c.Structures; len(s) != 2 || s[0].Name != "Spinal Cord" || s[0].Voxels != 3 || s[1].Name != "boost" || must(c.Smoothing(t.Context())).NonZeros() != 7 {
 		t.Errorf("got %+v", c)
@@ -82,7 +104,9 @@ func TestProtocolsThatMakeNoCase(t *testing.T) {
 		`[[structure]]` + "\n" + `matrix = "dose\tumour.npy"`:     "forward slashes",
 		"[[structure]]\nmatrix = c.npy":                           "put the path in quotes",
 	} {
-		_, err := Read(t.Context(), protocolFile(t, text))
-		checkRefusal(t, err, want)
+		_, err := read(t, protocolFile(t, text))
+		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an input error with %q", err, want)
+		}
 	}
 }

@@ -6,26 +6,18 @@ import (
 	"maps"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/protocol"
-	"fuzzyrt/internal/sparse"
-	"fuzzyrt/internal/triplet"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matrixfile"
+	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/source/dataset"
 )
 
-// Matrix is a caller's matrix: entries at the given places, or without places all of them, row by row.
-type Matrix struct {
-	Rows, Cols         int
-	RowIndex, ColIndex []int
-	Values             []float64
-}
-
 // InMemory checks and copies the matrices of a case, and lists its structures by name.
-func InMemory(name string, doses map[string]Matrix) (*dataset.Case, error) {
+func InMemory(name string, doses map[string]matrixfile.Matrix) (*dataset.Case, error) {
 	c := &builder{Case: dataset.Case{Name: name, Source: dataset.Matrices}}
 	for i, structure := range slices.Sorted(maps.Keys(doses)) {
 		place := fmt.Sprintf("the matrix of %q", structure)
-		s, err := doses[structure].copied(place)
+		s, err := doses[structure].Copy(place)
 		if err != nil {
 			return nil, err
 		}
@@ -46,41 +38,12 @@ func InMemory(name string, doses map[string]Matrix) (*dataset.Case, error) {
 }
 
 // WithSmoothing returns a copy of a case with the symmetric part of b as its smoothing matrix.
-func WithSmoothing(base *dataset.Case, b Matrix) (*dataset.Case, error) {
+func WithSmoothing(base *dataset.Case, b matrixfile.Matrix) (*dataset.Case, error) {
 	const place = "the smoothing matrix"
-	s, err := b.copied(place)
+	s, err := b.Copy(place)
 	if err != nil {
 		return nil, err
 	}
 	c := &builder{Case: *base}
 	return &c.Case, c.addSmoothing(place, s)
-}
-
-func (m Matrix) copied(place string) (stored, error) {
-	if err := checkSize(place, m.Rows, m.Cols, len(m.Values)); err != nil {
-		return stored{}, err
-	}
-	dense := len(m.RowIndex) == 0 && len(m.ColIndex) == 0 && len(m.Values) == m.Rows*m.Cols
-	if !dense && (len(m.RowIndex) != len(m.Values) || len(m.ColIndex) != len(m.Values)) {
-		return stored{}, fault.Inputf("%s has %d values, %d row indices and %d column indices; give as many of each, or no indices and all %d×%d values",
-			place, len(m.Values), len(m.RowIndex), len(m.ColIndex), m.Rows, m.Cols)
-	}
-	var entries triplet.List
-	for k, value := range m.Values {
-		var i, j int
-		if dense {
-			i, j = k/m.Cols, k%m.Cols
-		} else if i, j = m.RowIndex[k], m.ColIndex[k]; i < 0 || i >= m.Rows || j < 0 || j >= m.Cols {
-			return stored{}, fault.Inputf("%s is %d×%d, but its entry %d lies at [%d, %d]; count rows and columns from 0", place, m.Rows, m.Cols, k, i, j)
-		}
-		if !isFinite(value) {
-			return stored{}, notFinite(place, value, i, j)
-		}
-		entries.Add(i, j, value)
-	}
-	matrix, err := checkSums(place, entries.Matrix(m.Rows, m.Cols))
-	if err != nil {
-		return stored{}, err
-	}
-	return stored{m.Rows, m.Cols, matrix.NonZeros(), func(context.Context) (*sparse.Matrix, error) { return matrix, nil }}, nil
 }

@@ -6,8 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/sparse"
-	"fuzzyrt/internal/triplet"
+	"fuzzyrt/internal/base/sparse"
 )
 
 // Position is the place of a beamlet in its beam's grid. All four numbers are finite.
@@ -20,7 +19,7 @@ type Position struct {
 // FromPositions returns the B for which xᵀBx sums (xᵢ − xⱼ)² over all pairs of neighbours: beamlets
 // of one beam and energy that lie side by side along X or Y.
 func FromPositions(positions []Position) *sparse.Matrix {
-	var entries triplet.List
+	var entries sparse.Triplets
 	link := func(i, j int) {
 		entries.Add(i, i, 1)
 		entries.Add(j, j, 1)
@@ -91,7 +90,7 @@ func eachNeighbourAlongX(positions []Position, link func(i, j int)) {
 
 // SymmetricPart returns (B + Bᵀ)/2, which has the same quadratic form as the square matrix B.
 func SymmetricPart(b *sparse.Matrix) *sparse.Matrix {
-	var halves triplet.List
+	var halves sparse.Triplets
 	for j := range b.Cols {
 		rows, values := b.Column(j)
 		for k, i := range rows {

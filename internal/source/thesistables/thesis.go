@@ -1,8 +1,8 @@
-// Package published holds the figures that the thesis behind fuzzyrt reports for the 15
+// Package thesistables holds the figures that the thesis behind fuzzyrt reports for the 15
 // head-and-neck patients of TROTS (Breedveld and Heijmen, Data in Brief 12, 2017).
-package published
+package thesistables
 
-import "fuzzyrt/internal/fault"
+import "fuzzyrt/internal/base/fault"
 
 // The conditions of the runs in chapter 5 of Huaccha Neyra (UNICAMP, 2021).
 const (

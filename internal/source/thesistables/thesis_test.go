@@ -1,11 +1,11 @@
-package published
+package thesistables
 
 import (
 	"errors"
 	"math"
 	"testing"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 func TestTable2IsTheSumOfTable1(t *testing.T) {

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // The values of data.matrix.Type. Type 1 acts on the fluence alone.
@@ -56,14 +56,14 @@ func (r *reader) readMatrices(ctx context.Context, data *matfile.Value) error {
 		return err
 	}
 	for i := range table.Len() {
-		fields := record{ctx: ctx, array: table, element: i}
+		fields := recordAt(ctx, table, i)
 		fields.require("Name")
 		m := &matrix{
 			name: fields.name(), kind: fields.number("Type", doseType), a: fields.require("A"),
 			table: table, element: i, beamlets: r.Beamlets, structure: noStructure,
 		}
-		if fields.err != nil {
-			return fields.err
+		if fields.Err != nil {
+			return fields.Err
 		}
 		if m.name == "" {
 			m.name = fmt.Sprintf("matrix %d", i+1)
@@ -148,18 +148,18 @@ func (m *matrix) loadDose(ctx context.Context) (dataset.Dose, error) {
 
 // loadOffset reads b, a scalar or a vector, as a number per voxel; nil if all are zero.
 func (m *matrix) loadOffset(ctx context.Context) ([]float64, error) {
-	fields := record{ctx: ctx, array: m.table, element: m.element}
+	fields := recordAt(ctx, m.table, m.element)
 	b := fields.value("b")
 	if b == nil {
-		return nil, fields.err
+		return nil, fields.Err
 	}
 	m.label(b)
 	if n := b.Len(); !isVector(b) || n != 1 && n != m.voxels && n != m.rows() {
 		return nil, b.Expected(fmt.Sprintf("one number, or one for each of the %d rows", m.rows()))
 	}
-	offset, err := finiteNumbers(ctx, b)
-	if err != nil {
-		return nil, err
+	offset := fields.Finite(b, b.Len())
+	if fields.Err != nil {
+		return nil, fields.Err
 	}
 	if len(offset) == 1 {
 		offset = slices.Repeat(offset, m.voxels)

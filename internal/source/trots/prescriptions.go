@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // The values of problem.Type.
@@ -40,7 +40,7 @@ func (r *reader) readPrescriptions(ctx context.Context) error {
 	}
 	var defect error
 	for i := range problem.Len() {
-		err := r.readPrescription(&record{ctx: ctx, array: problem, element: i})
+		err := r.readPrescription(recordAt(ctx, problem, i))
 		if err != nil && !errors.Is(err, fault.ErrInput) {
 			return err
 		}
@@ -54,7 +54,7 @@ func (r *reader) readPrescriptions(ctx context.Context) error {
 func (r *reader) readPrescription(fields *record) error {
 	fields.require("dataID")
 	if fields.number("Active", 1) == 0 {
-		return fields.err
+		return fields.Err
 	}
 	cost := fields.number("Type", math.NaN())
 	structure, isMean := noStructure, false
@@ -64,17 +64,17 @@ func (r *reader) readPrescription(fields *record) error {
 	} else if id := fields.number("dataID", math.NaN()); isWhole(id, 1, len(r.matrices)) {
 		m := r.matrices[int(id)-1]
 		structure, isMean = m.structure, m.isMean
-	} else if fields.err == nil {
+	} else if fields.Err == nil {
 		return fields.array.Errorf("has dataID = %v in entry %d; it must lie from 1 to %d", id, fields.element+1, len(r.matrices))
 	}
 	if structure < 0 {
-		return fields.err
+		return fields.Err
 	}
 	p := translate(fields, cost, isMean)
-	if fields.err == nil {
+	if fields.Err == nil {
 		r.Structures[structure].Prescriptions = append(r.Structures[structure].Prescriptions, p)
 	}
-	return fields.err
+	return fields.Err
 }
 
 func translate(fields *record, cost float64, isMean bool) dataset.Prescription {

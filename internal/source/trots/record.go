@@ -2,87 +2,45 @@ package trots
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/format/matfile"
 )
 
-// record reads the fields of one element of a struct array. A field that is missing or empty
-// gives a default, and so does every field after the first error.
+// record is a cursor on one element of a struct array.
 type record struct {
-	ctx     context.Context
+	matfile.Cursor
 	array   *matfile.Value
 	element int
-	err     error
+}
+
+func recordAt(ctx context.Context, array *matfile.Value, element int) *record {
+	return &record{matfile.Cursor{Context: ctx}, array, element}
 }
 
 // require returns a field that must exist, though it may be empty.
 func (r *record) require(name string) (v *matfile.Value) {
-	if r.err == nil {
-		v, r.err = r.array.Field(r.ctx, r.element, name)
+	if r.Err == nil {
+		v, r.Err = r.array.Field(r.Context, r.element, name)
 	}
 	return v
 }
 
-// value returns a field, or nil.
-func (r *record) value(name string) *matfile.Value {
-	if !r.array.HasField(name) {
-		return nil
-	}
-	if v := r.require(name); r.err == nil && v.Len() > 0 {
-		return v
-	}
-	return nil
-}
+func (r *record) value(name string) *matfile.Value { return r.Field(r.array, r.element, name) }
 
 func (r *record) number(name string, otherwise float64) float64 {
-	if v := r.value(name); v != nil {
-		otherwise, r.err = v.Scalar(r.ctx)
-	}
-	return otherwise
+	return r.Number(r.value(name), otherwise)
 }
 
-// numbers reads a short list.
-func (r *record) numbers(name string) (values []float64) {
-	if v := r.value(name); v != nil {
-		if r.err = checkListSize(v); r.err == nil {
-			values, r.err = v.Floats(r.ctx)
-		}
-	}
-	return values
-}
+func (r *record) numbers(name string) []float64 { return r.Numbers(r.value(name), maxEntries) }
 
-func (r *record) name() (name string) {
-	if v := r.value("Name"); v != nil {
-		name, r.err = readName(r.ctx, v)
-	}
-	return name
-}
-
-func readName(ctx context.Context, v *matfile.Value) (string, error) {
-	if v.Len() > maxNameSize {
-		return "", v.Expected(fmt.Sprintf("a name of at most %d characters", maxNameSize))
-	}
-	text, err := v.Text(ctx)
-	return strings.Trim(text, " \t\r\n\x00"), err
-}
+func (r *record) name() string { return r.Text(r.value("Name"), maxNameSize) }
 
 func checkListSize(v *matfile.Value) error {
-	if v.Len() > maxEntries {
-		return v.Expected(fmt.Sprintf("a list of at most %d entries", maxEntries))
-	}
-	return nil
-}
-
-func finiteNumbers(ctx context.Context, v *matfile.Value) ([]float64, error) {
-	values, err := v.Floats(ctx)
-	if i := slices.IndexFunc(values, isNotFinite); i >= 0 {
-		return nil, v.Errorf("has %v in row %d; every entry must be finite, so compute or export it again", values[i], i+1)
-	}
-	return values, err
+	var c matfile.Cursor
+	c.Within(v, maxEntries)
+	return c.Err
 }
 
 func isNotFinite(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"fuzzyrt/internal/smoothing"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/source/smoothing"
 )
 
 // findSmoothing offers the first square matrix.

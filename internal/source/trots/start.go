@@ -4,17 +4,17 @@ import (
 	"context"
 	"slices"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // readStart reads the recipe for the least-squares start from data.misc.
 func (r *reader) readStart(ctx context.Context, misc *matfile.Value) error {
-	fields := record{ctx: ctx, array: misc}
+	fields := recordAt(ctx, misc, 0)
 	ids, doses := fields.numbers("InitialiseMatrixID"), fields.numbers("InitialiseReferenceDose")
 	regularisation := fields.numbers("InitialiseRegularisationMatrixID")
-	if fields.err != nil || len(ids) == 0 || len(ids) == 1 && ids[0] == 0 {
-		return fields.err
+	if fields.Err != nil || len(ids) == 0 || len(ids) == 1 && ids[0] == 0 {
+		return fields.Err
 	}
 	if len(doses) == 1 {
 		doses = slices.Repeat(doses, len(ids))

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // scenarios is how many a robust matrix stacks, the nominal one first.
@@ -36,10 +36,10 @@ func (r *reader) readPatient(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fields := record{ctx: ctx, array: patient}
+	fields := recordAt(ctx, patient, 0)
 	names, voxels := fields.value("StructureNames"), fields.value("SampledVoxels")
 	if names == nil || voxels == nil {
-		return fields.err
+		return fields.Err
 	}
 	if err := checkListSize(names); err != nil {
 		return err
@@ -50,9 +50,9 @@ func (r *reader) readPatient(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		name, err := readName(ctx, label)
-		if err != nil {
-			return err
+		name := fields.Text(label, maxNameSize)
+		if fields.Err != nil {
+			return fields.Err
 		}
 		points, err := voxels.Cell(ctx, i)
 		if err != nil {

@@ -9,9 +9,9 @@ import (
 	"math"
 	"strings"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 const (
@@ -88,12 +88,12 @@ func (r *reader) notef(format string, args ...any) {
 }
 
 func (r *reader) readWidths(ctx context.Context, misc *matfile.Value) error {
-	fields := record{ctx: ctx, array: misc}
+	fields := recordAt(ctx, misc, 0)
 	fields.require("real")
 	beamlets := fields.number("real", math.NaN())
 	width := fields.number("size", beamlets)
-	if fields.err != nil {
-		return fields.err
+	if fields.Err != nil {
+		return fields.Err
 	}
 	if !isWhole(beamlets, 1, maxWidth) || !isWhole(width, int(beamlets), maxWidth) {
 		return misc.Errorf("has real = %v and size = %v; they must be whole numbers with 1 ≤ real ≤ size ≤ %d", beamlets, width, maxWidth)
@@ -113,9 +113,9 @@ func (r *reader) readReference(ctx context.Context) error {
 	if !isVector(v) || v.Len() != r.Beamlets && v.Len() != r.Width {
 		return v.Expected(fmt.Sprintf("a vector of %d beamlet weights", r.Beamlets))
 	}
-	weights, err := finiteNumbers(ctx, v)
-	if err == nil {
+	cursor := matfile.Cursor{Context: ctx}
+	if weights := cursor.Finite(v, r.Width); cursor.Err == nil {
 		r.Reference = weights[:r.Beamlets:r.Beamlets]
 	}
-	return err
+	return cursor.Err
 }

@@ -12,11 +12,11 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matfile"
-	"fuzzyrt/internal/sparse"
-	"fuzzyrt/internal/trots"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/trots"
 )
 
 func read(t *testing.T, name string) (*dataset.Case, error) {
@@ -98,7 +98,7 @@ func TestPatient(t *testing.T) {
 func TestDefectsInOptionalPartsAreNotes(t *testing.T) {
 	c := mustRead(t, "bad-extras")
 	wantNotes(t, c, "patient.StructureNames is a 1×1 double", `"CTV" may stack 9`, "dataID = 3 in entry 1",
-		"InitialiseMatrixID = 7", "solutionX has NaN in row 2", "square matrix of order 2")
+		"InitialiseMatrixID = 7", "solutionX has NaN as element 2", "square matrix of order 2")
 	s := c.Structures[0]
 	if c.Reference != nil || c.Start != nil || c.Smoothing != nil || len(s.Prescriptions) != 1 || s.Voxels != 9 || !s.Target {
 		t.Errorf("got %+v", c)

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"unicode"
 
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/sparse"
 )
 
 // Value is a MATLAB array. A nil Value is the empty matrix.

@@ -9,7 +9,7 @@ import (
 	"io"
 	"math"
 
-	"fuzzyrt/internal/fault"
+	"fuzzyrt/internal/base/fault"
 )
 
 // Options choose the form of a file. The zero value is v7 within MATLAB's limits.

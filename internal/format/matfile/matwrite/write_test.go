@@ -16,8 +16,8 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/sparse"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
 )
 
 const headerSize = 128

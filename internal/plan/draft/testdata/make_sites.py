@@ -1,7 +1,7 @@
 """Write a tiny patient for each TROTS site but head and neck. Needs SciPy and h5py.
 
 The names are those of TROTS. The goals are made up in its manner, and the anatomy is a line.
-Run it in this folder, with PYTHONPATH=../../matfile/testdata:../../trots/testdata.
+Run it in this folder, with PYTHONPATH=../../../format/matfile/testdata:../../../source/trots/testdata.
 """
 from typing import Any
 

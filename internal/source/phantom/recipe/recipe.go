@@ -9,11 +9,11 @@ import (
 	"os"
 	"path/filepath"
 
-	"fuzzyrt/internal/atomicfile"
-	"fuzzyrt/internal/dataset"
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/matwrite"
-	"fuzzyrt/internal/phantom"
+	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/phantom"
 )
 
 // Proton stands for the proton phantom in place of a patient's number.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"fuzzyrt/internal/fault"
-	"fuzzyrt/internal/phantom"
+	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/source/phantom"
 )
 
 func TestTheSizeOfProtonsIsNearTheTruth(t *testing.T) {

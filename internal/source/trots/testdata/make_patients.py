@@ -1,6 +1,6 @@
 """Write the tiny patients that the tests read. Needs SciPy and h5py.
 
-Run it in this folder, with PYTHONPATH=../../matfile/testdata.
+Run it in this folder, with PYTHONPATH=../../../format/matfile/testdata.
 """
 from pathlib import Path
 from typing import Any

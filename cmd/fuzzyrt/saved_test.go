@@ -1,0 +1,36 @@
+package main
+
+import (
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/plan/resultfile"
+)
+
+// TestSavedProtocolsKeepTheirOptima solves each protocol that a release wrote, on the case named
+// before the dash, and compares with the result that the release gave.
+func TestSavedProtocolsKeepTheirOptima(t *testing.T) {
+	protocols, _ := filepath.Glob("testdata/promises/*/*.toml")
+	if len(protocols) == 0 {
+		t.Fatal("there are no saved protocols")
+	}
+	for _, path := range protocols {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			name, _, _ := strings.Cut(filepath.Base(path), "-")
+			out := t.TempDir()
+			command := exec.Command("fuzzyrt", "solve", filepath.Join(filepath.Dir(path), name+".mat"), "--protocol", path, "--out", out)
+			if output, err := command.CombinedOutput(); err != nil {
+				t.Fatalf("%v\n%s", err, output)
+			}
+			var then, now resultfile.Result
+			readJSON(t, strings.TrimSuffix(path, ".toml")+".json", &then)
+			readJSON(t, filepath.Join(out, planning.ResultFile), &now)
+			if now.Status != then.Status || now.Objective < then.LowerBound || now.LowerBound > then.Objective {
+				t.Errorf("%s in [%v, %v], but it was %s in [%v, %v]", now.Status, now.LowerBound, now.Objective, then.Status, then.LowerBound, then.Objective)
+			}
+		})
+	}
+}
