@@ -3,7 +3,6 @@ package fuzzyrt
 import (
 	"context"
 
-	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/source"
 	"fuzzyrt/internal/source/phantom"
 )
@@ -36,7 +35,7 @@ func (c *Case) Name() string { return c.data.Name }
 func (c *Case) Beamlets() int { return c.data.Beamlets }
 
 // StructureNames lists the structures that a protocol can name.
-func (c *Case) StructureNames() []string { return planning.StructureNames(c.data.Case) }
+func (c *Case) StructureNames() []string { return c.data.StructureNames() }
 
 // Close releases the case's file. Plans stay valid.
 func (c *Case) Close() error { return c.data.Release() }

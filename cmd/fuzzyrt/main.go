@@ -21,6 +21,7 @@ const (
 	exitInput
 	exitInfeasible
 	exitStopped
+	exitUnmet
 )
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }

@@ -75,8 +75,10 @@ func whereToLook(out, page string) string {
 
 func exitFor(status solution.Status) error {
 	switch status {
-	case solution.Optimal:
+	case solution.Optimal, solution.Met:
 		return nil
+	case solution.Unmet:
+		return exitUnmet
 	case solution.Infeasible:
 		return exitInfeasible
 	default:

@@ -24,13 +24,17 @@ const (
 )
 
 // Size is what the memory of a solve depends on.
-type Size struct{ Beamlets, Voxels, Entries int }
+type Size struct {
+	Beamlets, Voxels, Entries int
+	ReadEntries               int // of a larger matrix that is held while the problem's rows are taken from it
+}
 
 func sizeOf(p *problem.Problem) Size {
 	size := Size{Beamlets: p.Beamlets}
-	for _, s := range p.Structures {
-		size.Voxels += s.Matrix.Rows
-		size.Entries += s.Matrix.NonZeros()
+	blocks, _ := p.Blocks()
+	for _, block := range blocks {
+		size.Voxels += block.Rows
+		size.Entries += block.NonZeros()
 	}
 	return size
 }
@@ -47,7 +51,11 @@ func (o Options) LeastMemory(s Size) int64 {
 	if o.withDefaults().Precision == double {
 		backendBytes *= 1.7
 	}
-	return int64(s.fixedBytes(o.kernels().Threads) + backendBytes)
+	reading := runtimeBytes + bytesPerEntry*float64(s.ReadEntries)
+	if 2*s.Entries < s.ReadEntries {
+		reading += bytesPerEntry * float64(s.Entries)
+	}
+	return int64(max(reading, s.fixedBytes(o.kernels().Threads)+backendBytes))
 }
 
 // AmpleMemory estimates the bytes with which no factor is ever cut down.

@@ -43,6 +43,7 @@ type Options struct {
 	Threads       int
 	MaxMemory     int64  // bytes for the whole solve, the problem's matrices included
 	Start         string // auto, uniform or lsqr
+	NoWidening    bool   // end at the proof of a conflict
 	Progress      func(solution.Iteration)
 }
 

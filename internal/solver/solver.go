@@ -40,7 +40,7 @@ func Solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result
 		return nil, err
 	}
 	result, err := solve(ctx, p, o)
-	if err == nil && result.Status == solution.Infeasible {
+	if err == nil && result.Status == solution.Infeasible && !o.NoWidening {
 		widen(ctx, p, o, result)
 	}
 	return result, err
@@ -50,7 +50,7 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result
 	o = o.withDefaults()
 	config := o.kernels()
 	r := &run{options: o, began: time.Now(), meter: meter.Start(ctx), result: &solution.Result{
-		Method: o.Method, Centering: o.Centering, Start: o.Start, Tolerance: o.Tolerance, Precision: o.Precision,
+		MaxFluence: p.MaxFluence, Method: o.Method, Centering: o.Centering, Start: o.Start, Tolerance: o.Tolerance, Precision: o.Precision,
 		Backend: chosen(o.Backend, string(backend.Go)), ISA: string(config.ISA), Threads: config.Threads,
 	}}
 	defer r.meter.Stop()
@@ -116,6 +116,7 @@ func (r *run) finish(v solution.Verdict) *solution.Result {
 		result.Objective, result.LowerBound, result.Gap = math.Inf(1), math.Inf(1), math.NaN()
 		return result
 	}
+	result.Pressure = r.judge.Pressure()
 	result.Fluence = r.model.Expand(r.judge.Best)
 	result.Objective, result.LowerBound, result.Gap = r.judge.Objective, r.judge.LowerBound, r.judge.Gap()
 	return result

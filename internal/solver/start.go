@@ -14,6 +14,9 @@ const lsqrSteps, lsqrTolerance = 20, 1e-6
 // startingFluence returns a fluence for the method to start near.
 func (r *run) startingFluence(ctx context.Context, level float64) []float64 {
 	p := r.model.Problem
+	if p.Guess != nil {
+		return p.Guess
+	}
 	if r.options.Start == uniform {
 		return slices.Repeat([]float64{level}, p.Beamlets)
 	}
@@ -23,8 +26,8 @@ func (r *run) startingFluence(ctx context.Context, level float64) []float64 {
 			"the case has no initialisation fields, so the least-squares start aims at the goals that need a dose above zero")
 		fit = &problem.LeastSquares{}
 		for _, s := range p.Structures {
-			if s.Goal.A > 0 {
-				fit.Add(s.Matrix, s.Offset, s.Goal.B)
+			if s.Goal.WantsDose() {
+				fit.Add(s.Matrix.SelectRows(s.Rows), sparse.Gather(s.Offset, s.Rows), s.Goal.B)
 			}
 		}
 	}

@@ -24,10 +24,10 @@ func edgesOf(p *problem.Problem) []edge {
 	var edges []edge
 	for i := range p.Structures {
 		s := &p.Structures[i]
-		if s.Weight > 0 && s.Goal.HasLower() {
+		if s.Weight > 0 && !math.IsInf(s.Goal.A, 0) {
 			edges = append(edges, edge{s, fuzzy.AtLeast(s.Goal.A, s.Goal.A), -1, s.Goal.A})
 		}
-		if s.Weight > 0 && s.Goal.HasUpper() {
+		if s.Weight > 0 && !math.IsInf(s.Goal.D, 0) {
 			edges = append(edges, edge{s, fuzzy.AtMost(s.Goal.D, s.Goal.D), 1, s.Goal.D})
 		}
 	}
@@ -52,7 +52,7 @@ func wideningProgramme(p *problem.Problem) *problem.Problem {
 	for k, e := range edges {
 		costs[p.Beamlets+k] = unit
 		lp.Structures = append(lp.Structures, problem.Structure{
-			Matrix: withColumn(e.structure.Matrix, len(edges), k, -e.outward*unit), Offset: e.structure.Offset, Goal: e.limit, Weight: 1,
+			Matrix: withColumn(e.structure.Matrix, len(edges), k, -e.outward*unit), Offset: e.structure.Offset, Rows: e.structure.Rows, Goal: e.limit, Weight: 1,
 		})
 	}
 	lp.Structures = append(lp.Structures, problem.Structure{Matrix: sparse.FromRows([][]float64{costs}), Goal: fuzzy.Any(), MeanWeight: 1})
@@ -96,8 +96,9 @@ func admitting(p *problem.Problem, fluence []float64) []solution.Widened {
 			continue
 		}
 		low, high, reached := math.Inf(1), math.Inf(-1), s.Matrix.Reached()
-		for voxel, dose := range s.Matrix.Affine(fluence, s.Offset) {
-			if reached[voxel] || !s.Goal.LeavesOut(dose) {
+		doses := s.Matrix.Affine(fluence, s.Offset)
+		for voxel := range s.Voxels() {
+			if dose := doses[s.Row(voxel)]; reached[s.Row(voxel)] || !s.Goal.LeavesOut(dose) {
 				low, high = min(low, dose), max(high, dose)
 			}
 		}

@@ -25,13 +25,13 @@ func TestCasesWorkedOnPaper(t *testing.T) {
 		"ties":      {[]float64{0, 8, 0, 8}, 0, 0, 8, 8, 4},
 		"one":       {[]float64{7}, 7, 7, 7, 7, 7},
 	} {
-		h := New(test.doses)
+		h := New(test.doses, nil)
 		got := [...]float64{h.D(98), h.D(95), h.D(50), h.D(2), h.Mean(), h.Homogeneity()}
 		if want := [...]float64{test.d98, test.d95, test.d50, test.d2, test.mean, (test.d2 - test.d98) / test.d50}; got != want {
 			t.Errorf("%s: got %v, want %v", name, got, want)
 		}
 	}
-	h := New(upTo(20))
+	h := New(upTo(20), nil)
 	if got, want := [...]float64{h.V(0), h.V(19), h.V(19.01), h.V(21), h.Min(), h.Max()}, [...]float64{100, 10, 5, 0, 1, 20}; got != want {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -43,9 +43,9 @@ func TestDIsTheHighestDoseThatTheVolumeGets(t *testing.T) {
 		for _, dose := range rapid.SliceOfN(rapid.IntRange(0, 30), 1, 200).Draw(t, "doses") {
 			doses = append(doses, float64(dose))
 		}
-		h, percent := New(doses), rapid.IntRange(1, 100).Draw(t, "percent")
-		if d := h.D(percent); h.V(d) < float64(percent) || h.V(d+0.5) >= float64(percent) {
-			t.Fatalf("D%d is %v, which %v%% get, and %v%% get more", percent, d, h.V(d), h.V(d+0.5))
+		h, percent := New(doses, nil), float64(rapid.IntRange(1, 100).Draw(t, "percent"))
+		if d := h.D(percent); h.V(d) < percent || h.V(d+0.5) >= percent {
+			t.Fatalf("D%v is %v, which %v%% get, and %v%% get more", percent, d, h.V(d), h.V(d+0.5))
 		}
 	})
 }

@@ -5,6 +5,7 @@ import "math"
 
 // Number is a trapezoid A ≤ B ≤ C ≤ D: membership is 1 from B to C and falls to 0 at A and D.
 // An open side has both corners infinite. A side whose corners coincide is a hard limit.
+// A side with only its outer corner infinite has the membership 1/(1 + e) at e Gy beyond the plateau.
 type Number struct{ A, B, C, D float64 }
 
 // Triangle is a dose of about best.
@@ -25,24 +26,37 @@ func (n Number) HasLower() bool { return !math.IsInf(n.B, -1) }
 // HasUpper reports whether a dose can be too high.
 func (n Number) HasUpper() bool { return !math.IsInf(n.C, 1) }
 
-// share is how much of a ramp the dose has used: 0 on the plateau, 1 or more outside the support.
-func (n Number) share(dose float64) float64 {
+// WantsDose reports whether the goal is a target's. A support from 0 Gy, as the thesis's organs have, is not.
+func (n Number) WantsDose() bool { return n.A > 0 || math.IsInf(n.A, -1) && n.B > 0 }
+
+// odds is 1/μ − 1: 0 on the plateau, and infinite outside the support.
+func (n Number) odds(dose float64) float64 {
+	var beyond, width float64
 	switch {
 	case dose < n.B:
-		return (n.B - dose) / (n.B - n.A)
+		beyond, width = n.B-dose, n.B-n.A
 	case dose > n.C:
-		return (dose - n.C) / (n.D - n.C)
-	case math.IsNaN(dose):
-		return 1
+		beyond, width = dose-n.C, n.D-n.C
+	case !math.IsNaN(dose):
+		return 0
 	}
-	return 0
+	if math.IsInf(width, 1) {
+		return beyond
+	}
+	if share := beyond / width; share < 1 {
+		return share / (1 - share)
+	}
+	return math.Inf(1)
 }
 
 // Membership returns μ(dose), from 0 to 1.
-func (n Number) Membership(dose float64) float64 { return max(0, 1-n.share(dose)) }
+func (n Number) Membership(dose float64) float64 { return 1 / (1 + n.odds(dose)) }
 
 // Surprise returns (1/μ − 1)², which is infinite outside the support.
-func (n Number) Surprise(dose float64) float64 { return Phi(n.share(dose)) }
+func (n Number) Surprise(dose float64) float64 {
+	odds := n.odds(dose)
+	return odds * odds
+}
 
 // LeavesOut reports whether a voxel that no beamlet reaches, and so always has the given dose,
 // is left out of the objective. At 0 Gy on a support that starts there it would be infinitely

@@ -14,38 +14,40 @@ import (
 	"fuzzyrt/internal/base/fault"
 )
 
-// Absent is the index that Match gives an optional goal whose structure the case lacks.
+// Absent is the index that Find gives an optional structure that the case lacks.
 const Absent = -1
 
-// Match returns, for each goal, the index of its structure among a case's structures.
-func (p *Protocol) Match(caseName string, structures []string) ([]int, error) {
-	byName := map[string][]int{}
-	for i, name := range structures {
-		byName[fold(name)] = append(byName[fold(name)], i)
-	}
-	indices := make([]int, len(p.Goals))
-	for i, goal := range p.Goals {
-		var trouble string
-		switch found := byName[fold(goal.Structure)]; {
-		case len(found) == 1:
-			indices[i] = found[0]
-			continue
-		case len(found) > 1:
-			trouble = fmt.Sprintf("%q matches both %q and %q in %s; rename one of them in the case",
-				goal.Structure, structures[found[0]], structures[found[1]], caseName)
-		case goal.Optional:
-			indices[i] = Absent
-			continue
-		default:
-			trouble = fmt.Sprintf("%s has no structure %q; use a protocol with the case's own names, or mark the structure optional = true",
-				caseName, goal.Structure)
+// Find returns the index, among a case's structures, of the one that a line names. If several
+// differ only in case or spacing, the exact spelling wins.
+func (p *Protocol) Find(name string, optional bool, line int, caseName string, structures []string) (int, error) {
+	var found, exact []int
+	for i, other := range structures {
+		if other == name {
+			exact = append(exact, i)
 		}
-		if otherCodePage.MatchString(goal.Structure) {
-			trouble += "; " + otherCodePageRemedy
+		if fold(other) == fold(name) {
+			found = append(found, i)
 		}
-		return nil, fault.Inputf("%s: %s. The case's structures are: %q", p.Place(goal), trouble, structures)
 	}
-	return indices, nil
+	if exact != nil {
+		found = exact
+	}
+	var trouble string
+	switch {
+	case len(found) == 1:
+		return found[0], nil
+	case len(found) > 1:
+		trouble = fmt.Sprintf("%q matches both %q and %q in %s; spell it as one of them, or rename one in the case",
+			name, structures[found[0]], structures[found[1]], caseName)
+	case optional:
+		return Absent, nil
+	default:
+		trouble = fmt.Sprintf("%s has no structure %q; use a protocol with the case's own names, or mark the structure optional = true", caseName, name)
+	}
+	if otherCodePage.MatchString(name) {
+		trouble += "; " + otherCodePageRemedy
+	}
+	return Absent, fault.Inputf("%s: %s. The case's structures are: %q", p.Place(line), trouble, structures)
 }
 
 // fold reduces a name or a key to what tells it from others: not case, spacing, underscores or hyphens.
@@ -83,7 +85,7 @@ const otherCodePageRemedy = "if the file is in a code page other than Windows-12
 func (p *Protocol) Warnings() (warnings []string) {
 	for _, goal := range p.Goals {
 		if otherCodePage.MatchString(goal.Structure) {
-			warnings = append(warnings, fmt.Sprintf("%s: the name reads as %q; %s", p.Place(goal), goal.Structure, otherCodePageRemedy))
+			warnings = append(warnings, fmt.Sprintf("%s: the name reads as %q; %s", p.Place(goal.Line), goal.Structure, otherCodePageRemedy))
 		}
 	}
 	return warnings

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
 )
 
@@ -15,6 +16,7 @@ type Protocol struct {
 	PerStructure bool    // each Weight is divided by its structure's voxel count
 	Smoothing    float64 // the weight of ½ xᵀBx
 	Goals        []Goal
+	Criteria     []Criterion
 
 	// At most one of these gives B in place of the case's own. See Goal.Matrix for their form.
 	SmoothingMatrix, BeamletPositions string
@@ -22,21 +24,37 @@ type Protocol struct {
 
 // Goal is what a protocol asks of one structure.
 type Goal struct {
-	Structure  string
-	Dose       fuzzy.Number // fuzzy.Any if only the mean dose counts
-	Weight     float64      // per voxel
-	MeanWeight float64      // per Gy of the mean dose
-	Optional   bool         // the case may lack the structure
-	Matrix     string       // an absolute path, perhaps ending in :variable; empty to use the case's own doses
-	Line       int          // where the goal starts in its file; 0 if it has none
+	Structure    string
+	Dose         fuzzy.Number // fuzzy.Any if only the mean dose counts
+	Weight       float64      // per voxel
+	MeanWeight   float64      // per Gy of the mean dose
+	MeanFrom     float64      // if above 0, MeanWeight is per Gy between the mean dose and this
+	OfMean       bool         // Dose is a goal for the mean dose, which counts as one voxel
+	AllScenarios bool         // limits hold in each scenario, and costs are averaged
+	Optional     bool         // the case may lack the structure
+	Matrix       string       // an absolute path, perhaps ending in :variable; empty to use the case's own doses
+	Line         int          // where the goal starts in its file; 0 if it has none
 }
 
-// Place says where a goal was written, to begin a message.
-func (p *Protocol) Place(g Goal) string {
-	if g.Line == 0 {
+// Criterion is what a plan must achieve over the whole contour of one structure.
+type Criterion struct {
+	Structure string
+	dvh.Requirement
+	Typed        string   // the requirement as its file spells it; empty if it has none
+	Aim          *float64 // in the limit's unit, and at least as strict; nil for none
+	Priority     int      // 1 comes first
+	AllScenarios bool     // it must hold in each scenario
+	Optional     bool     // the case may lack the structure
+	Matrix       string   // as for a Goal
+	Line         int
+}
+
+// Place says where a line is, to begin a message.
+func (p *Protocol) Place(line int) string {
+	if line == 0 {
 		return "protocol " + p.Name
 	}
-	return fmt.Sprintf("%s, line %d", p.Name, g.Line)
+	return fmt.Sprintf("%s, line %d", p.Name, line)
 }
 
 // The keys of a protocol file, other than the shapes.
@@ -60,3 +78,24 @@ var (
 	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyStructure}
 	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyOptional, keyMatrix})
 )
+
+// Aimed returns the requirement with the aim, if there is one, as its limit.
+func (c Criterion) Aimed() dvh.Requirement {
+	aimed := c.Requirement
+	if c.Aim != nil {
+		aimed.Limit = *c.Aim
+	}
+	return aimed
+}
+
+// WantedDose is the dose that the criterion asks for, or 0 if it only limits dose.
+func (c Criterion) WantedDose() float64 {
+	switch aimed := c.Aimed(); {
+	case !c.AtLeast || aimed.AsksNothing():
+		return 0
+	case c.Kind == dvh.Volume:
+		return c.At
+	default:
+		return aimed.Limit
+	}
+}

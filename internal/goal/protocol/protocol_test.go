@@ -161,14 +161,18 @@ func TestMistakesAreExplained(t *testing.T) {
 
 func TestMatch(t *testing.T) {
 	structures := []string{"Parotid (L)", "PTV 0–46Gy", "SPINAL_CORD", "ring 1", "Ring-1"}
-	match := func(goals ...Goal) ([]int, error) {
-		return (&Protocol{Name: "p", Goals: goals}).Match("patient", structures)
+	match := func(goals ...Goal) (indices []int, err error) {
+		for _, goal := range goals {
+			index, failure := (&Protocol{Name: "p"}).Find(goal.Structure, goal.Optional, 0, "patient", structures)
+			indices, err = append(indices, index), errors.Join(err, failure)
+		}
+		return indices, err
 	}
-	got, err := match(Goal{Structure: "Spinal Cord"}, Goal{Structure: "Lens", Optional: true}, Goal{Structure: "ptv 0-46 Gy"})
-	if want := []int{2, Absent, 1}; err != nil || !slices.Equal(got, want) {
+	got, err := match(Goal{Structure: "Spinal Cord"}, Goal{Structure: "Lens", Optional: true}, Goal{Structure: "ptv 0-46 Gy"}, Goal{Structure: "ring 1"})
+	if want := []int{2, Absent, 1, 3}; err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %v, %v; want %v", got, err, want)
 	}
-	for _, goal := range []Goal{{Structure: "Parotid"}, {Structure: "ring 1"}, {Structure: "ring1", Optional: true}} {
+	for _, goal := range []Goal{{Structure: "Parotid"}, {Structure: "RING 1"}, {Structure: "ring1", Optional: true}} {
 		if _, err := match(goal); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), "SPINAL_CORD") {
 			t.Errorf("%q: got %v, want an error that lists the structures", goal.Structure, err)
 		}

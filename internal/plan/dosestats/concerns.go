@@ -62,7 +62,7 @@ func (a *Appraisal) Concerns(plan int) (warnings []string) {
 
 // breach describes the first of the file's limits that a structure with no goal exceeds.
 func (s *Structure) breach(d Dose) string {
-	if s.HasGoal() {
+	if s.HasGoal() || s.Criteria != nil {
 		return ""
 	}
 	for _, p := range s.prescriptions {

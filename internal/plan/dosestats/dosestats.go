@@ -7,8 +7,8 @@ import (
 
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
-	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -23,6 +23,7 @@ type Appraisal struct {
 	MaxFluence float64
 	Plans      []Plan
 	Structures []Structure // the protocol's, in its order, and then any others
+	Criteria   []protocol.Criterion
 }
 
 // Plan is a named fluence.
@@ -30,20 +31,25 @@ type Plan struct {
 	Name    string
 	Weights []float64
 	resultfile.Assessment
+	Criteria []resultfile.Criterion // one for each of the Appraisal's
 }
 
 // Structure is what each plan gives one structure.
 type Structure struct {
 	resultfile.Structure
-	Goal  fuzzy.Number // fuzzy.Any if there is none
-	Doses []Dose       // one per plan
+	Index    int          // in the case
+	Goal     fuzzy.Number // the doses that all its goals for voxels agree on; fuzzy.Any if there is none
+	Criteria []int        // indices into the Appraisal's
+	Doses    []Dose       // one per plan
 
 	prescriptions []dataset.Prescription
+	goals         int
 }
 
-// Dose is what one plan gives one structure.
+// Dose is what one plan gives the whole contour of one structure.
 type Dose struct {
-	Histogram dvh.Histogram // nil if the dose is not known
+	Histogram *dvh.Histogram   // nil if the dose is not known
+	Scenarios []*dvh.Histogram // beside the nominal one, if the protocol asks for them
 	resultfile.Statistics
 
 	cost float64 // its part of the objective
@@ -52,98 +58,86 @@ type Dose struct {
 // HasGoal reports whether the protocol gives the structure a fuzzy dose.
 func (s *Structure) HasGoal() bool { return s.Goal != fuzzy.Any() }
 
-// Planned appraises a structure of the protocol. Its matrix is nil if it was never read.
-func (a *Appraisal) Planned(source dataset.Structure, stated problem.Structure) Structure {
-	s := a.measure(source, stated)
-	s.InProtocol = true
-	return s
+// Subject is a structure with all that the protocol asks of it.
+type Subject struct {
+	dataset.Structure
+	Index    int             // in the case
+	Goals    []protocol.Goal // with their weights per voxel
+	Criteria []int           // indices into the Appraisal's
+
+	// The doses of its whole contour and of its goals' voxels, per scenario; nil if they were not read.
+	Whole, Own []dataset.Sample
 }
 
-// Other appraises a structure that the protocol leaves out.
-func (a *Appraisal) Other(source dataset.Structure, dose dataset.Dose) Structure {
-	return a.measure(source, problem.Structure{Matrix: dose.Matrix, Offset: dose.Offset, Goal: fuzzy.Any()})
-}
-
-func (a *Appraisal) measure(source dataset.Structure, stated problem.Structure) Structure {
-	// A support that starts at 0 Gy or below asks for no dose, as in the thesis's organs.
-	s := Structure{Goal: stated.Goal, prescriptions: source.Prescriptions, Structure: resultfile.Structure{
-		Name: source.Name, Voxels: source.Voxels, Target: source.Target || stated.Goal.A > 0,
-	}}
-	s.Prescribed = s.prescribed()
+// Measure appraises one structure.
+func (a *Appraisal) Measure(subject Subject) Structure {
+	s := Structure{
+		Index: subject.Index, Goal: fuzzy.Any(), Criteria: subject.Criteria, prescriptions: subject.Prescriptions, goals: len(subject.Goals),
+		Structure: resultfile.Structure{
+			Name: subject.Name, Voxels: subject.WholeVoxels(), GoalVoxels: subject.Voxels, InProtocol: len(subject.Goals)+len(subject.Criteria) > 0,
+		},
+	}
+	for _, goal := range subject.Goals {
+		if g := goal.Dose; !goal.OfMean {
+			s.Goal = fuzzy.Number{A: max(s.Goal.A, g.A), B: max(s.Goal.B, g.B), C: min(s.Goal.C, g.C), D: min(s.Goal.D, g.D)}
+		}
+	}
+	s.Goal.C = max(s.Goal.B, s.Goal.C)
+	s.Target, s.Prescribed = a.prescribed(&s, subject.Target)
 	s.Doses = slices.Repeat([]Dose{{Statistics: resultfile.NoStatistics(), cost: math.NaN()}}, len(a.Plans))
-	if stated.Matrix == nil || stated.Matrix.Rows == 0 {
+	if subject.Whole == nil || len(subject.Whole[0].Entries) == 0 {
 		return s
 	}
-	s.NonZeros, s.LeftOut = stated.Matrix.NonZeros(), leftOut(stated)
-	for i, plan := range a.Plans {
-		h := dvh.New(dataset.Dose{Matrix: stated.Matrix, Offset: stated.Offset}.Of(plan.Weights))
-		if math.Abs(h.Min()) < largestDose && math.Abs(h.Max()) < largestDose {
-			s.Doses[i].fill(h, &s, stated)
+	for _, entries := range subject.Whole[0].Entries {
+		s.NonZeros += int(entries)
+	}
+	for k := range a.Plans {
+		var histograms []*dvh.Histogram
+		for _, sample := range subject.Whole {
+			histograms = append(histograms, dvh.New(sample.Doses[k], sample.Volumes))
+		}
+		if h := histograms[0]; math.Abs(h.Min()) < largestDose && math.Abs(h.Max()) < largestDose {
+			s.Doses[k].describe(histograms, &s)
+			s.LeftOut = s.Doses[k].weigh(subject, k)
 		}
 	}
 	return s
 }
 
-// prescribed is the least dose that meets a target's goal in full, or else what the file asks for.
-func (s *Structure) prescribed() resultfile.Number {
-	if !s.Target {
-		return resultfile.Unknown()
+// prescribed says whether a structure is a target, and gives the least dose that meets its goals in
+// full, or else the highest that its criteria ask for, or else the file's.
+func (a *Appraisal) prescribed(s *Structure, named bool) (target bool, dose resultfile.Number) {
+	asked := 0.0
+	for _, i := range s.Criteria {
+		asked = max(asked, a.Criteria[i].WantedDose())
 	}
-	if s.Goal.B > 0 {
-		return resultfile.Number(s.Goal.B)
+	switch {
+	case !named && !s.Goal.WantsDose() && asked == 0:
+		return false, resultfile.Unknown()
+	case s.Goal.B > 0:
+		return true, resultfile.Number(s.Goal.B)
+	case asked > 0:
+		return true, resultfile.Number(asked)
 	}
 	for _, kind := range []dataset.Kind{dataset.Prescribed, dataset.Minimum, dataset.MeanAtLeast} {
 		for _, p := range s.prescriptions {
 			if p.Kind == kind && p.Dose > 0 {
-				return resultfile.Number(p.Dose)
+				return true, resultfile.Number(p.Dose)
 			}
 		}
 	}
-	return resultfile.Unknown()
+	return true, resultfile.Unknown()
 }
 
-func leftOut(stated problem.Structure) (count int) {
-	if stated.Weight == 0 || !stated.Goal.LeavesOut(0) {
-		return 0
-	}
-	for i, reached := range stated.Matrix.Reached() {
-		if !reached && (stated.Offset == nil || stated.Goal.LeavesOut(stated.Offset[i])) {
-			count++
-		}
-	}
-	return count
-}
-
-func (d *Dose) fill(h dvh.Histogram, s *Structure, stated problem.Structure) {
+func (d *Dose) describe(histograms []*dvh.Histogram, s *Structure) {
 	type n = resultfile.Number
-	d.Histogram, d.Min, d.Mean, d.Max = h, n(h.Min()), n(h.Mean()), n(h.Max())
+	h := histograms[0]
+	d.Histogram, d.Scenarios, d.Min, d.Mean, d.Max = h, histograms[1:], n(h.Min()), n(h.Mean()), n(h.Max())
 	d.D98, d.D95, d.D50, d.D2 = n(h.D(98)), n(h.D(95)), n(h.D(50)), n(h.D(2))
 	if s.Target {
 		d.Homogeneity = n(h.Homogeneity())
 	}
 	if s.Prescribed.Finite() {
 		d.V95 = n(h.V(float64(s.Prescribed) * 95 / 100))
-	}
-	d.cost = stated.MeanWeight * float64(d.Mean)
-	if !s.HasGoal() {
-		return
-	}
-	var membership, surprise float64
-	toSkip := s.LeftOut // all of which have exactly 0 Gy
-	for _, dose := range h {
-		if dose == 0 && toSkip > 0 {
-			toSkip--
-			continue
-		}
-		own := s.Goal.Surprise(dose)
-		membership, surprise = membership+s.Goal.Membership(dose), surprise+own
-		if math.IsInf(own, 1) {
-			d.Outside++
-		}
-	}
-	counted := float64(len(h) - s.LeftOut)
-	d.Membership, d.Surprise = n(membership/counted), n(surprise/counted)
-	if stated.Weight > 0 {
-		d.cost += stated.Weight * surprise
 	}
 }

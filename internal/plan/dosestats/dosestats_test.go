@@ -7,8 +7,8 @@ import (
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
-	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -19,13 +19,9 @@ func onPaper() *Appraisal {
 	a := &Appraisal{MaxFluence: 10, Plans: []Plan{{Name: "good", Weights: []float64{10, 5, 0}}, {Name: "bad", Weights: []float64{20, -1, 0}}}}
 	limit := []dataset.Prescription{{Kind: dataset.MeanAtMost, Dose: 15}}
 	a.Structures = []Structure{
-		a.Planned(dataset.Structure{Name: "Target", Voxels: 4}, problem.Structure{
-			Matrix: sparse.FromRows([][]float64{{4, 1, 0}, {5, 0, 0}, {4, 2, 0}, {5, 1, 0}}), Goal: fuzzy.Triangle(40, 50, 60), Weight: 2,
-		}),
-		a.Planned(dataset.Structure{Name: "Organ", Voxels: 2, Prescriptions: limit}, problem.Structure{
-			Matrix: sparse.FromRows([][]float64{{0, 0, 0}, {0, 3, 0}}), Goal: fuzzy.Triangle(0, 10, 30), Weight: 9, MeanWeight: 2,
-		}),
-		a.Other(dataset.Structure{Name: "Gland", Voxels: 1, Prescriptions: limit}, dataset.Dose{Matrix: sparse.FromRows([][]float64{{0, 3, 0}}), Offset: []float64{5}}),
+		measure(a, dataset.Structure{Name: "Target"}, [][]float64{{4, 1, 0}, {5, 0, 0}, {4, 2, 0}, {5, 1, 0}}, nil, protocol.Goal{Dose: fuzzy.Triangle(40, 50, 60), Weight: 2}),
+		measure(a, dataset.Structure{Name: "Organ", Prescriptions: limit}, [][]float64{{0, 0, 0}, {0, 3, 0}}, nil, protocol.Goal{Dose: fuzzy.Triangle(0, 10, 30), Weight: 9, MeanWeight: 2}),
+		measure(a, dataset.Structure{Name: "Gland", Prescriptions: limit}, [][]float64{{0, 3, 0}}, []float64{5}),
 	}
 	a.Assess(sparse.FromRows([][]float64{{1, -1, 0}, {-1, 2, -1}, {0, -1, 1}}), 0.2)
 	return a
@@ -71,9 +67,19 @@ func TestConcerns(t *testing.T) {
 
 func TestATargetWithNoGoalIsJudgedByTheFile(t *testing.T) {
 	a := &Appraisal{Plans: []Plan{{Weights: []float64{1}}, {Weights: []float64{1e308}}}}
-	s := a.Other(dataset.Structure{Target: true, Prescriptions: []dataset.Prescription{{Kind: dataset.Maximum, Dose: 70}, {Kind: dataset.Prescribed, Dose: 60}}},
-		dataset.Dose{Matrix: sparse.FromRows([][]float64{{57}, {56.9}})})
+	s := measure(a, dataset.Structure{Target: true, Prescriptions: []dataset.Prescription{{Kind: dataset.Maximum, Dose: 70}, {Kind: dataset.Prescribed, Dose: 60}}},
+		[][]float64{{57}, {56.9}}, nil)
 	if s.Prescribed != 60 || s.Doses[0].V95 != 50 || s.Doses[1].Histogram != nil {
 		t.Errorf("got %+v", s)
 	}
+}
+
+func measure(a *Appraisal, s dataset.Structure, rows [][]float64, offset []float64, goals ...protocol.Goal) Structure {
+	matrix := sparse.FromRows(rows)
+	sample := dataset.Sample{Entries: matrix.RowSizes()}
+	for _, plan := range a.Plans {
+		sample.Doses = append(sample.Doses, matrix.Affine(plan.Weights, offset))
+	}
+	s.Voxels = len(rows)
+	return a.Measure(Subject{Structure: s, Goals: goals, Whole: []dataset.Sample{sample}, Own: []dataset.Sample{sample}})
 }

@@ -18,12 +18,14 @@ const nearness = 1e-3
 func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
 	for i := range a.Plans {
 		plan := &a.Plans[i]
-		objective := 0.0
-		for _, s := range a.Structures {
-			if s.InProtocol {
-				objective += s.Doses[i].cost
+		objective := math.NaN() // criteria alone have none
+		for k, s := range slices.DeleteFunc(slices.Clone(a.Structures), func(s Structure) bool { return s.goals == 0 }) {
+			if k == 0 {
+				objective = 0
 			}
+			objective += s.Doses[i].cost
 		}
+		plan.Criteria = a.score(i)
 		if smoothing != nil && weight > 0 {
 			product := make([]float64, len(plan.Weights))
 			smoothing.AddMul(plan.Weights, product)

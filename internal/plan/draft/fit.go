@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -19,7 +20,7 @@ const (
 
 // Fit adjusts the draft to the dose matrices of its goals, given by their index in the case, so that
 // it admits a plan. A structure without a matrix is no dose, and loses its goal.
-func (d *Draft) Fit(doses map[int]dataset.Dose) {
+func (d *Draft) Fit(doses map[int]dataset.Region) {
 	reference := map[int][]float64{}
 	for i, dose := range doses {
 		e := &d.entries[i]
@@ -27,7 +28,7 @@ func (d *Draft) Fit(doses map[int]dataset.Dose) {
 			e.drop("its matrix has negative entries and is no dose")
 			continue
 		}
-		if e.goal.Dose.HasLower() && dose.Offset == nil && slices.Contains(dose.Matrix.Reached(), false) {
+		if e.goal.Dose.HasLower() && dose.Offset == nil && slices.Contains(sparse.Gather(dose.Matrix.Reached(), dose.Rows), false) {
 			e.goal.Dose.A = 0
 			e.commentf("No beamlet reaches some of its voxels; a first corner of 0 leaves them out.")
 		}

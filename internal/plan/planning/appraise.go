@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"strings"
 
 	"fuzzyrt/internal/base/fault"
@@ -24,19 +23,23 @@ type appraiser struct {
 	setup    *Setup
 	options  solver.Options
 	warnings []string
+	space    *dataset.Exposure // of the case's whole Space, once that has been read
 }
 
 // appraise measures plans on the protocol's structures and, unless they are skipped, on the others.
 // It takes the matrices from the setup, so that the others are read into their room.
 func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Options, skipOthers bool) (*dosestats.Appraisal, []string) {
 	a := &appraiser{setup: s, options: o, Appraisal: &dosestats.Appraisal{
-		MaxFluence: s.Problem.MaxFluence, Plans: plans, Structures: make([]dosestats.Structure, len(s.Indices)),
+		MaxFluence: s.Problem.MaxFluence, Plans: plans, Criteria: s.Protocol.Criteria, Structures: make([]dosestats.Structure, len(s.subjects)),
 	}}
-	parallel.Each(parallel.Workers(o.Threads), len(s.Indices), func(_, i int) {
-		a.Structures[i] = a.Planned(s.Case.Structures[s.Indices[i]], s.Problem.Structures[i])
-		s.Problem.Structures[i].Matrix = nil
-	})
-	s.Problem.Start = nil
+	var exposure *dataset.Exposure
+	if s.table != nil {
+		if exposure = a.expose(s.table); s.table.Complete() {
+			a.space = exposure
+		}
+	}
+	s.table, s.Problem.Structures, s.Problem.Start = nil, nil, nil
+	parallel.Each(parallel.Workers(o.Threads), len(s.subjects), func(_, i int) { a.Structures[i] = a.measure(s.subjects[i], exposure) })
 	if len(plans) > 0 {
 		a.assess(ctx)
 		if !skipOthers {
@@ -44,6 +47,27 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 		}
 	}
 	return a.Appraisal, append(a.LeftOut(), a.warnings...)
+}
+
+func (a *appraiser) expose(table *dataset.Table) *dataset.Exposure {
+	var fluences [][]float64
+	for _, plan := range a.Plans {
+		fluences = append(fluences, plan.Weights)
+	}
+	return table.Expose(fluences, a.options.Threads)
+}
+
+// measure takes a nil exposure for a structure that was never read.
+func (a *appraiser) measure(s subject, exposure *dataset.Exposure) dosestats.Structure {
+	measured := dosestats.Subject{Structure: a.setup.Case.Structures[s.index], Index: s.index, Criteria: s.criteria}
+	for _, i := range s.goals {
+		measured.Goals = append(measured.Goals, a.setup.goalOf(s, i))
+	}
+	for scenario := 0; scenario < s.scenarios && exposure != nil; scenario++ {
+		measured.Whole = append(measured.Whole, exposure.Sample(dataset.Part{Structure: s.index, Scenario: scenario, Whole: true}))
+		measured.Own = append(measured.Own, exposure.Sample(dataset.Part{Structure: s.index, Scenario: scenario}))
+	}
+	return a.Measure(measured)
 }
 
 func (a *appraiser) assess(ctx context.Context) {
@@ -61,11 +85,12 @@ func (a *appraiser) assess(ctx context.Context) {
 }
 
 func (a *appraiser) addOthers(ctx context.Context) {
-	var others []dataset.Structure
+	c := a.setup.Case
+	var others []int
 	largest := 0
-	for index, s := range a.setup.Case.Structures {
-		if s.Voxels > 0 && !slices.Contains(a.setup.Indices, index) {
-			others, largest = append(others, s), max(largest, s.Entries)
+	for index, s := range c.Structures {
+		if s.WholeVoxels() > 0 && !a.setup.plans(index) {
+			others, largest = append(others, index), max(largest, s.Entries)
 		}
 	}
 	if len(others) == 0 {
@@ -80,7 +105,7 @@ func (a *appraiser) addOthers(ctx context.Context) {
 	}
 	// Two are read at once only if they need no more than the protocol's structures did.
 	workers := 1
-	if 2*largest <= planned {
+	if 2*largest <= planned && c.Space == nil {
 		workers = min(2, parallel.Workers(a.options.Threads))
 	}
 	measured, errs := make([]dosestats.Structure, len(others)), make([]error, len(others))
@@ -99,9 +124,9 @@ func (a *appraiser) addOthers(ctx context.Context) {
 		case err == nil:
 			a.Structures = append(a.Structures, measured[i])
 		case ctx.Err() != nil:
-			unread = append(unread, others[i].Name)
+			unread = append(unread, c.Structures[others[i]].Name)
 		default:
-			a.warnings = append(a.warnings, fmt.Sprintf("%s is not reported: %v", others[i].Name, err))
+			a.warnings = append(a.warnings, fmt.Sprintf("%s is not reported: %v", c.Structures[others[i]].Name, err))
 		}
 	}
 	if unread != nil {
@@ -109,17 +134,23 @@ func (a *appraiser) addOthers(ctx context.Context) {
 	}
 }
 
-func (a *appraiser) readOther(ctx context.Context, s dataset.Structure) (dosestats.Structure, error) {
-	if err := ctx.Err(); err != nil {
-		return dosestats.Structure{}, err
+func (a *appraiser) readOther(ctx context.Context, index int) (dosestats.Structure, error) {
+	s, exposure := &a.setup.Case.Structures[index], a.space
+	if !s.InSpace() || exposure == nil {
+		if err := ctx.Err(); err != nil {
+			return dosestats.Structure{}, err
+		}
+		// Reading a matrix takes less than solving on it would.
+		if !s.InSpace() && a.options.CheckMemory(solver.Size{Entries: s.Entries}) != nil {
+			return dosestats.Structure{}, fmt.Errorf("its matrix of about %d entries would not fit in the memory allowed", s.Entries)
+		}
+		table, err := a.setup.Case.Load(ctx, []dataset.Part{{Structure: index}}, true, 1)
+		if err != nil {
+			return dosestats.Structure{}, err
+		}
+		if exposure = a.expose(table); s.InSpace() {
+			a.space = exposure
+		}
 	}
-	// Reading a matrix takes less than solving on it would.
-	if a.options.CheckMemory(solver.Size{Entries: s.Entries}) != nil {
-		return dosestats.Structure{}, fmt.Errorf("its matrix of about %d entries would not fit in the memory allowed", s.Entries)
-	}
-	dose, err := s.Load(ctx)
-	if err != nil {
-		return dosestats.Structure{}, err
-	}
-	return a.Other(s, dose), nil
+	return a.measure(subject{index: index, scenarios: 1}, exposure), nil
 }

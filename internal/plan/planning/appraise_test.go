@@ -29,7 +29,7 @@ func TestWhatIsOnlyReportedNeverCostsThePlan(t *testing.T) {
 	c.Smoothing = func(context.Context) (*sparse.Matrix, error) { return nil, errDamaged }
 	c.Structures = append(c.Structures,
 		dataset.Structure{Name: "Negative", Voxels: 1, Load: func(context.Context) (dataset.Dose, error) { return dataset.Dose{}, dataset.ErrNotDose }},
-		dataset.Structure{Name: "Buggy", Voxels: 1}, dataset.Structure{Name: "Vast", Voxels: 1, Entries: 1 << 30})
+		dataset.Structure{Name: "Buggy", Voxels: 1}, dataset.Structure{Name: "Vast", Voxels: 1, Entries: 1 << 30, Load: c.Structures[0].Load})
 	plan := must(Job{Goals: goals(target), Options: solver.Options{MaxMemory: 1 << 30}}.Solve(t.Context(), c))
 	if plan.Status != solution.Optimal || !slices.Equal(reported(plan), []string{"Target", "Organ"}) {
 		t.Errorf("%s with %q", plan.Status, reported(plan))

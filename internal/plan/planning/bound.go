@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"fuzzyrt/internal/base/sparse"
-	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // A derived bound is this many times the fluence that doses a target with all beamlets alike, or
@@ -15,17 +15,24 @@ const overUniform, overSingle = 100, 10
 
 // looseBound derives a bound on the fluence that a sensible plan stays far below. It scales with
 // the unit of fluence, so the plan's doses do not.
-func looseBound(structures []problem.Structure, reference []float64) float64 {
+func (s *Setup) looseBound() float64 {
 	var forTargets, forOthers float64
-	for _, s := range structures {
-		if s.Goal.B > 0 {
-			forTargets = max(forTargets, s.Goal.B*fluencePerGray(s.Matrix))
+	for _, subject := range s.subjects {
+		wanted := 0.0
+		for _, i := range subject.goals {
+			wanted = max(wanted, s.Protocol.Goals[i].Dose.B, s.Protocol.Goals[i].MeanFrom)
+		}
+		for _, i := range subject.criteria {
+			wanted = max(wanted, s.Protocol.Criteria[i].WantedDose())
+		}
+		if r := s.table.Region(dataset.Part{Structure: subject.index, Whole: subject.criteria != nil}); wanted > 0 {
+			forTargets = max(forTargets, wanted*fluencePerGray(r.Matrix.SelectRows(r.Rows)))
 		} else if forTargets == 0 {
-			forOthers = max(forOthers, fluencePerGray(s.Matrix))
+			forOthers = max(forOthers, fluencePerGray(r.Matrix.SelectRows(r.Rows)))
 		}
 	}
 	bound := cmp.Or(forTargets, forOthers, 1)
-	for _, weight := range reference {
+	for _, weight := range s.Case.Reference {
 		bound = max(bound, 2*weight)
 	}
 	const largestInProtocol = 1e30

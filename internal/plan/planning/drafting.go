@@ -27,7 +27,7 @@ func builtinFor(c *dataset.Case) *protocol.Protocol {
 func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
 	if !d.HasTarget() {
 		return nil, fault.Inputf("%s prescribes no dose for a target that can be read, so no protocol can be drafted; write one and pass it with --protocol. The case's structures are: %q",
-			c.Name, StructureNames(c))
+			c.Name, c.StructureNames())
 	}
 	s, err := NewSetup(source.Input{Case: c}, d.Protocol())
 	if err != nil {
@@ -43,23 +43,21 @@ func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
 
 // loadDraft reads the matrices, fits the draft to them, and sets the problem up anew.
 func (s *Setup) loadDraft(ctx context.Context, threads int) error {
-	loaded := make([]dataset.Dose, len(s.Indices))
-	if err := s.Case.PassingOverNonDoses().LoadEach(ctx, s.Indices, threads, func(i int, dose dataset.Dose) { loaded[i] = dose }); err != nil {
+	table, err := s.Case.PassingOverNonDoses().Load(ctx, s.parts(), false, threads)
+	if err != nil {
 		return err
 	}
-	doses := map[int]dataset.Dose{}
-	for i, index := range s.Indices {
-		doses[index] = loaded[i]
+	regions := map[int]dataset.Region{}
+	for _, subject := range s.subjects {
+		regions[subject.index] = table.Region(dataset.Part{Structure: subject.index})
 	}
-	s.draft.Fit(doses)
+	s.draft.Fit(regions)
 	fitted, err := draftSetup(s.Case, s.draft)
 	if err != nil {
 		return err
 	}
 	*s = *fitted
-	for i, index := range s.Indices {
-		s.setDose(i, doses[index])
-	}
+	s.table = table
 	return nil
 }
 

@@ -103,7 +103,7 @@ func readPlans(ctx context.Context, c *dataset.Case, names []string) (plans []do
 func evaluationOf(account *report.Report) *resultfile.Evaluation {
 	e := &resultfile.Evaluation{FormatVersion: resultfile.FormatVersion, Warnings: append([]string{}, account.Warnings...), Origin: account.Origin}
 	for k, plan := range account.Appraisal.Plans {
-		evaluated := resultfile.EvaluatedPlan{Name: plan.Name, Assessment: plan.Assessment}
+		evaluated := resultfile.EvaluatedPlan{Name: plan.Name, Assessment: plan.Assessment, Criteria: plan.Criteria}
 		for _, s := range account.Appraisal.Structures {
 			evaluated.Structures = append(evaluated.Structures, resultfile.EvaluatedStructure{Structure: s.Structure, Statistics: s.Doses[k].Statistics})
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/dosestats"
 	"fuzzyrt/internal/plan/resultfile"
@@ -13,7 +14,7 @@ import (
 
 // Plan is the solver's result with the doses that it gives. It holds on to no matrix.
 type Plan struct {
-	solution.Result // its indices are into Structures, and its Warnings are all of the run's
+	solution.Result // its Warnings are all of the run's
 
 	Protocol   *protocol.Protocol           // nil if the run stopped before the case was open
 	Structures []resultfile.StructureResult // the protocol's, in its order, and then any others
@@ -26,11 +27,19 @@ type Plan struct {
 	width     int                  // of the file's own fluence
 	appraisal *dosestats.Appraisal // of the fluence and then the file's reference, as far as they exist
 	widening  *resultfile.Widening
+	conflict  []string
+	stated    []string // the name of each of the problem's structures
 }
 
 // describe adds to a result what it means for the case.
 func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 	p.Protocol, p.width, p.widening = s.Protocol, s.Case.Width, widen(s, p.Widening)
+	for _, structure := range s.Problem.Structures {
+		p.stated = append(p.stated, structure.Name)
+	}
+	for _, i := range p.Conflict {
+		p.conflict = append(p.conflict, p.stated[i])
+	}
 	p.job.Open, p.job.Options.Progress = nil, nil // they may hold the case
 	var plans []dosestats.Plan
 	if p.Fluence != nil {
@@ -56,8 +65,8 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 		if s.Case.Reference != nil {
 			structure.Reference = &measured.Doses[len(plans)-1].Statistics
 		}
-		if i < len(p.StartDoses) {
-			structure.StartMean = resultfile.Number(p.StartDoses[i])
+		if k := slices.IndexFunc(s.origins, func(o origin) bool { return o.subject == i }); k >= 0 && k < len(p.StartDoses) {
+			structure.StartMean = resultfile.Number(p.StartDoses[k])
 		}
 		p.Structures = append(p.Structures, structure)
 	}
@@ -74,22 +83,16 @@ func widen(s *Setup, goals []solution.Widened) *resultfile.Widening {
 	wider.MaxFluence, wider.Goals = s.Problem.MaxFluence, slices.Clone(wider.Goals)
 	for _, widened := range goals {
 		name := s.Problem.Structures[widened.Structure].Name
-		widening.Structures = append(widening.Structures, name)
-		for i, goal := range wider.Goals {
-			if protocol.NameKey(goal.Structure) == protocol.NameKey(name) {
-				wider.Goals[i].Dose = widened.Goal
-			}
+		if !slices.Contains(widening.Structures, name) {
+			widening.Structures = append(widening.Structures, name)
 		}
+		// A goal for several scenarios must admit them all.
+		goal, g := &wider.Goals[s.origins[widened.Structure].goal].Dose, widened.Goal
+		*goal = fuzzy.Number{A: min(goal.A, g.A), B: min(goal.B, g.B), C: max(goal.C, g.C), D: max(goal.D, g.D)}
 	}
 	widening.Protocol = wider.TOML()
 	return &widening
 }
 
 // ConflictNames lists the structures whose goals cannot all be met, and is nil if a plan may exist.
-func (p *Plan) ConflictNames() []string {
-	var names []string
-	for _, i := range p.Conflict {
-		names = append(names, p.Structures[i].Name)
-	}
-	return names
-}
+func (p *Plan) ConflictNames() []string { return slices.Compact(slices.Clone(p.conflict)) }

@@ -20,9 +20,10 @@ func (p *Plan) Record() *resultfile.Result {
 		Structures: append([]resultfile.StructureResult{}, p.Structures...),
 		Widening:   p.widening, Thesis: p.thesis(), Origin: p.origin, Batch: p.job.Batch,
 	}
+	r.Criteria = p.appraisal.Unscored()
 	plans := p.appraisal.Plans
 	if p.Fluence != nil {
-		r.Fluence, plans = &plans[0].Fluence, plans[1:]
+		r.Fluence, r.Criteria, plans = &plans[0].Fluence, plans[0].Criteria, plans[1:]
 	}
 	if len(plans) > 0 {
 		r.Reference = &plans[0].Assessment
@@ -51,7 +52,7 @@ func (p *Plan) thesis() *resultfile.Thesis {
 	}
 	for i, xi := range p.Thesis.MeanXi {
 		thesis.Structures = append(thesis.Structures,
-			resultfile.ThesisDose{Name: p.Structures[i].Name, MeanXi: resultfile.Number(xi), MeanDose: resultfile.Number(p.Thesis.MeanDose[i])})
+			resultfile.ThesisDose{Name: p.stated[i], MeanXi: resultfile.Number(xi), MeanDose: resultfile.Number(p.Thesis.MeanDose[i])})
 	}
 	return thesis
 }

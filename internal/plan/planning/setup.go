@@ -3,7 +3,6 @@ package planning
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"fuzzyrt/internal/base/fault"
@@ -20,15 +19,24 @@ import (
 type Setup struct {
 	Case     *dataset.Case
 	Protocol *protocol.Protocol
-	Problem  problem.Problem // its matrices are nil until Load
-	Indices  []int           // for each of the problem's structures, its index in the case
+	Problem  problem.Problem // of the [[structure]] goals; it has no structures until Load
 	Warnings []string
 
 	// DerivedBound says that no max_fluence was given and the unit of fluence is unknown. Load then
 	// derives one, and writes it into Problem and into a copy of Protocol.
 	DerivedBound bool
 
-	draft *draft.Draft // nil unless the protocol is one
+	subjects []subject // the structures that the protocol names, in its order
+	origins  []origin  // of each of the problem's structures
+	table    *dataset.Table
+	draft    *draft.Draft // nil unless the protocol is one
+}
+
+// subject is a structure of the case with what the protocol asks of it.
+type subject struct {
+	index           int   // in the case
+	goals, criteria []int // indices into the protocol's
+	scenarios       int   // that are needed
 }
 
 // NewSetup matches a protocol, or the case's default one for nil, to a case. It reads no matrix,
@@ -41,79 +49,139 @@ func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	indices, err := p.Match(c.Name, StructureNames(c))
-	if err != nil {
-		return nil, err
-	}
 	bound := p.MaxFluence
 	if bound == 0 && c.Source == dataset.TROTS {
 		bound = protocol.TROTSMaxFluence
 	}
+	s := &Setup{Case: c, Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
+	s.Warnings, s.DerivedBound = slices.Concat(c.Notes, p.Warnings()), bound == 0
+	s.Problem.LooseBound = s.DerivedBound
+	if err := cmp.Or(s.matchGoals(), s.matchCriteria()); err != nil {
+		return nil, err
+	}
 	if p.Smoothing > 0 && c.Smoothing == nil {
 		return nil, fault.Inputf("%s asks for smoothing, but %s has no smoothing matrix; name one with smoothing_matrix or beamlet_positions, or remove the smoothing key", p.Name, c.Name)
 	}
-	s := &Setup{Case: c, Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
-	s.Warnings, s.DerivedBound = slices.Concat(c.Notes, p.Warnings()), bound == 0
-	for i, goal := range p.Goals {
-		switch index := indices[i]; {
-		case index != protocol.Absent && c.Structures[index].Voxels > 0:
-			s.add(goal, index)
-		case goal.Optional:
-			s.Warnings = append(s.Warnings, fmt.Sprintf("%s: this optional structure is absent or empty, so its goal is skipped", goal.Structure))
-		default:
-			return nil, fault.Inputf("%s: %q has no voxels in %s; remove it from the protocol, or mark it optional = true", p.Place(goal), goal.Structure, c.Name)
-		}
-	}
-	if len(s.Indices) == 0 {
-		return nil, fault.Inputf("%s: %s has none of the protocol's structures; name at least one of %q", p.Name, c.Name, StructureNames(c))
+	if len(s.subjects) == 0 {
+		return nil, fault.Inputf("%s: %s has none of the protocol's structures; name at least one of %q", p.Name, c.Name, c.StructureNames())
 	}
 	return s, nil
 }
 
-func (s *Setup) add(goal protocol.Goal, index int) {
-	structure := s.Case.Structures[index]
-	if s.Protocol.PerStructure {
-		goal.Weight /= float64(structure.Voxels)
+func (s *Setup) matchGoals() error {
+	for i, goal := range s.Protocol.Goals {
+		found, err := s.match(request{goal.Structure, goal.Line, goal.Optional, goal.AllScenarios, false})
+		if err != nil {
+			return err
+		}
+		if found != nil {
+			found.goals = append(found.goals, i)
+		}
 	}
-	s.Indices = append(s.Indices, index)
-	s.Problem.Structures = append(s.Problem.Structures,
-		problem.Structure{Name: structure.Name, Goal: goal.Dose, Weight: goal.Weight, MeanWeight: goal.MeanWeight})
+	return nil
 }
 
-// StructureNames lists a case's structures in the file's order.
-func StructureNames(c *dataset.Case) []string {
-	names := make([]string, len(c.Structures))
-	for i, structure := range c.Structures {
-		names[i] = structure.Name
+func (s *Setup) matchCriteria() error {
+	for i, c := range s.Protocol.Criteria {
+		switch found, err := s.match(request{c.Structure, c.Line, c.Optional, c.AllScenarios, true}); {
+		case err != nil:
+			return err
+		case found == nil:
+		case c.InCC && !s.Case.HasVolumes(found.index):
+			return fault.Inputf("%s: %s needs the size of a voxel, which %s does not give for %q; give the volume in %%, or use Max or Min",
+				s.Protocol.Place(c.Line), c.Requirement, s.Case.Name, c.Structure)
+		default:
+			found.criteria = append(found.criteria, i)
+		}
 	}
-	return names
+	return nil
+}
+
+// request is how a goal or a criterion names its structure.
+type request struct {
+	name                          string
+	line                          int
+	optional, allScenarios, whole bool
+}
+
+// match returns the subject that a line names, or nil if it is optional and has no voxels.
+func (s *Setup) match(r request) (*subject, error) {
+	c := s.Case
+	index, err := s.Protocol.Find(r.name, r.optional, r.line, c.Name, c.StructureNames())
+	if err != nil {
+		return nil, err
+	}
+	if index == protocol.Absent || c.Structures[index].Voxels == 0 && (!r.whole || c.Structures[index].WholeVoxels() == 0) {
+		if !r.optional {
+			return nil, fault.Inputf("%s: %q has no voxels in %s; remove it from the protocol, or mark it optional = true", s.Protocol.Place(r.line), r.name, c.Name)
+		}
+		if !r.whole { // the scorecard shows a skipped criterion
+			s.warnOnce(r.name + ": this optional structure is absent or empty, so its goal is skipped")
+		}
+		return nil, nil
+	}
+	at := slices.IndexFunc(s.subjects, func(other subject) bool { return other.index == index })
+	if at < 0 {
+		at, s.subjects = len(s.subjects), append(s.subjects, subject{index: index, scenarios: 1})
+	}
+	if r.allScenarios {
+		if s.subjects[at].scenarios = c.Scenarios(index); c.Scenarios(index) == 1 {
+			s.warnOnce(r.name + ": all scenarios are asked for, but the case has only the nominal one")
+		}
+	}
+	return &s.subjects[at], nil
+}
+
+func (s *Setup) warnOnce(warning string) {
+	if !slices.Contains(s.Warnings, warning) {
+		s.Warnings = append(s.Warnings, warning)
+	}
+}
+
+// parts lists what must be read.
+func (s *Setup) parts() (parts []dataset.Part) {
+	for _, subject := range s.subjects {
+		for scenario := range subject.scenarios {
+			parts = append(parts, dataset.Part{Structure: subject.index, Scenario: scenario, Whole: true})
+		}
+	}
+	return parts
 }
 
 // Size estimates the size of the problem before its matrices are read.
 func (s *Setup) Size() solver.Size {
-	size := solver.Size{Beamlets: s.Case.Beamlets}
-	for _, index := range s.Indices {
-		size.Voxels += s.Case.Structures[index].Voxels
-		size.Entries += s.Case.Structures[index].Entries
+	size, shared, scenarios := solver.Size{Beamlets: s.Case.Beamlets}, 0, 0
+	for _, subject := range s.subjects {
+		structure := &s.Case.Structures[subject.index]
+		size.Voxels += subject.scenarios * structure.WholeVoxels()
+		if structure.InSpace() {
+			shared, scenarios = shared+subject.scenarios*structure.Entries, max(scenarios, subject.scenarios)
+		} else {
+			size.Entries += subject.scenarios * structure.Entries
+		}
+	}
+	if scenarios > 0 {
+		size.Entries += min(shared, scenarios*s.Case.Space.Entries)
+		size.ReadEntries = s.Case.Space.Entries
 	}
 	return size
 }
 
-// Load reads the matrices that the problem needs, and no others. It completes Protocol, and may
-// change the goals of a draft.
+// Load reads the matrices that the protocol needs, and no others. It completes Protocol and Problem,
+// and may change the goals of a draft.
 func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 	if s.draft != nil {
 		err = s.loadDraft(ctx, threads)
 	} else {
-		err = s.Case.LoadEach(ctx, s.Indices, threads, s.setDose)
+		s.table, err = s.Case.Load(ctx, s.parts(), false, threads)
 	}
 	if err != nil {
+		s.table = nil
 		return err
 	}
+	s.stateGoals()
 	if s.DerivedBound {
-		repeatable := *s.Protocol
-		repeatable.MaxFluence = looseBound(s.Problem.Structures, s.Case.Reference)
-		s.Protocol, s.Problem.MaxFluence = &repeatable, repeatable.MaxFluence
+		s.adoptBound(s.looseBound())
 	}
 	if s.Problem.SmoothingWeight > 0 {
 		s.Problem.Smoothing, err = s.Case.Smoothing(ctx)
@@ -121,6 +189,16 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 	return err
 }
 
-func (s *Setup) setDose(i int, dose dataset.Dose) {
-	s.Problem.Structures[i].Matrix, s.Problem.Structures[i].Offset = dose.Matrix, dose.Offset
+// plans reports whether the protocol asks anything of a structure of the case.
+func (s *Setup) plans(index int) bool {
+	return slices.ContainsFunc(s.subjects, func(other subject) bool { return other.index == index })
+}
+
+// adoptBound writes a derived bound into a copy of the protocol, so that the solve can be repeated.
+func (s *Setup) adoptBound(bound float64) {
+	if s.DerivedBound {
+		repeatable := *s.Protocol
+		repeatable.MaxFluence = bound
+		s.Protocol, s.Problem.MaxFluence = &repeatable, bound
+	}
 }

@@ -94,6 +94,7 @@ func (r *run) iterate(setup *Setup) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	setup.adoptBound(result.MaxFluence)
 	plan.Result, plan.SolveTime = *result, time.Since(r.began)-plan.LoadTime
 	return plan, nil
 }

@@ -2,7 +2,6 @@ package planning
 
 import (
 	"context"
-	"slices"
 
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/source/dataset"
@@ -18,8 +17,8 @@ func (s *Setup) loadStart(ctx context.Context) error {
 	for k, index := range start.Structures {
 		var dose dataset.Dose
 		var err error
-		if i := slices.Index(s.Indices, index); i >= 0 {
-			dose = dataset.Dose{Matrix: s.Problem.Structures[i].Matrix, Offset: s.Problem.Structures[i].Offset}
+		if s.plans(index) {
+			dose = s.table.Region(dataset.Part{Structure: index}).Dose
 		} else if dose, err = s.Case.Structures[index].Load(ctx); err != nil {
 			return err
 		}

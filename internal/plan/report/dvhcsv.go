@@ -15,7 +15,7 @@ const csvSteps = 1000
 // writeCSV writes the cumulative histograms: a row per dose, and a column per plan and structure.
 func (r *Report) writeCSV(w io.Writer) error {
 	rows := [][]string{{"dose_gy"}}
-	var columns []dvh.Histogram
+	var columns []*dvh.Histogram
 	for k, plan := range r.Appraisal.Plans {
 		for _, s := range r.Appraisal.Structures {
 			if s.Doses[k].Histogram == nil {

@@ -119,7 +119,7 @@ func (r *Report) lineStyle(plan int, colour color.Color) draw.LineStyle {
 }
 
 // curve follows a histogram from 0 Gy until no volume is left.
-func curve(h dvh.Histogram, top float64) plotter.XYs {
+func curve(h *dvh.Histogram, top float64) plotter.XYs {
 	points := plotter.XYs{{X: 0, Y: h.V(0)}}
 	for i := 1; i <= curvePoints && points[len(points)-1].Y > 0; i++ {
 		dose := top * float64(i) / curvePoints

@@ -11,11 +11,10 @@ import (
 	"testing"
 
 	"fuzzyrt/internal/base/atomicfile"
-	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/dosestats"
 	"fuzzyrt/internal/plan/resultfile"
-	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source/dataset"
 )
@@ -29,8 +28,13 @@ func solved(goal fuzzy.Number, weights []float64, names ...string) *Report {
 		a.Plans = append(a.Plans, dosestats.Plan{Name: []string{"this plan", dosestats.Reference}[i], Weights: []float64{weight}})
 	}
 	for _, name := range names {
-		a.Structures = append(a.Structures, a.Planned(dataset.Structure{Name: name, Voxels: 2},
-			problem.Structure{Matrix: sparse.FromRows([][]float64{{1}, {2}}), Goal: goal, Weight: 1}))
+		samples := []dataset.Sample{{Entries: []int32{1, 1}}}
+		for _, weight := range weights {
+			samples[0].Doses = append(samples[0].Doses, []float64{weight, 2 * weight})
+		}
+		a.Structures = append(a.Structures, a.Measure(dosestats.Subject{
+			Structure: dataset.Structure{Name: name, Voxels: 2}, Goals: []protocol.Goal{{Dose: goal, Weight: 1}}, Whole: samples, Own: samples,
+		}))
 	}
 	a.Assess(nil, 0)
 	return &Report{Appraisal: a, Origin: resultfile.Origin{Case: names[0]}, Warnings: names[:1], Result: &resultfile.Result{Status: solution.Optimal, Fluence: &resultfile.Fluence{}}}

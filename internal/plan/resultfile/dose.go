@@ -3,7 +3,8 @@ package resultfile
 // Structure is what is known of a structure whatever the plan.
 type Structure struct {
 	Name       string `json:"name"`
-	Voxels     int    `json:"voxels"`
+	Voxels     int    `json:"voxels"`      // of the whole contour
+	GoalVoxels int    `json:"goal_voxels"` // those that overlaps leave to its goals
 	LeftOut    int    `json:"left_out"`
 	NonZeros   int    `json:"non_zeros"`
 	InProtocol bool   `json:"in_protocol"`

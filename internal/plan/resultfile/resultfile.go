@@ -27,6 +27,8 @@ type Result struct {
 	LowerBound    Number          `json:"lower_bound"`
 	RelativeGap   Number          `json:"relative_gap"`
 	Iterations    int             `json:"iterations"`
+	Criteria      []Criterion     `json:"criteria,omitempty"`
+	Passes        []Pass          `json:"passes,omitempty"`
 	Settings
 	Seconds    Seconds           `json:"seconds"`
 	Warnings   []string          `json:"warnings"`
@@ -120,6 +122,7 @@ type Evaluation struct {
 type EvaluatedPlan struct {
 	Name string `json:"name"`
 	Assessment
+	Criteria   []Criterion          `json:"criteria,omitempty"`
 	Structures []EvaluatedStructure `json:"structures"`
 }
 

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/newton"
 )
 
@@ -20,11 +19,7 @@ func (m *method) linearise() {
 	clear(m.rowWeight)
 	for r := range m.model.Ramps {
 		ramp := &m.model.Ramps[r]
-		e, compliance := 0.0, 0.0 // e(t) and its derivative
-		if !ramp.Hard {
-			e = fuzzy.ShareAtSlope(w.t[r] / ramp.Weight)
-			compliance = 1 / (ramp.Weight * fuzzy.PhiCurvature(e))
-		}
+		e, compliance := ramp.ShareAt(w.t[r])
 		m.primalResidual[r] = w.z[r] - e + ramp.Share(judge.AX)
 		m.stiffness[r] = 1 / (compliance + w.z[r]/w.t[r])
 		m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * m.stiffness[r]

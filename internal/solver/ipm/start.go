@@ -33,6 +33,13 @@ func (m *method) start() {
 			w.z[r] = max(-share, 1-startShare) + max(share, 0)
 			continue
 		}
+		if ramp.Open { // the root of 2·Weight·(share + z)·z = mu
+			root := math.Sqrt(share*share + 2*mu/ramp.Weight)
+			if w.z[r] = (root - share) / 2; share > 0 {
+				w.z[r] = mu / ramp.Weight / (root + share)
+			}
+			continue
+		}
 		e := presolve.Bisect(0, startShare, func(e float64) bool { return ramp.Weight*fuzzy.PhiSlope(e)*(e-share) > mu })
 		w.z[r] = mu / (ramp.Weight * fuzzy.PhiSlope(e))
 	}
@@ -45,7 +52,9 @@ func (m *method) start() {
 func (m *method) typicalWeight(level float64) float64 {
 	sum, terms := 0.0, 0
 	for _, ramp := range m.model.Ramps {
-		if !ramp.Hard {
+		if ramp.Open {
+			sum += ramp.Weight / startProduct
+		} else if !ramp.Hard {
 			sum += ramp.Weight
 		}
 		terms++

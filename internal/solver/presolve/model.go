@@ -2,9 +2,8 @@
 package presolve
 
 import (
+	"iter"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
@@ -12,7 +11,7 @@ import (
 )
 
 // Model is a problem without the beamlets and the ramps that cannot matter. Its rows are the
-// voxels of all structures, in order; its columns are the beamlets that remain.
+// rows of the distinct matrices, in order; its columns are the beamlets that remain.
 type Model struct {
 	Problem *problem.Problem
 	Matrix  *sparse.Stack
@@ -28,20 +27,9 @@ type Model struct {
 	Conflict []int // structures already known to admit no plan
 
 	free     []bool // per row, whether a remaining beamlet reaches it
+	blockOf  []int  // per structure
 	rampEnds []int  // per structure, where its ramps end
 }
-
-// Ramp is one side of one voxel's goal. A dose uses the share Slope·(dose − Knee) of it.
-type Ramp struct {
-	Row    int32
-	Hard   bool // the share must not be positive
-	Slope  float64
-	Knee   float64 // with the row's offset taken off, so that it compares with A x
-	Weight float64
-}
-
-// Share returns how much of the ramp is used when the row of A x is ax; negative on the plateau.
-func (r *Ramp) Share(ax []float64) float64 { return r.Slope * (ax[r.Row] - r.Knee) }
 
 // RampsOf returns the range of a structure's ramps.
 func (m *Model) RampsOf(structure int) (from, to int) {
@@ -49,6 +37,15 @@ func (m *Model) RampsOf(structure int) (from, to int) {
 		from = m.rampEnds[structure-1]
 	}
 	return from, m.rampEnds[structure]
+}
+
+// rowsOf yields the rows of a structure's voxels.
+func (m *Model) rowsOf(structure int) iter.Seq[int] {
+	s, start := &m.Problem.Structures[structure], m.Matrix.Start(m.blockOf[structure])
+	return func(yield func(int) bool) {
+		for voxel := 0; voxel < s.Voxels() && yield(start+s.Row(voxel)); voxel++ {
+		}
+	}
 }
 
 // Expand returns the fluence of every beamlet of the problem.
@@ -64,8 +61,10 @@ func (m *Model) Expand(x []float64) []float64 {
 func (m *Model) MeanDoses(ax []float64) []float64 {
 	means := make([]float64, len(m.Problem.Structures))
 	for b, s := range m.Problem.Structures {
-		from, to := m.Matrix.Start(b), m.Matrix.Start(b)+s.Matrix.Rows
-		means[b] = (floats.Sum(ax[from:to]) + floats.Sum(m.Offset[from:to])) / float64(s.Matrix.Rows)
+		for i := range m.rowsOf(b) {
+			means[b] += ax[i] + m.Offset[i]
+		}
+		means[b] /= float64(s.Voxels())
 	}
 	return means
 }
@@ -84,9 +83,9 @@ func (m *Model) Objective(x, ax, qx []float64) float64 {
 	for j, xj := range x {
 		total += (m.Linear[j] + qx[j]/2) * xj
 	}
-	m.eachGoal(func(s *problem.Structure, from, to int) {
+	m.eachGoal(func(s *problem.Structure, rows iter.Seq[int]) {
 		sum := 0.0
-		for i := from; i < to; i++ {
+		for i := range rows {
 			if m.free[i] {
 				sum += s.Goal.Surprise(ax[i] + m.Offset[i])
 			}
@@ -103,8 +102,8 @@ func (m *Model) Objective(x, ax, qx []float64) float64 {
 // objective is infinite.
 func (m *Model) Excess(ax []float64) float64 {
 	excess := 0.0
-	m.eachGoal(func(s *problem.Structure, from, to int) {
-		for i := from; i < to; i++ {
+	m.eachGoal(func(s *problem.Structure, rows iter.Seq[int]) {
+		for i := range rows {
 			if dose := ax[i] + m.Offset[i]; m.free[i] {
 				excess += max(0, s.Goal.A-dose, dose-s.Goal.D)
 			}
@@ -113,10 +112,10 @@ func (m *Model) Excess(ax []float64) float64 {
 	return excess
 }
 
-func (m *Model) eachGoal(visit func(s *problem.Structure, from, to int)) {
+func (m *Model) eachGoal(visit func(s *problem.Structure, rows iter.Seq[int])) {
 	for b := range m.Problem.Structures {
 		if s := &m.Problem.Structures[b]; activeGoal(s) != fuzzy.Any() {
-			visit(s, m.Matrix.Start(b), m.Matrix.Start(b)+s.Matrix.Rows)
+			visit(s, m.rowsOf(b))
 		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"fuzzyrt/internal/solver/problem"
 )
 
-// survey is what one pass over a structure's matrix finds.
+// survey is what one pass over a matrix finds.
 type survey struct {
 	reached  []bool // per row
 	negative bool
@@ -21,19 +21,20 @@ type survey struct {
 // settles the voxels whose dose is then fixed.
 func New(p *problem.Problem, workers int) *Model {
 	m := &Model{Problem: p, LeftOut: make([]int, len(p.Structures))}
-	surveys := make([]survey, len(p.Structures))
-	parallel.Each(workers, len(surveys), func(_, b int) { surveys[b] = surveyMatrix(p.Structures[b].Matrix) })
 	var blocks []*sparse.Matrix
-	for _, s := range p.Structures {
-		blocks = append(blocks, s.Matrix)
-		m.Offset = append(m.Offset, make([]float64, s.Matrix.Rows)...)
-		copy(m.Offset[len(m.Offset)-s.Matrix.Rows:], s.Offset)
+	blocks, m.blockOf = p.Blocks()
+	m.Matrix = sparse.NewStack(nil, blocks...)
+	surveys := make([]survey, len(blocks))
+	parallel.Each(workers, len(surveys), func(_, b int) { surveys[b] = surveyMatrix(blocks[b]) })
+	m.Offset = make([]float64, m.Matrix.Rows)
+	for b, s := range p.Structures {
+		copy(m.Offset[m.Matrix.Start(m.blockOf[b]):], s.Offset)
 	}
 	linear := m.meanCosts()
-	shutBy := shutBeamlets(p, surveys)
+	shutBy, wanting := m.shutBeamlets(surveys), m.rowsWantingDose(surveys)
 	columns := []int32{}
 	for j := range p.Beamlets {
-		if shutBy[j] < 0 && canHelp(p, surveys, j, linear[j]) {
+		if shutBy[j] < 0 && m.canHelp(wanting, j, linear[j]) {
 			columns = append(columns, int32(j))
 			m.Linear = append(m.Linear, linear[j])
 			m.Floor += min(linear[j], 0) * p.MaxFluence
@@ -41,8 +42,11 @@ func New(p *problem.Problem, workers int) *Model {
 	}
 	m.Matrix = sparse.NewStack(columns, blocks...)
 	m.Quadratic = quadraticOn(p, columns)
-	for b := range p.Structures {
-		m.addStructure(b, surveys[b], shutBy)
+	for b, found := range surveys {
+		m.free = append(m.free, m.freeRows(b, found)...)
+	}
+	for b, block := range m.blockOf {
+		m.addStructure(b, surveys[block], shutBy)
 	}
 	m.Floor += m.Constant
 	return m
@@ -62,30 +66,48 @@ func surveyMatrix(a *sparse.Matrix) survey {
 
 // meanCosts returns each beamlet's cost through the mean doses, and adds the offsets' to Constant.
 func (m *Model) meanCosts() []float64 {
-	linear := make([]float64, m.Problem.Beamlets)
-	for _, s := range m.Problem.Structures {
-		if s.MeanWeight != 0 && s.Matrix.Rows > 0 {
-			perVoxel := s.MeanWeight / float64(s.Matrix.Rows)
-			s.Matrix.AddMulT(slices.Repeat([]float64{perVoxel}, s.Matrix.Rows), linear)
-			m.Constant += perVoxel * floats.Sum(s.Offset)
+	linear, perRow := make([]float64, m.Problem.Beamlets), make([]float64, m.Matrix.Rows)
+	costly := make([]bool, len(m.Matrix.Blocks))
+	for b, s := range m.Problem.Structures {
+		if s.MeanWeight != 0 {
+			costly[m.blockOf[b]] = true
+			for i := range m.rowsOf(b) {
+				perRow[i] += s.MeanWeight / float64(s.Voxels())
+			}
 		}
 	}
+	for b, block := range m.Matrix.Blocks {
+		if costly[b] {
+			block.AddMulT(perRow[m.Matrix.Start(b):], linear)
+		}
+	}
+	m.Constant += floats.Dot(perRow, m.Offset)
 	return linear
+}
+
+// reaches reports whether a beamlet of the problem has an entry in a marked row.
+func (m *Model) reaches(j int, marked []bool, block int) bool {
+	rows, _ := m.Matrix.Blocks[block].Column(j)
+	marked = marked[m.Matrix.Start(block):]
+	return slices.ContainsFunc(rows, func(i int32) bool { return marked[i] })
 }
 
 // shutBeamlets finds the beamlets that reach a voxel which is at a hard limit with no fluence at
 // all. It returns the structure that shuts each beamlet, or −1.
-func shutBeamlets(p *problem.Problem, surveys []survey) []int {
-	shutBy := slices.Repeat([]int{-1}, p.Beamlets)
-	for b := range p.Structures {
-		s := &p.Structures[b]
+func (m *Model) shutBeamlets(surveys []survey) []int {
+	shutBy := slices.Repeat([]int{-1}, m.Problem.Beamlets)
+	for b, block := range m.blockOf {
+		s := &m.Problem.Structures[b]
 		goal := activeGoal(s)
-		if !goal.HasUpper() || goal.C != goal.D || surveys[b].negative || s.Offset == nil && goal.D != 0 {
+		if !goal.HasUpper() || goal.C != goal.D || surveys[block].negative || s.Offset == nil && goal.D != 0 {
 			continue
 		}
+		full := make([]bool, m.Matrix.Rows)
+		for i := range m.rowsOf(b) {
+			full[i] = m.Offset[i] == goal.D
+		}
 		for j := range shutBy {
-			rows, _ := s.Matrix.Column(j)
-			if slices.ContainsFunc(rows, func(i int32) bool { return s.Offset == nil || s.Offset[i] == goal.D }) {
+			if m.reaches(j, full, block) {
 				shutBy[j] = b
 			}
 		}
@@ -93,26 +115,29 @@ func shutBeamlets(p *problem.Problem, surveys []survey) []int {
 	return shutBy
 }
 
+// rowsWantingDose marks the rows in which more fluence could lower the objective.
+func (m *Model) rowsWantingDose(surveys []survey) []bool {
+	wanting := make([]bool, m.Matrix.Rows)
+	for b, block := range m.blockOf {
+		goal := activeGoal(&m.Problem.Structures[b])
+		for i := range m.rowsOf(b) {
+			wanting[i] = wanting[i] || surveys[block].negative || goal.B > m.Offset[i]
+		}
+	}
+	return wanting
+}
+
 // canHelp reports whether raising a beamlet from zero could ever lower the objective.
-func canHelp(p *problem.Problem, surveys []survey, j int, cost float64) bool {
-	if cost < 0 || p.Smoothing != nil && p.SmoothingWeight > 0 {
+func (m *Model) canHelp(wanting []bool, j int, cost float64) bool {
+	if p := m.Problem; cost < 0 || p.Smoothing != nil && p.SmoothingWeight > 0 {
 		return true
 	}
-	for b := range p.Structures {
-		s := &p.Structures[b]
-		if rows, _ := s.Matrix.Column(j); len(rows) > 0 && (surveys[b].negative || wantsDose(s)) {
+	for block := range m.Matrix.Blocks {
+		if m.reaches(j, wanting, block) {
 			return true
 		}
 	}
 	return false
-}
-
-// wantsDose reports whether some voxel may be below its plateau when there is no fluence.
-func wantsDose(s *problem.Structure) bool {
-	if len(s.Offset) == 0 {
-		return activeGoal(s).B > 0
-	}
-	return activeGoal(s).B > floats.Min(s.Offset)
 }
 
 // quadraticOn returns the weighted smoothing matrix on some of the beamlets.
@@ -139,10 +164,10 @@ func quadraticOn(p *problem.Problem, columns []int32) *sparse.Matrix {
 
 // addStructure gives ramps to the voxels that fluence can change, and accounts for the others.
 func (m *Model) addStructure(b int, found survey, shutBy []int) {
-	s, start := &m.Problem.Structures[b], m.Matrix.Start(b)
-	goal, free := activeGoal(s), m.freeRows(b, found)
-	m.free = append(m.free, free...)
-	for i := range s.Matrix.Rows {
+	s, start := &m.Problem.Structures[b], m.Matrix.Start(m.blockOf[b])
+	goal, free := activeGoal(s), m.free[start:]
+	for voxel := range s.Voxels() {
+		i := s.Row(voxel)
 		row, offset := int32(start+i), m.Offset[start+i]
 		switch {
 		case free[i]:
@@ -163,7 +188,7 @@ func (m *Model) addStructure(b int, found survey, shutBy []int) {
 	m.rampEnds = append(m.rampEnds, len(m.Ramps))
 }
 
-// freeRows reports which rows of a structure the remaining beamlets reach.
+// freeRows reports which rows of a block the remaining beamlets reach.
 func (m *Model) freeRows(b int, found survey) []bool {
 	if m.Matrix.Cols() == m.Problem.Beamlets {
 		return found.reached
@@ -176,19 +201,6 @@ func (m *Model) freeRows(b int, found survey) []bool {
 		}
 	}
 	return free
-}
-
-// newRamp makes a ramp that runs over a signed width from its knee, or a hard limit on one side.
-func newRamp(row int32, knee, width, side, weight float64) Ramp {
-	if width != 0 {
-		return Ramp{Row: row, Slope: 1 / width, Knee: knee, Weight: weight}
-	}
-	// Any slope states the same limit; this one puts its shares on the scale of the other ramps'.
-	scale := math.Abs(knee) / 2
-	if scale == 0 {
-		scale = 1
-	}
-	return Ramp{Row: row, Hard: true, Slope: side / scale, Knee: knee, Weight: weight}
 }
 
 // conflictAt names structure b, whose voxel is stuck outside its support, and those that shut its beamlets.

@@ -2,32 +2,66 @@
 package problem
 
 import (
+	"slices"
+
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 )
 
 // Problem asks for the fluence 0 ≤ x ≤ MaxFluence that minimises
 //
-//	Σ over structures (Weight·Σ surprise + MeanWeight·mean dose) + ½ SmoothingWeight·xᵀ Smoothing x.
+//	Σ over structures (Weight·Σ surprise + cost of the mean dose) + ½ SmoothingWeight·xᵀ Smoothing x.
 type Problem struct {
 	Beamlets   int
 	MaxFluence float64
+	LooseBound bool // MaxFluence is no wish of the user's, and is raised if it would decide the answer
 	Structures []Structure
 
 	Smoothing       *sparse.Matrix // symmetric; nil for none
 	SmoothingWeight float64
 
+	Guess []float64     // a fluence that is thought to be near the optimum; may be nil
 	Start *LeastSquares // the file's recipe for a first fluence; nil if there is none or it was not read
 }
 
-// Structure is a goal for the doses Matrix·x + Offset.
+// Structure is a goal for some of the doses Matrix·x + Offset. Structures may have one and the same
+// Matrix, and then the same Offset: it is held and multiplied only once.
 type Structure struct {
 	Name       string
 	Matrix     *sparse.Matrix
-	Offset     []float64 // one per voxel; nil means zero
+	Offset     []float64 // one per row of Matrix; nil means zero
+	Rows       []int32   // its voxels, rising; nil for every row
 	Goal       fuzzy.Number
 	Weight     float64 // per voxel; at 0 the goal, support included, is ignored
 	MeanWeight float64 // per Gy of the mean dose
+	MeanFrom   float64 // if above 0, MeanWeight is per Gy between the mean dose and this
+}
+
+// Voxels counts the structure's rows.
+func (s *Structure) Voxels() int {
+	if s.Rows == nil {
+		return s.Matrix.Rows
+	}
+	return len(s.Rows)
+}
+
+// Row returns the row of Matrix that holds a voxel.
+func (s *Structure) Row(voxel int) int {
+	if s.Rows == nil {
+		return voxel
+	}
+	return int(s.Rows[voxel])
+}
+
+// Blocks returns the distinct matrices in the order of their first use, and each structure's index in them.
+func (p *Problem) Blocks() (blocks []*sparse.Matrix, blockOf []int) {
+	for _, s := range p.Structures {
+		if !slices.Contains(blocks, s.Matrix) {
+			blocks = append(blocks, s.Matrix)
+		}
+		blockOf = append(blockOf, slices.Index(blocks, s.Matrix))
+	}
+	return blocks, blockOf
 }
 
 // LeastSquares asks for the fluence whose products with the stacked Blocks come nearest to Wanted.

@@ -3,7 +3,6 @@ package proof
 import (
 	"math"
 
-	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/presolve"
 )
 
@@ -24,9 +23,7 @@ func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
 	for r := range m.Ramps {
 		ramp := &m.Ramps[r]
 		add(-t[r] * ramp.Slope * ramp.Knee)
-		if !ramp.Hard {
-			add(-ramp.Weight * fuzzy.PhiConjugate(t[r]/ramp.Weight))
-		}
+		add(-ramp.Conjugate(t[r]))
 	}
 	if bound -= rounding * size; !(bound > m.Floor) {
 		return m.Floor
@@ -36,7 +33,7 @@ func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
 
 // refutes reports whether multipliers t ≥ 0, with aty = Aᵀ Spread(t), prove that no fluence keeps
 // every dose inside its support: whatever the fluence, the shares weighted by t add up to more
-// than the supports allow.
+// than the supports allow. Open ramps allow anything, so their multipliers must be 0.
 func refutes(m *presolve.Model, t, aty []float64) bool {
 	const margin = 1e-10
 	excess, size := 0.0, 0.0

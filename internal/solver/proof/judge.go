@@ -29,8 +29,8 @@ type Judge struct {
 	model  *presolve.Model
 	exact  *sparse.Exact
 	meter  *meter.Meter
-	y      []float64
-	excess float64 // of Best
+	t, y   []float64 // the multipliers last examined, and their Spread
+	excess float64   // of Best
 }
 
 // NewJudge starts from the plan with no fluence.
@@ -59,6 +59,7 @@ func (j *Judge) TryUniform() float64 {
 
 // Examine judges a fluence within its bounds and multipliers t ≥ 0.
 func (j *Judge) Examine(x, t []float64) {
+	j.t = append(j.t[:0], t...)
 	j.multiply(x, t)
 	if j.FirstDoses == nil {
 		j.FirstDoses = j.model.MeanDoses(j.AX)
@@ -93,12 +94,46 @@ func (j *Judge) Gap() float64 { return solution.RelativeGap(j.Objective, j.Lower
 
 // Refuted reports whether the multipliers last examined prove that no plan exists.
 func (j *Judge) Refuted(t []float64) bool {
-	return math.IsInf(j.Objective, 1) && refutes(j.model, t, j.ATY)
+	if !math.IsInf(j.Objective, 1) {
+		return false
+	}
+	if !slices.ContainsFunc(j.model.Ramps, func(r presolve.Ramp) bool { return r.Open }) {
+		return refutes(j.model, t, j.ATY)
+	}
+	aty := slices.Clone(j.ATY)
+	defer copy(j.ATY, aty)
+	t = j.withoutOpen(t)
+	j.model.Spread(t, j.y)
+	j.exact.Products(j.Best, j.y, make([]float64, len(j.AX)), j.ATY)
+	return refutes(j.model, t, j.ATY)
+}
+
+func (j *Judge) withoutOpen(multipliers []float64) []float64 {
+	t := slices.Clone(multipliers)
+	for r, ramp := range j.model.Ramps {
+		if ramp.Open {
+			t[r] = 0
+		}
+	}
+	return t
+}
+
+// Pressure returns each structure's sum of the last multipliers, per Gy.
+func (j *Judge) Pressure() []float64 {
+	pressure := make([]float64, len(j.model.Problem.Structures))
+	for b := range pressure {
+		from, to := j.model.RampsOf(b)
+		for r := from; r < min(to, len(j.t)); r++ {
+			pressure[b] += j.t[r] * math.Abs(j.model.Ramps[r].Slope)
+		}
+	}
+	return pressure
 }
 
 // Conflict narrows a refutation to as few structures as still carry one. It also returns the
 // smallest share of the multipliers that any of them holds. It overwrites the last products.
 func (j *Judge) Conflict(multipliers []float64) (structures []int, weakest float64) {
+	multipliers = j.withoutOpen(multipliers)
 	t := slices.Clone(multipliers)
 	own := func(t []float64, structure int) []float64 {
 		from, to := j.model.RampsOf(structure)

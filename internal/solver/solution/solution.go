@@ -19,6 +19,10 @@ const (
 	Optimal    Status = "optimal"
 	Infeasible Status = "infeasible"
 	Stopped    Status = "stopped"
+
+	// Passes over criteria end with one of these in place of Optimal.
+	Met   Status = "met"
+	Unmet Status = "unmet"
 )
 
 // Reason says why a solve stopped short of a proof.
@@ -35,6 +39,7 @@ const (
 
 // Iteration describes the state after one step.
 type Iteration struct {
+	Stage      string // what is being solved, if a run solves more than one problem
 	Number     int
 	Objective  float64 // of the best plan so far; +Inf until one is inside every support
 	LowerBound float64 // the best proven so far
@@ -73,6 +78,7 @@ type Result struct {
 	Status     Status
 	Reason     Reason    // set when Stopped
 	Fluence    []float64 // nil when Infeasible
+	MaxFluence float64   // the bound that the verdict holds for
 	Objective  float64
 	LowerBound float64
 	Gap        float64
@@ -83,6 +89,8 @@ type Result struct {
 
 	// Widening, when Infeasible, lists goals with their supports widened just enough to admit a plan.
 	Widening []Widened
+	// Pressure is, per structure, the rate at which the objective would fall per Gy if its goal gave way.
+	Pressure []float64
 	// StartDoses is each structure's mean dose at the first iterate; nil if there was none.
 	StartDoses []float64
 	// Thesis is what the thesis's method has of its own; nil for the default method.

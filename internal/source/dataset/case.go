@@ -6,7 +6,6 @@ import (
 	"errors"
 	"slices"
 
-	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 )
 
@@ -32,6 +31,12 @@ type Case struct {
 	Start      *Start    // nil if the file describes no starting point
 	Notes      []string  // what a planner should be told about the way the file was read
 
+	Space  *Space    // nil unless the structures lie on one grid
+	Beams  []Beam    // nil if the file does not tell its beams apart
+	Places []Beamlet // one per beamlet; nil without Beams
+
+	// CT reads the image, in Hounsfield units; nil if there is none.
+	CT func(context.Context) (*Image, error)
 	// Smoothing reads the symmetric Beamlets×Beamlets smoothing matrix; nil if there is none.
 	Smoothing func(context.Context) (*sparse.Matrix, error)
 	// Close releases the file; nil if there is nothing to release.
@@ -41,14 +46,54 @@ type Case struct {
 // Structure is a set of voxels with a dose matrix.
 type Structure struct {
 	Name          string
-	Voxels        int
+	Voxels        int // that its goals act on
 	Entries       int // about how many the matrix has, known without reading it; 0 if unknown
 	Target        bool
 	TouchesTarget bool // an organ that is known to overlap or border a target
 	Prescriptions []Prescription
 
-	// Load reads and checks the matrix anew on each call. It is safe for concurrent use.
-	Load func(context.Context) (Dose, error)
+	// A structure has either a matrix of its own, and perhaps one for each scenario beside the nominal...
+	Load      Loader
+	Scenarios []Loader
+	// ...or rising rows of the case's Space: its whole contour, and those that its goals act on.
+	Contour, Own []int32
+
+	// Volumes has the cc of each voxel of the whole contour; nil if they are the Grid's, or unknown.
+	Volumes []float64
+	// Points reads where the voxels of its own matrix are, as x, y and z of a Grid; may be nil.
+	Points func(context.Context) ([][3]float64, error)
+}
+
+// Loader reads and checks a matrix anew on each call. It is safe for concurrent use.
+type Loader func(context.Context) (Dose, error)
+
+// InSpace reports whether the structure is rows of its case's Space.
+func (s *Structure) InSpace() bool { return s.Load == nil }
+
+// WholeVoxels counts the voxels of the whole contour.
+func (s *Structure) WholeVoxels() int { return max(s.Voxels, len(s.Contour)) }
+
+// Scenarios counts those of a structure, the nominal one included.
+func (c *Case) Scenarios(structure int) int {
+	if s := &c.Structures[structure]; !s.InSpace() {
+		return 1 + len(s.Scenarios)
+	}
+	return len(c.Space.Influence)
+}
+
+// HasVolumes reports whether the size of a structure's voxels is known.
+func (c *Case) HasVolumes(structure int) bool {
+	s := &c.Structures[structure]
+	return s.Volumes != nil || s.InSpace() && c.Space.Grid.VoxelCC() > 0
+}
+
+// StructureNames lists the structures in the file's order.
+func (c *Case) StructureNames() []string {
+	names := make([]string, len(c.Structures))
+	for i, structure := range c.Structures {
+		names[i] = structure.Name
+	}
+	return names
 }
 
 // Dose maps fluence to the dose in Gy of a structure's voxels: Matrix·x + Offset.
@@ -59,29 +104,6 @@ type Dose struct {
 
 // Of returns the dose that a fluence gives each voxel.
 func (d Dose) Of(fluence []float64) []float64 { return d.Matrix.Affine(fluence, d.Offset) }
-
-// Kind says what a prescription asks of a structure.
-type Kind string
-
-// The kinds of prescription.
-const (
-	Maximum     Kind = "maximum"
-	Minimum     Kind = "minimum"
-	MeanAtMost  Kind = "mean at most"
-	MeanAtLeast Kind = "mean at least"
-	Prescribed  Kind = "prescribed"
-	Other       Kind = "other"
-)
-
-// Prescription is one of the file's own goals for a structure.
-type Prescription struct {
-	Kind       Kind
-	Dose       float64 // Gy over the whole course; NaN where the goal names none
-	Sufficient float64 // the value beyond which the file asks for no better; NaN if absent
-	Constraint bool
-	Penalty    float64 // the weight of a cost that is averaged over the voxels; 0 if there is none
-	Label      string  // the file's name for the cost function, such as "LTCP"
-}
 
 // Start is the file's recipe for a least-squares starting fluence.
 type Start struct {
@@ -109,6 +131,9 @@ func (c *Case) PassingOverNonDoses() *Case {
 	lenient := *c
 	lenient.Structures = slices.Clone(c.Structures)
 	for i, structure := range c.Structures {
+		if structure.InSpace() {
+			continue
+		}
 		lenient.Structures[i].Load = func(ctx context.Context) (Dose, error) {
 			dose, err := structure.Load(ctx)
 			if errors.Is(err, ErrNotDose) {
@@ -118,23 +143,4 @@ func (c *Case) PassingOverNonDoses() *Case {
 		}
 	}
 	return &lenient
-}
-
-// LoadEach reads the structures at the given indices, at most threads at once (0 for every core),
-// and passes each to use, concurrently, with its position in indices. It stops at the first error.
-func (c *Case) LoadEach(ctx context.Context, indices []int, threads int, use func(i int, dose Dose)) error {
-	ctx, fail := context.WithCancelCause(ctx)
-	defer fail(nil)
-	parallel.Each(parallel.Workers(threads), len(indices), func(_, i int) {
-		if ctx.Err() != nil {
-			return
-		}
-		dose, err := c.Structures[indices[i]].Load(ctx)
-		if err != nil {
-			fail(err)
-			return
-		}
-		use(i, dose)
-	})
-	return context.Cause(ctx)
 }

@@ -20,24 +20,29 @@ func (s Size) Density() float64 {
 
 // Measure reads every structure of a case, keeping few in memory at once, and returns their sizes.
 func (c *Case) Measure(ctx context.Context) ([]Size, error) {
-	all := make([]int, len(c.Structures))
-	for i := range all {
-		all[i] = i
-	}
-	sizes := make([]Size, len(all))
-	err := c.PassingOverNonDoses().LoadEach(ctx, all, 0, func(i int, dose Dose) {
-		if dose.Matrix == nil {
-			sizes[i].NotDose = true
-			return
+	sizes := make([]Size, len(c.Structures))
+	var exposure *Exposure // the last of the Space, which serves all its structures
+	for i := range sizes {
+		part := Part{Structure: i, Whole: true}
+		found := exposure
+		if inSpace := c.Structures[i].InSpace(); found == nil || !inSpace {
+			table, err := c.PassingOverNonDoses().Load(ctx, []Part{part}, true, 0)
+			if err != nil {
+				return nil, err
+			}
+			if found = table.Expose(nil, 0); inSpace {
+				exposure = found
+			}
 		}
-		sizes[i] = Size{Voxels: dose.Matrix.Rows, Beamlets: c.Beamlets, NonZeros: dose.Matrix.NonZeros()}
-		for _, reached := range dose.Matrix.Reached() {
-			if !reached {
+		entries := found.Sample(part).Entries
+		sizes[i] = Size{Voxels: len(entries), Beamlets: c.Beamlets, NotDose: entries == nil}
+		for _, count := range entries {
+			if sizes[i].NonZeros += int(count); count == 0 {
 				sizes[i].Unreachable++
 			}
 		}
-	})
-	return sizes, err
+	}
+	return sizes, nil
 }
 
 // Total returns the size of matrices set one above the other.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"fuzzyrt/internal/format/matfile"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // The limits lie well above real workspaces.
@@ -24,11 +25,12 @@ type grids struct {
 	// takers holds, for each axis and each CT position on it, the dose positions nearest to that.
 	takers [3][][]int32
 	size   [3]int32 // of the dose grid
+	dose   dataset.Grid
 }
 
 func (r *reader) readGrids(dij, dose *matfile.Value) *grids {
 	ct, target := r.Need(dij, 0, "ctGrid"), r.Need(dij, 0, "doseGrid")
-	g := &grids{}
+	g := &grids{dose: dataset.Grid{Axis: [3]int{1, 0, 2}}}
 	voxels := 1
 	for axis, name := range axisNames {
 		from, to := r.Finite(r.Need(ct, 0, name), maxAxis), r.Finite(r.Need(target, 0, name), maxAxis)
@@ -37,6 +39,12 @@ func (r *reader) readGrids(dij, dose *matfile.Value) *grids {
 			return nil
 		}
 		g.takers[axis], g.size[axis] = takers(from, to), int32(len(to))
+		g.dose.Size[axis], g.dose.Origin[axis] = len(to), to[0]
+		if len(to) > 1 {
+			g.dose.Step[axis] = to[1] - to[0]
+		} else {
+			g.dose.Step[axis] = r.Number(r.Field(r.Field(target, 0, "resolution"), 0, name), 0)
+		}
 		voxels *= len(to)
 	}
 	if voxels != dose.Dims[0] {

@@ -3,28 +3,17 @@ package matrad
 import (
 	"context"
 	"math"
-	"math/bits"
 	"strings"
-	"sync"
-	"time"
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/format/matfile"
 	"fuzzyrt/internal/source/dataset"
 )
 
-// linger is how long the whole matrix stays in memory for the next structure. Kept for good, it
-// would often take more than the solve.
-const linger = time.Second
-
 // influence is the one matrix that holds the doses of every structure.
 type influence struct {
 	stored *matfile.Value
 	scale  float64 // to Gy over the whole course
-
-	mutex   sync.Mutex
-	whole   *sparse.Matrix
-	release *time.Timer
 }
 
 func (r *reader) readInfluence(dij *matfile.Value) *influence {
@@ -87,80 +76,20 @@ func (r *reader) readRBE(dij, pln *matfile.Value) float64 {
 	return 1
 }
 
+// matrix returns the dose in Gy over the whole course.
 func (f *influence) matrix(ctx context.Context) (*sparse.Matrix, error) {
-	f.mutex.Lock()
-	defer f.mutex.Unlock()
-	if f.whole == nil {
-		whole, err := f.stored.Matrix(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if err := dataset.CheckDose(whole); err != nil {
-			// Not wrapped: this fault is the whole file's, so no structure may be passed over for it.
-			return nil, f.stored.Errorf("is %s; compute it again", err.Error())
-		}
-		f.whole = whole
-	}
-	f.keepAWhile()
-	return f.whole, nil
-}
-
-// keepAWhile is called with the mutex held.
-func (f *influence) keepAWhile() {
-	if f.release != nil {
-		f.release.Stop()
-	}
-	f.release = time.AfterFunc(linger, func() {
-		f.mutex.Lock()
-		defer f.mutex.Unlock()
-		f.whole = nil
-	})
-}
-
-// dose returns the given rows, which rise strictly, in Gy over the whole course.
-func (f *influence) dose(ctx context.Context, voxels []int32) (dataset.Dose, error) {
-	whole, err := f.matrix(ctx)
+	whole, err := f.stored.Matrix(ctx)
 	if err != nil {
-		return dataset.Dose{}, err
+		return nil, err
 	}
-	m := selectRows(whole, voxels)
-	for k := range m.Values {
-		if m.Values[k] *= f.scale; m.Values[k] == 0 || math.IsInf(m.Values[k], 0) {
-			return dataset.Dose{}, f.stored.Errorf("has an entry that is out of range over the whole course; compute it again")
+	if err := dataset.CheckDose(whole); err != nil {
+		// Not wrapped: this fault is the whole file's, so no structure may be passed over for it.
+		return nil, f.stored.Errorf("is %s; compute it again", err.Error())
+	}
+	for k := range whole.Values {
+		if whole.Values[k] *= f.scale; whole.Values[k] == 0 || math.IsInf(whole.Values[k], 0) {
+			return nil, f.stored.Errorf("has an entry that is out of range over the whole course; compute it again")
 		}
 	}
-	f.mutex.Lock()
-	defer f.mutex.Unlock()
-	f.whole = whole
-	f.keepAWhile()
-	return dataset.Dose{Matrix: m}, nil
-}
-
-func selectRows(whole *sparse.Matrix, voxels []int32) *sparse.Matrix {
-	chosen := newVoxelSet(whole.Rows)
-	chosen.add(voxels)
-	// A voxel's new row is the number of chosen voxels before it.
-	before := make([]int32, len(chosen)+1)
-	for w, word := range chosen {
-		before[w+1] = before[w] + int32(bits.OnesCount64(word))
-	}
-	count := 0
-	for _, i := range whole.RowIndex {
-		if chosen.has(i) {
-			count++
-		}
-	}
-	m := sparse.Zero(len(voxels), whole.Cols)
-	m.RowIndex, m.Values = make([]int32, 0, count), make([]float64, 0, count)
-	for j := range whole.Cols {
-		rows, values := whole.Column(j)
-		for k, i := range rows {
-			if chosen.has(i) {
-				m.RowIndex = append(m.RowIndex, before[i/64]+int32(bits.OnesCount64(chosen[i/64]&(1<<(i%64)-1))))
-				m.Values = append(m.Values, values[k])
-			}
-		}
-		m.ColStart[j+1] = len(m.Values)
-	}
-	return m
+	return whole, nil
 }

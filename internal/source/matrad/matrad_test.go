@@ -118,7 +118,7 @@ func TestAWorkspaceWorkedOutOnPaper(t *testing.T) {
 		"Covered [] [] true",
 	} {
 		s := c.Structures[i]
-		if got := fmt.Sprint(s.Name, " ", must(s.Load(t.Context())).Of([]float64{1, 0, 0}), s.Prescriptions, s.TouchesTarget); got != want {
+		if got := fmt.Sprint(s.Name, " ", must(load(t, c, i)).Of([]float64{1, 0, 0}), s.Prescriptions, s.TouchesTarget); got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
 		}
 	}
@@ -143,7 +143,7 @@ func TestNotesSayWhatIsOptimised(t *testing.T) {
 		ws := paper()
 		test.change(&ws)
 		c := must(read(t.Context(), ws.bytes()))
-		if got := must(c.Structures[1].Load(t.Context())).Matrix.Values[0]; got != test.dose || len(c.Notes) != 1 || !strings.Contains(c.Notes[0], note) {
+		if got := must(load(t, c, 1)).Matrix.SelectRows(must(load(t, c, 1)).Rows).Values[0]; got != test.dose || len(c.Notes) != 1 || !strings.Contains(c.Notes[0], note) {
 			t.Errorf("%s: got %v Gy and the notes %q", note, got, c.Notes)
 		}
 	}
@@ -163,7 +163,7 @@ func TestInconsistentWorkspaces(t *testing.T) {
 		change(&ws)
 		c, err := read(t.Context(), ws.bytes())
 		if err == nil {
-			_, err = c.Structures[1].Load(t.Context())
+			_, err = load(t, c, 1)
 		}
 		if !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an input error with %q", err, want)
@@ -183,7 +183,7 @@ func TestOutsideResampledPatientAgreesWithMatRad(t *testing.T) {
 		mean   float64
 	}{{"PTV", 1388, 127.154991}, {"SPINAL_CORD", 59, 59.2387225}, {"LARYNX", 56, 107.850192}, {"PAROTID_RT", 37, 131.788594}} {
 		s := c.Structures[i]
-		mean := stat.Mean(must(s.Load(t.Context())).Of(slices.Repeat([]float64{1}, c.Beamlets)), nil)
+		mean := stat.Mean(must(load(t, c, i)).Of(slices.Repeat([]float64{1}, c.Beamlets)), nil)
 		if s.Name != want.name || s.Voxels != want.voxels || math.Abs(mean-want.mean) > 1e-6 {
 			t.Errorf("%s has %d voxels and a mean of %v Gy, want %+v", s.Name, s.Voxels, mean, want)
 		}
@@ -195,8 +195,8 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := read(t.Context(), data)
 		for i := 0; err == nil && i < len(c.Structures); i++ {
-			var dose dataset.Dose
-			if dose, err = c.Structures[i].Load(t.Context()); err == nil {
+			var dose dataset.Region
+			if dose, err = load(t, c, i); err == nil {
 				must(0, dose.Matrix.Check())
 			}
 		}
@@ -213,4 +213,13 @@ func FuzzRead(f *testing.F) {
 			must(protocol.Parse("draft", d.Text()))
 		}
 	})
+}
+
+func load(t *testing.T, c *dataset.Case, structure int) (dataset.Region, error) {
+	part := dataset.Part{Structure: structure}
+	table, err := c.Load(t.Context(), []dataset.Part{part}, false, 1)
+	if err != nil {
+		return dataset.Region{}, err
+	}
+	return table.Region(part), nil
 }

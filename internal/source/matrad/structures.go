@@ -2,7 +2,6 @@ package matrad
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -47,10 +46,12 @@ func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) {
 	}
 	markNeighboursOfTargets(contours, g)
 	resolveOverlaps(contours, g)
+	r.Space = &dataset.Space{Grid: g.dose, Rows: g.doseVoxels(), Entries: dose.stored.Entries()}
+	r.Space.Influence = append(r.Space.Influence, dose.matrix)
 	density := float64(dose.stored.Entries()) / float64(g.doseVoxels())
 	for _, c := range contours {
 		c.Voxels, c.Entries = len(c.voxels), int(density*float64(len(c.voxels)))
-		c.Load = func(ctx context.Context) (dataset.Dose, error) { return dose.dose(ctx, c.voxels) }
+		c.Own = c.voxels
 		r.Structures = append(r.Structures, c.Structure)
 	}
 }
@@ -118,6 +119,6 @@ func resolveOverlaps(contours []*contour, g *grids) {
 				taken.add(ranked[claimed].voxels)
 			}
 		}
-		c.voxels = slices.DeleteFunc(c.voxels, taken.has)
+		c.Contour, c.voxels = c.voxels, slices.DeleteFunc(slices.Clone(c.voxels), taken.has)
 	}
 }

@@ -21,7 +21,7 @@ func Read(ctx context.Context, path string, p *protocol.Protocol) (*dataset.Case
 	for _, goal := range p.Goals {
 		if goal.Matrix == "" && !goal.Optional {
 			return nil, fault.Inputf(`%s: %q has no matrix, so this protocol is no case by itself; add matrix = "FILE", or name a case and pass this file with --protocol`,
-				p.Place(goal), goal.Structure)
+				p.Place(goal.Line), goal.Structure)
 		}
 	}
 	c, err := Attach(ctx, &dataset.Case{Source: dataset.Matrices, Files: []string{path}}, p)
@@ -44,7 +44,7 @@ func Attach(ctx context.Context, base *dataset.Case, p *protocol.Protocol) (*dat
 			continue
 		}
 		if err := c.addFile(ctx, goal); err != nil && (!goal.Optional || !errors.Is(err, fs.ErrNotExist)) {
-			return nil, fmt.Errorf("%s: %w", p.Place(goal), err)
+			return nil, fmt.Errorf("%s: %w", p.Place(goal.Line), err)
 		}
 	}
 	var err error
@@ -78,7 +78,7 @@ func (c *builder) addFile(ctx context.Context, goal protocol.Goal) error {
 	if err != nil {
 		return err
 	}
-	return c.addStructure(dataset.Structure{Name: goal.Structure, Target: goal.Dose.A > 0}, goal.Matrix, s)
+	return c.addStructure(dataset.Structure{Name: goal.Structure, Target: goal.Dose.WantsDose()}, goal.Matrix, s)
 }
 
 // addStructure gives a structure a matrix. One of that name in the case keeps its role and goals.
@@ -92,6 +92,7 @@ func (c *builder) addStructure(structure dataset.Structure, place string, s matr
 		i, c.Structures = len(c.Structures), append(c.Structures, structure)
 	}
 	c.Structures[i].Voxels, c.Structures[i].Entries = s.Rows, s.Entries
+	c.Structures[i].Contour, c.Structures[i].Own, c.Structures[i].Volumes, c.Structures[i].Scenarios, c.Structures[i].Points = nil, nil, nil, nil, nil
 	beamlets := &c.Beamlets // an empty matrix may come before the one that sets the width
 	c.Structures[i].Load = func(ctx context.Context) (dataset.Dose, error) {
 		if s.Rows == 0 {

@@ -1,0 +1,116 @@
+package dvh
+
+import (
+	"math"
+	"strconv"
+)
+
+// Kind is a way to sum up a structure's doses in one number.
+type Kind string
+
+// The kinds of metric.
+const (
+	Min    Kind = "Min"
+	Mean   Kind = "Mean"
+	Max    Kind = "Max"
+	Dose   Kind = "D" // the highest dose that at least a volume gets
+	Volume Kind = "V" // the volume that gets at least a dose
+)
+
+// Metric is a quantity such as Mean, D95% or V20Gy.
+type Metric struct {
+	Kind Kind
+	At   float64 // the volume of a Dose, or the Gy of a Volume
+	InCC bool    // volumes are in cc, and not in percent
+}
+
+// Unit is that of the metric's values.
+func (m Metric) Unit() string {
+	if m.Kind != Volume {
+		return "Gy"
+	}
+	return m.volumeUnit()
+}
+
+func (m Metric) volumeUnit() string {
+	if m.InCC {
+		return "cc"
+	}
+	return "%"
+}
+
+func (m Metric) String() string {
+	switch m.Kind {
+	case Dose:
+		return "D" + plain(m.At) + m.volumeUnit()
+	case Volume:
+		return "V" + plain(m.At) + "Gy"
+	}
+	return string(m.Kind)
+}
+
+func plain(x float64) string {
+	if math.IsInf(x, 1) {
+		return "inf"
+	}
+	return strconv.FormatFloat(x, 'f', -1, 64)
+}
+
+// Of measures a structure. A metric in cc needs its volumes.
+func (m Metric) Of(h *Histogram) float64 {
+	switch {
+	case m.Kind == Min:
+		return h.Min()
+	case m.Kind == Mean:
+		return h.Mean()
+	case m.Kind == Max:
+		return h.Max()
+	case m.Kind == Dose:
+		return h.doses[h.coldestOf(m.inVoxels(m.At, h))]
+	case m.InCC:
+		return h.receiving(m.At) * h.unit
+	}
+	return h.V(m.At)
+}
+
+func (m Metric) inVoxels(volume float64, h *Histogram) float64 {
+	if m.InCC {
+		return volume / h.unit
+	}
+	return volume * h.from(0) / 100
+}
+
+// Requirement is a bound on a metric, such as D99% >= 66.5 Gy.
+type Requirement struct {
+	Metric
+	AtLeast bool
+	Limit   float64 // in the metric's Unit; +Inf if there is no upper one
+}
+
+func (r Requirement) String() string {
+	sign := " <= "
+	if r.AtLeast {
+		sign = " >= "
+	}
+	return r.Metric.String() + sign + plain(r.Limit) + " " + r.Unit()
+}
+
+// Excess is how far a value is on the wrong side of the limit. It is 0 or less if the requirement holds.
+func (r Requirement) Excess(value float64) float64 {
+	if r.AtLeast {
+		return r.Limit - value
+	}
+	return value - r.Limit
+}
+
+// Holds has no tolerance, and is false for NaN.
+func (r Requirement) Holds(value float64) bool { return r.Excess(value) <= 0 }
+
+// AsksNothing reports whether every plan meets the requirement. A criterion with such a one is a
+// wish: only its aim counts.
+func (r Requirement) AsksNothing() bool {
+	if r.AtLeast {
+		return r.Limit <= 0
+	}
+	return math.IsInf(r.Limit, 1) || r.Kind == Volume && !r.InCC && r.Limit >= 100
+}

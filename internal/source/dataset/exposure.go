@@ -1,0 +1,82 @@
+package dataset
+
+import (
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
+)
+
+// Exposure is what some plans give the voxels of a table. It holds on to no matrix.
+type Exposure struct {
+	c      *Case
+	own    map[Part]Sample
+	shared map[int]Sample // by scenario, over all rows of the Space
+}
+
+// Sample is what the plans give some voxels.
+type Sample struct {
+	Doses   [][]float64 // per plan and voxel
+	Entries []int32     // per voxel, how many beamlets reach it
+	Volumes []float64   // cc per voxel; nil if they are equal and unknown
+}
+
+// Expose multiplies each of the table's matrices by each fluence.
+func (t *Table) Expose(fluences [][]float64, threads int) *Exposure {
+	e := &Exposure{c: t.c, own: map[Part]Sample{}, shared: map[int]Sample{}}
+	var tasks []func()
+	sample := func(dose Dose, rows []int32, size int) *Sample {
+		s := &Sample{Doses: make([][]float64, len(fluences))}
+		tasks = append(tasks, func() { s.Entries = scatter(dose.Matrix.RowSizes(), rows, size) })
+		for k, fluence := range fluences {
+			tasks = append(tasks, func() { s.Doses[k] = scatter(dose.Of(fluence), rows, size) })
+		}
+		return s
+	}
+	own, shared := map[Part]*Sample{}, map[int]*Sample{}
+	for part, dose := range t.own {
+		if dose.Matrix != nil {
+			own[part] = sample(dose, nil, 0)
+		}
+	}
+	for scenario, some := range t.shared {
+		shared[scenario] = sample(Dose{Matrix: some.matrix}, some.rows, t.c.Space.Rows)
+	}
+	parallel.Each(parallel.Workers(threads), len(tasks), func(_, i int) { tasks[i]() })
+	for part, s := range own {
+		e.own[part] = *s
+	}
+	for scenario, s := range shared {
+		e.shared[scenario] = *s
+	}
+	return e
+}
+
+// scatter undoes sparse.Gather, with zero in the other rows.
+func scatter[T any](values []T, rows []int32, size int) []T {
+	if rows == nil {
+		return values
+	}
+	all := make([]T, size)
+	for k, i := range rows {
+		all[i] = values[k]
+	}
+	return all
+}
+
+// Sample finds a part that the table was loaded for, or any part of a Space that it had complete.
+// Its Doses are nil if the part's matrix is no dose.
+func (e *Exposure) Sample(part Part) Sample {
+	s := &e.c.Structures[part.Structure]
+	if !s.InSpace() {
+		own := e.own[Part{Structure: part.Structure, Scenario: part.Scenario}]
+		return Sample{own.Doses, own.Entries, s.Volumes}
+	}
+	all, rows := e.shared[part.Scenario], append([]int32{}, s.rows(part.Whole)...)
+	some := Sample{Entries: sparse.Gather(all.Entries, rows), Volumes: e.c.volumes(part)}
+	for _, doses := range all.Doses {
+		some.Doses = append(some.Doses, sparse.Gather(doses, rows))
+	}
+	return some
+}
+
+// Everywhere returns each plan's nominal dose in every row of the Space, if the table was complete.
+func (e *Exposure) Everywhere() [][]float64 { return e.shared[0].Doses }

@@ -1,0 +1,167 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
+)
+
+// Part is some voxels of a case in one scenario, of which 0 is the nominal.
+type Part struct {
+	Structure, Scenario int
+	Whole               bool // the whole contour, and not only the voxels that goals act on
+}
+
+// Region is a part's rows in a matrix that other parts may share.
+type Region struct {
+	Dose
+	Rows    []int32   // rising; nil for all
+	Volumes []float64 // cc per voxel; nil if they are equal and unknown
+}
+
+// Of returns the dose that a fluence gives each voxel.
+func (r Region) Of(fluence []float64) []float64 { return sparse.Gather(r.Dose.Of(fluence), r.Rows) }
+
+// Mean returns the one row that gives the mean dose over the region's volume.
+func (r Region) Mean() Dose {
+	shares := r.Volumes
+	if shares == nil {
+		shares = slices.Repeat([]float64{1}, cmp.Or(len(r.Rows), r.Matrix.Rows))
+	}
+	shares = floats.ScaleTo(make([]float64, len(shares)), 1/floats.Sum(shares), shares)
+	row := make([]float64, r.Matrix.Cols)
+	r.Matrix.AddMulT(scatter(shares, r.Rows, r.Matrix.Rows), row)
+	mean := Dose{Matrix: sparse.FromRows([][]float64{row})}
+	if r.Offset != nil {
+		mean.Offset = []float64{floats.Dot(shares, sparse.Gather(r.Offset, r.Rows))}
+	}
+	return mean
+}
+
+// Table holds the matrices that some parts of a case need, each once. It does not change once made.
+type Table struct {
+	c      *Case
+	own    map[Part]Dose
+	shared map[int]spaceRows // by scenario
+}
+
+// spaceRows is some rows of a Space's matrix.
+type spaceRows struct {
+	matrix   *sparse.Matrix
+	rows     []int32
+	complete bool // the other rows are zero
+}
+
+// worthCopying is the share of a Space's entries below which the needed rows are copied out, and
+// the rest let go. Above it, the copy would take more memory than it saves.
+const worthCopying = 0.5
+
+// Load reads the matrices of some parts, at most threads at once (0 for every core). With
+// everywhere, it keeps the dose of the whole Space in their scenarios. It stops at the first error.
+func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads int) (*Table, error) {
+	t := &Table{c: c, own: map[Part]Dose{}, shared: map[int]spaceRows{}}
+	var own []Part
+	for _, part := range parts {
+		if !c.Structures[part.Structure].InSpace() {
+			if part.Whole = false; !slices.Contains(own, part) {
+				own = append(own, part)
+			}
+		} else if _, done := t.shared[part.Scenario]; !done {
+			whole, err := c.Space.Influence[part.Scenario](ctx)
+			if err != nil {
+				return nil, err
+			}
+			t.shared[part.Scenario] = c.cutDown(whole, parts, everywhere, parallel.Workers(threads))
+		}
+	}
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	doses := make([]Dose, len(own))
+	parallel.Each(parallel.Workers(threads), len(own), func(_, i int) {
+		s, err := &c.Structures[own[i].Structure], ctx.Err()
+		if err == nil {
+			doses[i], err = append([]Loader{s.Load}, s.Scenarios...)[own[i].Scenario](ctx)
+		}
+		if err != nil {
+			fail(err)
+		}
+	})
+	for i, part := range own {
+		t.own[part] = doses[i]
+	}
+	return t, context.Cause(ctx)
+}
+
+// cutDown leaves a Space's matrix the rows of the parts' whole contours, or else all that have dose.
+func (c *Case) cutDown(whole *sparse.Matrix, parts []Part, everywhere bool, workers int) spaceRows {
+	needed, sizes, entries := make([]bool, whole.Rows), whole.RowSizes(), 0
+	for _, part := range parts {
+		for _, i := range c.Structures[part.Structure].Contour {
+			if !needed[i] {
+				needed[i], entries = true, entries+int(sizes[i])
+			}
+		}
+	}
+	kept := spaceRows{rows: []int32{}, complete: everywhere || float64(entries) >= worthCopying*float64(whole.NonZeros())}
+	for i, is := range needed {
+		if is || kept.complete && sizes[i] > 0 {
+			kept.rows = append(kept.rows, int32(i))
+		}
+	}
+	if kept.matrix = whole; kept.complete {
+		whole.DropEmptyRows(kept.rows, workers)
+	} else {
+		kept.matrix = whole.SelectRows(kept.rows)
+	}
+	return kept
+}
+
+// Complete reports whether the table has the nominal dose of the whole Space.
+func (t *Table) Complete() bool { return t.shared[0].complete }
+
+// Region finds a part that the table was loaded for.
+func (t *Table) Region(part Part) Region {
+	s := &t.c.Structures[part.Structure]
+	if !s.InSpace() {
+		return Region{Dose: t.own[Part{Structure: part.Structure, Scenario: part.Scenario}], Volumes: s.Volumes}
+	}
+	shared := t.shared[part.Scenario]
+	return Region{Dose{Matrix: shared.matrix}, placesIn(shared.rows, s.rows(part.Whole)), t.c.volumes(part)}
+}
+
+func (s *Structure) rows(whole bool) []int32 {
+	if whole {
+		return s.Contour
+	}
+	return s.Own
+}
+
+func (c *Case) volumes(part Part) []float64 {
+	switch s := &c.Structures[part.Structure]; {
+	case !c.HasVolumes(part.Structure):
+		return nil
+	case !s.InSpace():
+		return s.Volumes
+	case s.Volumes == nil:
+		return slices.Repeat([]float64{c.Space.Grid.VoxelCC()}, len(s.rows(part.Whole)))
+	default:
+		return sparse.Gather(s.Volumes, placesIn(s.Contour, s.rows(part.Whole)))
+	}
+}
+
+// placesIn returns the index in all of each of some. Both rise.
+func placesIn(all, some []int32) []int32 {
+	places, at := make([]int32, len(some)), 0
+	for k, row := range some {
+		for all[at] != row {
+			at++
+		}
+		places[k] = int32(at)
+	}
+	return places
+}
