@@ -24,6 +24,7 @@ type Appraisal struct {
 	Plans      []Plan
 	Structures []Structure // the protocol's, in its order, and then any others
 	Criteria   []protocol.Criterion
+	Space      *dataset.Space // without its matrices; nil unless the plans have a dose Everywhere
 }
 
 // Plan is a named fluence.
@@ -31,7 +32,8 @@ type Plan struct {
 	Name    string
 	Weights []float64
 	resultfile.Assessment
-	Criteria []resultfile.Criterion // one for each of the Appraisal's
+	Criteria   []resultfile.Criterion // one for each of the Appraisal's
+	Everywhere []float64              // the nominal dose in each row of the Appraisal's Space
 }
 
 // Structure is what each plan gives one structure.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"fuzzyrt/internal/base/fault"
@@ -44,7 +45,9 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 		a.assess(ctx)
 		if !skipOthers {
 			a.addOthers(ctx)
+			a.readSpace(ctx)
 		}
+		a.keepSpace()
 	}
 	return a.Appraisal, append(a.LeftOut(), a.warnings...)
 }
@@ -153,4 +156,34 @@ func (a *appraiser) readOther(ctx context.Context, index int) (dosestats.Structu
 		}
 	}
 	return a.measure(subject{index: index, scenarios: 1}, exposure), nil
+}
+
+// readSpace reads the dose between the structures, if no structure has needed it.
+func (a *appraiser) readSpace(ctx context.Context) {
+	c := a.setup.Case
+	index := slices.IndexFunc(c.Structures, func(s dataset.Structure) bool { return s.InSpace() })
+	if a.space != nil || c.Space == nil || index < 0 || ctx.Err() != nil {
+		return
+	}
+	err := fault.Attempt(func() error {
+		table, err := c.Load(ctx, []dataset.Part{{Structure: index}}, true, a.options.Threads)
+		if err == nil {
+			a.space = a.expose(table)
+		}
+		return err
+	})
+	if err != nil && ctx.Err() == nil {
+		a.warnings = append(a.warnings, fmt.Sprintf("the dose is not pictured: %v", err))
+	}
+}
+
+func (a *appraiser) keepSpace() {
+	if a.space == nil {
+		return
+	}
+	space := a.setup.Case.Space
+	a.Space = &dataset.Space{Grid: space.Grid, Rows: space.Rows, RowOf: space.RowOf}
+	for k, doses := range a.space.Everywhere() {
+		a.Plans[k].Everywhere = doses
+	}
 }
