@@ -5,6 +5,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -17,6 +18,14 @@ import (
 // maxMagnitude keeps sums and squares of a protocol's numbers far from overflow.
 const maxMagnitude = 1e30
 
+const maxPriority = 1_000_000
+
+// The values of the key scenarios.
+const (
+	allScenarios    = "all"
+	nominalScenario = "nominal"
+)
+
 // entry is one key of a file. Its methods read the value as what the key needs, or say why not.
 type entry struct {
 	place
@@ -27,7 +36,7 @@ type entry struct {
 
 // refuse reports a bad value. A decimal comma shows up as many faults, so its remedy comes first.
 func (e entry) refuse(trouble, remedy string, args ...any) error {
-	if e.key != keyName && !bytes.Contains(e.text, []byte("#")) && decimalComma.Match(e.text) {
+	if !slices.Contains([]string{keyName, keyStructure, keyFrom, keyWithin, keyLess}, e.key) && !bytes.Contains(e.text, []byte("#")) && decimalComma.Match(e.text) {
 		remedy += "; " + decimalCommaRemedy
 	}
 	return e.errorf(e.key+" "+trouble+"; "+remedy, args...)
@@ -70,12 +79,62 @@ func (e entry) flag() (bool, error) {
 	return string(e.value.Data) == "true", nil
 }
 
-func (e entry) name() (string, error) {
-	name := strings.TrimSpace(string(e.value.Data))
-	if e.value.Kind != unstable.String || fold(name) == "" {
-		return "", e.refuse("is empty or not text", `give the structure's name in quotes: name = "Larynx"`)
+func (e entry) rank() (int, error) {
+	v, err := e.number(e.value)
+	if err == nil && (v < 1 || v > maxPriority || v != math.Trunc(v)) {
+		return 0, e.refuse("is %v", "give a whole number from 1, which comes first, to %d", v, maxPriority)
+	}
+	return int(v), err
+}
+
+// quantity returns the tidy text of a number, or of a number and its unit in quotes.
+func (e entry) quantity() (string, error) {
+	if e.value.Kind != unstable.String {
+		v, err := e.number(e.value)
+		return formatNumber(v), err
+	}
+	text, err := tidy(string(e.value.Data))
+	if err != nil {
+		return "", e.errorf("%s %w", e.key, err)
+	}
+	return text, nil
+}
+
+func (e entry) allScenarios() (bool, error) {
+	choice := fold(string(e.value.Data))
+	if e.value.Kind != unstable.String || choice != allScenarios && choice != nominalScenario {
+		return false, e.refuse("is neither %q nor %q", "write one of them, in quotes", allScenarios, nominalScenario)
+	}
+	return choice == allScenarios, nil
+}
+
+func (e entry) name() (string, error) { return e.nameIn(e.value) }
+
+func (e entry) nameIn(node *unstable.Node) (string, error) {
+	name := strings.TrimSpace(string(node.Data))
+	if node.Kind != unstable.String || fold(name) == "" {
+		return "", e.refuse("is empty or not text", `give the structure's name in quotes: %s = "Larynx"`, e.key)
 	}
 	return name, nil
+}
+
+// names reads a list of names, or one alone.
+func (e entry) names() (names []string, err error) {
+	if e.value.Kind != unstable.Array {
+		name, err := e.name()
+		return []string{name}, err
+	}
+	for items := e.value.Children(); items.Next(); {
+		name, err := e.nameIn(items.Node())
+		if err != nil {
+			return nil, err
+		}
+		names = append(names, name)
+	}
+	if names == nil {
+		return nil, e.refuse("is an empty list", `name some structures: %s = ["PTV70", "PTV56"]`, e.key)
+	}
+	return names, nil
 }
 
 // path reads a file's path and makes it absolute, so that the protocol means the same anywhere.
@@ -94,11 +153,18 @@ func (e entry) path(folder string) (string, error) {
 	return filepath.Abs(path)
 }
 
+func (e entry) corner(node *unstable.Node) (float64, error) {
+	if node.Kind == unstable.Float && bytes.HasSuffix(node.Data, []byte("inf")) {
+		return strconv.ParseFloat(string(node.Data), 64)
+	}
+	return e.number(node)
+}
+
 func (e entry) dose(s shape) (fuzzy.Number, error) {
 	var corners []float64
 	if e.value.Kind == unstable.Array {
 		for items := e.value.Children(); items.Next(); {
-			corner, err := e.number(items.Node())
+			corner, err := e.corner(items.Node())
 			if err != nil {
 				return fuzzy.Number{}, err
 			}
@@ -112,6 +178,9 @@ func (e entry) dose(s shape) (fuzzy.Number, error) {
 		return fuzzy.Number{}, e.refuse("has its corners out of order: %s", "list them from the lowest dose to the highest", formatCorners(corners))
 	}
 	dose := s.number(corners)
+	if s.key != atMost.key && math.IsInf(dose.B, 0) || s.key != atLeast.key && math.IsInf(dose.C, 0) {
+		return fuzzy.Number{}, e.refuse("has an infinite inner corner: %s", "only an outer one can be, as in at_most = [30, inf] or at_least = [-inf, 60]", formatCorners(corners))
+	}
 	if dose.A == dose.D {
 		return fuzzy.Number{}, e.refuse("allows exactly %v Gy and nothing else", "move the outer corners apart, or forbid all dose with at_most = [0, 0]", dose.A)
 	}

@@ -83,9 +83,9 @@ const otherCodePageRemedy = "if the file is in a code page other than Windows-12
 
 // Warnings lists the names that seem to have been decoded wrongly.
 func (p *Protocol) Warnings() (warnings []string) {
-	for _, goal := range p.Goals {
-		if otherCodePage.MatchString(goal.Structure) {
-			warnings = append(warnings, fmt.Sprintf("%s: the name reads as %q; %s", p.Place(goal.Line), goal.Structure, otherCodePageRemedy))
+	for _, m := range p.Mentions() {
+		if otherCodePage.MatchString(m.Structure) {
+			warnings = append(warnings, fmt.Sprintf("%s: the name reads as %q; %s", p.Place(m.Line), m.Structure, otherCodePageRemedy))
 		}
 	}
 	return warnings

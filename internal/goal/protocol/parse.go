@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -10,15 +11,45 @@ import (
 	"fuzzyrt/internal/goal/fuzzy"
 )
 
+// table collects the keys of one table of a file.
+type table interface {
+	set(e entry, folder string) error
+	// close checks the table, now that all its keys are in, and adds it to the protocol.
+	close(p *Protocol, given keyLines) error
+}
+
+// section is a kind of table, or the keys before the first.
+type section struct {
+	name  string
+	keys  []string
+	where string // its keys go
+	open  func(line int) table
+}
+
+var (
+	top    = section{keys: topKeys, where: "above the first [[structure]], [[criterion]] or [[derived]]"}
+	tables = []section{
+		{keyStructure, goalKeys, "below a [[structure]] line", func(line int) table { return &goalTable{Goal{Dose: fuzzy.Any(), Weight: 1, Line: line}} }},
+		{keyCriterion, criterionKeys, "below a [[criterion]] line", func(line int) table { return &criterionTable{Criterion: Criterion{Priority: 1, Line: line}} }},
+		{keyDerived, derivedKeys, "below a [[derived]] line", func(line int) table { return &derivedTable{Derived{Line: line}} }},
+	}
+)
+
+func tableNamed(name string) int {
+	return slices.IndexFunc(tables, func(s section) bool { return s.name == fold(name) })
+}
+
 // builder collects a protocol as its file goes by.
 type builder struct {
 	*document
 	protocol Protocol
 	folder   string // that relative paths start from
+	topLines keyLines
 
-	top   keyLines // of the keys before the first structure
-	goal  keyLines // of the keys of the structure being read; nil between structures
-	named map[string]int
+	// The table being read, which is nil between tables.
+	table   table
+	section section
+	lines   keyLines
 }
 
 // keyLines holds the line of each key that a table has had.
@@ -26,7 +57,7 @@ type keyLines map[string]int
 
 // parse reads decoded text.
 func parse(name, folder string, text []byte) (*Protocol, error) {
-	b := builder{document: newDocument(name, text), protocol: Protocol{Name: name}, folder: folder, top: keyLines{}, named: map[string]int{}}
+	b := builder{document: newDocument(name, text), protocol: Protocol{Name: name}, folder: folder, topLines: keyLines{}}
 	for b.parser.NextExpression() {
 		if err := b.add(b.parser.Expression()); err != nil {
 			return nil, err
@@ -35,52 +66,90 @@ func parse(name, folder string, text []byte) (*Protocol, error) {
 	if err := b.syntaxError(); err != nil {
 		return nil, err
 	}
-	if err := b.closeGoal(); err != nil {
+	if err := b.closeTable(); err != nil {
 		return nil, err
 	}
-	if len(b.protocol.Goals) == 0 {
-		return nil, fault.Inputf(`%s: the protocol is empty; add a [[structure]] table with a name and a shape, such as name = "Larynx" and at_most = [14.49, 48.3]`, name)
+	if err := b.checkWhole(); err != nil {
+		return nil, err
 	}
 	return &b.protocol, nil
 }
 
+func (b *builder) checkWhole() error {
+	p := &b.protocol
+	switch asked := len(p.Goals) + len(p.Criteria); {
+	case p.Draft && asked+len(p.Derived)+len(b.topLines) > 1:
+		return place{b.name, b.topLines[keyDraft]}.errorf("draft = true stands for a whole protocol; to change a draft, save it with `fuzzyrt protocol CASE` and edit that")
+	case !p.Draft && asked == 0:
+		return fault.Inputf(`%s: the protocol is empty; add a [[criterion]] table, such as structure = "Larynx" and require = "Mean <= 45 Gy", or a [[structure]] table with a name and a shape`, b.name)
+	}
+	first := map[string]Mention{}
+	for _, m := range p.Mentions() {
+		switch other, seen := first[m.Structure]; {
+		case m.Matrix == "":
+		case !seen:
+			first[m.Structure] = m
+		case other.Matrix != m.Matrix:
+			return place{b.name, m.Line}.errorf("%q has another matrix on line %d; keep one, or give the structures different names", m.Structure, other.Line)
+		}
+	}
+	return nil
+}
+
 func (b *builder) add(node *unstable.Node) error {
 	e := b.entry(node)
-	switch {
-	case node.Kind == unstable.KeyValue && b.goal != nil:
-		return b.setInGoal(e)
-	case node.Kind == unstable.KeyValue:
+	if node.Kind == unstable.KeyValue {
+		if b.table != nil {
+			return b.setInTable(e)
+		}
 		return b.setAtTop(e)
-	case fold(e.key) != keyStructure:
-		return e.errorf("unknown table %.80q; the only one is [[structure]]", e.key)
-	case node.Kind == unstable.Table:
-		return e.errorf("[structure] needs double brackets: [[structure]]")
 	}
-	return b.openGoal(e.line)
+	switch kind := tableNamed(e.key); {
+	case kind < 0:
+		return e.errorf("unknown table %.80q; the tables are [[criterion]], [[structure]] and [[derived]]", e.key)
+	case node.Kind == unstable.Table:
+		return e.errorf("[%s] needs double brackets: [[%[1]s]]", tables[kind].name)
+	default:
+		return b.openTable(tables[kind], e.line)
+	}
 }
 
 // admit gives an entry its key's proper spelling, and refuses a key that is unknown or repeated.
-func (seen keyLines) admit(e *entry, known, misplaced []string, move string) error {
-	key, edits := nearest(e.key, known)
+func (seen keyLines) admit(e *entry, s section) error {
+	key, edits := nearest(e.key, s.keys)
 	if edits > 0 {
-		other, otherEdits := nearest(e.key, misplaced)
-		switch {
-		case otherEdits == 0:
-			return e.errorf("%s is in the wrong place; move it %s", other, move)
-		case otherEdits < edits:
-			return e.errorf("unknown key %.80q; the nearest known key is %s, which goes %s", e.key, other, move)
-		}
-		return e.errorf("unknown key %.80q; the nearest known key is %s (all: %s)", e.key, key, strings.Join(known, ", "))
+		return e.unknownIn(s, key, edits)
 	}
 	if line, repeated := seen[key]; repeated {
-		return e.errorf("%s was already given on line %d; keep one, or start another [[structure]]", key, line)
+		return e.errorf("%s was already given on line %d; keep one, or start another [[%s]]", key, line, cmp.Or(s.name, keyStructure))
 	}
 	e.key, seen[key] = key, e.line
 	return nil
 }
 
+// unknownIn explains a key that a section lacks, given the nearest that it has.
+func (e entry) unknownIn(s section, key string, edits int) error {
+	naming := []string{keyName, keyStructure}
+	if s.name != "" && slices.Contains(naming, fold(e.key)) {
+		return e.errorf("unknown key %.80q; a [[%s]] names its structure with %s = \"…\"", e.key, s.name, s.keys[0])
+	}
+	where := ""
+	for _, other := range append([]section{top}, tables...) {
+		if otherKey, otherEdits := nearest(e.key, other.keys); otherEdits < edits {
+			key, edits, where = otherKey, otherEdits, other.where
+		}
+	}
+	switch {
+	case edits == 0:
+		return e.errorf("%s is in the wrong place; move it %s", key, where)
+	case where != "":
+		return e.errorf("unknown key %.80q; the nearest known key is %s, which goes %s (here: %s)", e.key, key, where, strings.Join(s.keys, ", "))
+	}
+	return e.errorf("unknown key %.80q; the nearest known key is %s (all: %s)", e.key, key, strings.Join(s.keys, ", "))
+}
+
 func (b *builder) setAtTop(e entry) error {
-	err := b.top.admit(&e, topKeys, goalKeys, "below a [[structure]] line")
+	err := b.topLines.admit(&e, top)
 	if err != nil {
 		return err
 	}
@@ -95,8 +164,10 @@ func (b *builder) setAtTop(e entry) error {
 		b.protocol.SmoothingMatrix, err = e.path(b.folder)
 	case keyBeamletPositions:
 		b.protocol.BeamletPositions, err = e.path(b.folder)
-	case keyStructure:
-		err = b.addInlineGoals(e)
+	case keyDraft:
+		b.protocol.Draft, err = e.flag()
+	default:
+		err = b.addInlineTables(e, tables[tableNamed(e.key)])
 	}
 	if err == nil && b.protocol.SmoothingMatrix != "" && b.protocol.BeamletPositions != "" {
 		return e.errorf("smoothing_matrix and beamlet_positions both give the smoothing matrix; keep one")
@@ -104,83 +175,47 @@ func (b *builder) setAtTop(e entry) error {
 	return err
 }
 
-// addInlineGoals reads structure = [{...}, ...], which some TOML writers put for [[structure]].
-func (b *builder) addInlineGoals(e entry) error {
-	notTables := e.errorf("structure is not a list of tables; start each structure with a [[structure]] line")
+// addInlineTables reads structure = [{...}, ...], which some TOML writers put for [[structure]].
+func (b *builder) addInlineTables(e entry, s section) error {
+	notTables := e.errorf("%s is not a list of tables; start each table with a line such as [[criterion]] or [[structure]]", s.name)
 	if e.value.Kind != unstable.Array {
 		return notTables
 	}
-	for tables := e.value.Children(); tables.Next(); {
-		table := tables.Node()
-		if table.Kind != unstable.InlineTable {
+	for items := e.value.Children(); items.Next(); {
+		item := items.Node()
+		if item.Kind != unstable.InlineTable {
 			return notTables
 		}
-		if err := b.openGoal(b.lineAt(int(table.Raw.Offset))); err != nil {
+		if err := b.openTable(s, b.lineAt(int(item.Raw.Offset))); err != nil {
 			return err
 		}
-		for pairs := table.Children(); pairs.Next(); {
-			if err := b.setInGoal(b.entry(pairs.Node())); err != nil {
+		for pairs := item.Children(); pairs.Next(); {
+			if err := b.setInTable(b.entry(pairs.Node())); err != nil {
 				return err
 			}
 		}
 	}
-	return b.closeGoal()
+	return b.closeTable()
 }
 
-func (b *builder) openGoal(line int) error {
-	if err := b.closeGoal(); err != nil {
-		return err
-	}
-	b.goal = keyLines{}
-	b.protocol.Goals = append(b.protocol.Goals, Goal{Dose: fuzzy.Any(), Weight: 1, Line: line})
-	return nil
-}
-
-func (b *builder) current() *Goal { return &b.protocol.Goals[len(b.protocol.Goals)-1] }
-
-func (b *builder) setInGoal(e entry) error {
-	err := b.goal.admit(&e, goalKeys, topKeys, "above the first [[structure]]")
-	if err != nil {
-		return err
-	}
-	switch goal := b.current(); e.key {
-	case keyName:
-		goal.Structure, err = e.name()
-	case keyWeight:
-		goal.Weight, err = e.weight()
-	case keyMeanWeight:
-		goal.MeanWeight, err = e.weight()
-	case keyOptional:
-		goal.Optional, err = e.flag()
-	case keyMatrix:
-		goal.Matrix, err = e.path(b.folder)
-	default:
-		if goal.Dose != fuzzy.Any() {
-			return e.errorf("%s is this structure's second shape; keep one (a trapezoid has both a lower and an upper side)", e.key)
-		}
-		goal.Dose, err = e.dose(shapes[slices.Index(shapeKeys(), e.key)])
-	}
+func (b *builder) openTable(s section, line int) error {
+	err := b.closeTable()
+	b.table, b.section, b.lines = s.open(line), s, keyLines{}
 	return err
 }
 
-// closeGoal checks the structure being read, now that all its keys are in.
-func (b *builder) closeGoal() error {
-	if b.goal == nil {
+func (b *builder) setInTable(e entry) error {
+	if err := b.lines.admit(&e, b.section); err != nil {
+		return err
+	}
+	return b.table.set(e, b.folder)
+}
+
+func (b *builder) closeTable() error {
+	if b.table == nil {
 		return nil
 	}
-	goal, given := b.current(), b.goal
-	b.goal = nil
-	at, name := place{b.name, goal.Line}, fold(goal.Structure)
-	switch shapeless := goal.Dose == fuzzy.Any(); {
-	case name == "":
-		return at.errorf(`this structure has no name; add one: name = "Larynx"`)
-	case shapeless && given[keyMeanWeight] == 0:
-		return at.errorf("%q has no goal; add one of %s or mean_weight", goal.Structure, strings.Join(shapeKeys(), ", "))
-	case shapeless && given[keyWeight] != 0:
-		return at.errorf("%q has a weight but no shape for it to weigh; add a shape, or keep only mean_weight", goal.Structure)
-	case b.named[name] != 0:
-		return at.errorf("%q already has a goal on line %d; merge the two (a trapezoid has both a lower and an upper side)", goal.Structure, b.named[name])
-	}
-	b.named[name] = goal.Line
-	return nil
+	closing := b.table
+	b.table = nil
+	return closing.close(&b.protocol, b.lines)
 }

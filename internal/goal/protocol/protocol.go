@@ -17,6 +17,8 @@ type Protocol struct {
 	Smoothing    float64 // the weight of ½ xᵀBx
 	Goals        []Goal
 	Criteria     []Criterion
+	Derived      []Derived
+	Draft        bool // it stands for each case's own draft, and has nothing else
 
 	// At most one of these gives B in place of the case's own. See Goal.Matrix for their form.
 	SmoothingMatrix, BeamletPositions string
@@ -49,6 +51,25 @@ type Criterion struct {
 	Line         int
 }
 
+// Mention is where a goal or a criterion names a structure.
+type Mention struct {
+	Structure, Matrix string
+	Line              int
+	Optional          bool
+	WantsDose         bool // it asks of the structure what one asks of a target
+}
+
+// Mentions lists those of the goals, and then those of the criteria.
+func (p *Protocol) Mentions() (mentions []Mention) {
+	for _, g := range p.Goals {
+		mentions = append(mentions, Mention{g.Structure, g.Matrix, g.Line, g.Optional, g.Dose.WantsDose()})
+	}
+	for _, c := range p.Criteria {
+		mentions = append(mentions, Mention{c.Structure, c.Matrix, c.Line, c.Optional, c.WantedDose() > 0})
+	}
+	return mentions
+}
+
 // Place says where a line is, to begin a message.
 func (p *Protocol) Place(line int) string {
 	if line == 0 {
@@ -62,7 +83,11 @@ const (
 	keyMaxFluence   = "max_fluence"
 	keyPerStructure = "per_structure"
 	keySmoothing    = "smoothing"
-	keyStructure    = "structure"
+	keyDraft        = "draft"
+
+	keyStructure = "structure"
+	keyCriterion = "criterion"
+	keyDerived   = "derived"
 
 	keySmoothingMatrix  = "smoothing_matrix"
 	keyBeamletPositions = "beamlet_positions"
@@ -72,11 +97,27 @@ const (
 	keyMeanWeight = "mean_weight"
 	keyOptional   = "optional"
 	keyMatrix     = "matrix"
+	keyMeanFrom   = "mean_from"
+	keyOfMean     = "of_mean"
+	keyScenarios  = "scenarios"
+
+	keyRequire  = "require"
+	keyAim      = "aim"
+	keyPriority = "priority"
+
+	keyFrom       = "from"
+	keyMargin     = "margin"
+	keyWithin     = "within"
+	keyLess       = "less"
+	keyLessMargin = "less_margin"
 )
 
 var (
-	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyStructure}
-	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyOptional, keyMatrix})
+	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyDraft, keyStructure, keyCriterion, keyDerived}
+	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyScenarios, keyOptional, keyMatrix})
+
+	criterionKeys = []string{keyStructure, keyRequire, keyAim, keyPriority, keyScenarios, keyOptional, keyMatrix}
+	derivedKeys   = []string{keyName, keyFrom, keyMargin, keyWithin, keyLess, keyLessMargin, keyOptional}
 )
 
 // Aimed returns the requirement with the aim, if there is one, as its limit.

@@ -105,7 +105,9 @@ const (
 	sound  = header + "at_most = [1, 2]\n"
 )
 
-var mistakes = []struct{ text, place, explanation string }{
+type mistake struct{ text, place, explanation string }
+
+var mistakes = []mistake{
 	{"", ":", "empty"},
 	{"# nothing\nmax_fluence = 5", ":", "empty"},
 	{"PK\x03\x04\x00\x00\x00\x00", ":", "not a text file"},
@@ -120,7 +122,7 @@ var mistakes = []struct{ text, place, explanation string }{
 	{"name = 'Cord'", ", line 1:", "below a [[structure]]"},
 	{"structure = 3", ", line 1:", "list of tables"},
 	{"\n[structure]", ", line 2:", "double brackets"},
-	{"[[structures]]", ", line 1:", "the only one is [[structure]]"},
+	{"[[structures]]", ", line 1:", "[[criterion]], [[structure]] and"},
 	{"[[structure]]\nat_most = [1, 2]", ", line 1:", "no name"},
 	{"[[structure]]\nname = ' '", ", line 2:", "empty"},
 	{"[[structure]]\nname = Cord", ", line 2:", "in quotes"},
@@ -147,15 +149,19 @@ var mistakes = []struct{ text, place, explanation string }{
 	{sound + "weight = 1\nWeight = 2", ", line 5:", "already given on line 4"},
 	{sound + "at_least = [0, 1]", ", line 4:", "second shape"},
 	{sound + "smoothing = 1", ", line 4:", "above the first"},
-	{sound + strings.Replace(sound, "Cord", "cord", 1), ", line 4:", "already has a goal on line 1"},
+}
+
+func wantMistake(t *testing.T, m mistake) {
+	t.Helper()
+	_, err := Parse("p.toml", m.text)
+	if !errors.Is(err, fault.ErrInput) || !strings.HasPrefix(err.Error(), "p.toml"+m.place) || !strings.Contains(err.Error(), m.explanation) || strings.Contains(err.Error(), "%!") {
+		t.Errorf("%.80q: got %v, want p.toml%s and %q", m.text, err, m.place, m.explanation)
+	}
 }
 
 func TestMistakesAreExplained(t *testing.T) {
 	for _, m := range mistakes {
-		_, err := Parse("p.toml", m.text)
-		if !errors.Is(err, fault.ErrInput) || !strings.HasPrefix(err.Error(), "p.toml"+m.place) || !strings.Contains(err.Error(), m.explanation) {
-			t.Errorf("%.80q: got %v, want p.toml%s and %q", m.text, err, m.place, m.explanation)
-		}
+		wantMistake(t, m)
 	}
 }
 
@@ -181,6 +187,9 @@ func TestMatch(t *testing.T) {
 
 func TestOutsideFilesEqualTheBuiltins(t *testing.T) {
 	for _, name := range BuiltinNames() {
+		if name == Draft {
+			continue
+		}
 		file, err := Load(outside.Path(t, "protocols/"+name+".toml"))
 		if err != nil {
 			t.Fatal(err)
@@ -194,6 +203,8 @@ func TestOutsideFilesEqualTheBuiltins(t *testing.T) {
 // FuzzParse checks that any text is either refused as bad input or survives being written and read.
 func FuzzParse(f *testing.F) {
 	f.Add(everyKey)
+	f.Add(everyTable)
+	f.Add(requiring("d95%[cGy] ≥ 6.65e3") + "aim = '70 Gy'")
 	f.Add(`structure = [{name = "a\u00a0\"\\\tb", at_least = [-0.0, 1e22]}]`)
 	for _, m := range mistakes {
 		f.Add(m.text[:min(len(m.text), 200)])
@@ -201,6 +212,12 @@ func FuzzParse(f *testing.F) {
 	values := func(p *Protocol) *Protocol {
 		for i := range p.Goals {
 			p.Goals[i].Line = 0
+		}
+		for i := range p.Criteria {
+			p.Criteria[i].Line, p.Criteria[i].Typed = 0, ""
+		}
+		for i := range p.Derived {
+			p.Derived[i].Line = 0
 		}
 		return p
 	}

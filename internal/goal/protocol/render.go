@@ -13,15 +13,22 @@ import (
 // out, and Parse reads back exactly the same values.
 func (p *Protocol) TOML() string {
 	parts := []string{p.Settings()}
+	for _, derived := range p.Derived {
+		parts = append(parts, derived.TOML())
+	}
 	for _, goal := range p.Goals {
 		parts = append(parts, goal.TOML())
+	}
+	for _, criterion := range p.Criteria {
+		parts = append(parts, criterion.TOML())
 	}
 	return strings.TrimPrefix(strings.Join(parts, "\n"), "\n")
 }
 
-// Settings writes the keys that come before the first structure.
+// Settings writes the keys that come before the first table.
 func (p *Protocol) Settings() string {
 	var text keyWriter
+	text.set(keyDraft, "true", p.Draft)
 	text.set(keyMaxFluence, formatNumber(p.MaxFluence), p.MaxFluence != 0)
 	text.set(keyPerStructure, "true", p.PerStructure)
 	text.set(keySmoothing, formatNumber(p.Smoothing), p.Smoothing != 0)
@@ -39,9 +46,40 @@ func (g Goal) TOML() string {
 	text.set(keyName, quote(g.Structure), true)
 	text.setPath(keyMatrix, g.Matrix)
 	text.set(key, formatCorners(corners), shaped)
+	text.set(keyOfMean, "true", shaped && g.OfMean)
 	text.set(keyWeight, formatNumber(g.Weight), shaped && g.Weight != 1)
-	text.set(keyMeanWeight, formatNumber(g.MeanWeight), !shaped || g.MeanWeight != 0)
+	text.set(keyMeanWeight, formatNumber(g.MeanWeight), !shaped || g.MeanWeight != 0 || g.MeanFrom != 0)
+	text.set(keyMeanFrom, formatNumber(g.MeanFrom), g.MeanFrom != 0)
+	text.set(keyScenarios, quote(allScenarios), g.AllScenarios)
 	text.set(keyOptional, "true", g.Optional)
+	return text.String()
+}
+
+// TOML writes the criterion's table.
+func (c Criterion) TOML() string {
+	var text keyWriter
+	fmt.Fprintf(&text, "[[%s]]\n", keyCriterion)
+	text.set(keyStructure, quote(c.Structure), true)
+	text.setPath(keyMatrix, c.Matrix)
+	text.set(keyRequire, quote(c.Requirement.String()), true)
+	text.set(keyAim, formatNumber(c.Aimed().Limit), c.Aim != nil)
+	text.set(keyPriority, strconv.Itoa(c.Priority), c.Priority > 1)
+	text.set(keyScenarios, quote(allScenarios), c.AllScenarios)
+	text.set(keyOptional, "true", c.Optional)
+	return text.String()
+}
+
+// TOML writes the derived structure's table.
+func (d Derived) TOML() string {
+	var text keyWriter
+	fmt.Fprintf(&text, "[[%s]]\n", keyDerived)
+	text.set(keyName, quote(d.Name), true)
+	text.setNames(keyFrom, d.From)
+	text.set(keyMargin, formatNumber(d.Margin), d.Margin != 0)
+	text.setNames(keyWithin, d.Within)
+	text.setNames(keyLess, d.Less)
+	text.set(keyLessMargin, formatNumber(d.LessMargin), d.LessMargin != 0)
+	text.set(keyOptional, "true", d.Optional)
 	return text.String()
 }
 
@@ -55,6 +93,14 @@ func (w *keyWriter) set(key, value string, needed bool) {
 
 func (w *keyWriter) setPath(key, path string) { w.set(key, quote(filepath.ToSlash(path)), path != "") }
 
+func (w *keyWriter) setNames(key string, names []string) {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = quote(name)
+	}
+	w.set(key, "["+strings.Join(quoted, ", ")+"]", len(names) > 0)
+}
+
 func formatCorners(corners []float64) string {
 	numbers := make([]string, len(corners))
 	for i, corner := range corners {
@@ -64,6 +110,9 @@ func formatCorners(corners []float64) string {
 }
 
 func formatNumber(v float64) string {
+	if math.IsInf(v, 0) {
+		return strings.NewReplacer("+", "", "I", "i").Replace(fmt.Sprint(v))
+	}
 	if v == math.Trunc(v) && math.Abs(v) < 1e15 {
 		return strconv.FormatInt(int64(v), 10)
 	}

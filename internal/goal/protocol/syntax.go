@@ -100,9 +100,13 @@ var commonSlips = []struct {
 	{regexp.MustCompile(`[“”„‘’]`), `use straight quotes (")`},
 	{regexp.MustCompile(`(?i)^\s*\w*(matrix|positions)\s*=\s*".*\\`), backslashRemedy},
 	{regexp.MustCompile(`(?i)^\s*\w*(matrix|positions)\s*=\s*[^\s"']`), `put the path in quotes: matrix = "ptv.mtx"`},
+	{regexp.MustCompile(`(?i)^\s*require\s*=\s*[^\s"']`), `put the requirement in quotes: require = "D99% >= 66.5 Gy"`},
+	{regexp.MustCompile(`(?i)^\s*(structure|from|less|within|scenarios)\s*=[\s\[]*\pL`), `put each name or word in quotes: structure = "Spinal Cord"`},
 	{decimalComma, decimalCommaRemedy},
+	{regexp.MustCompile(`(?i)^\s*aim\s*=\s*[\d.]+\s*[%\pL]`), `give the aim as a number in the limit's unit, or with its unit in quotes: aim = "70 Gy"`},
+	{regexp.MustCompile(`(?i)margin\s*=.*\d\s*[cm]m\b`), "give a margin in mm, without the unit"},
 	{regexp.MustCompile(`(?i)^\s*name\s*=\s*[^\s"']`), `put the name in quotes: name = "Spinal Cord"`},
-	{regexp.MustCompile(`(?i)=.*\b(nan|inf|infinity)\b`), "give a finite number"},
+	{regexp.MustCompile(`(?i)=.*\b(nan|inf|infinity)\b`), "give a finite number, or inf in lower case for an outer corner"},
 	{regexp.MustCompile(`(?i)=\s*(true|false|yes|no)\b`), "write true or false, in lower case"},
 	{regexp.MustCompile(`^\s*\w+\s+\w+\s*=`), "join the words of a key with an underscore: at_most"},
 	{regexp.MustCompile(`(?i)\d\s*c?gy\b[^"']*$`), "give doses in Gy, without the unit"},
@@ -116,5 +120,5 @@ func remedy(line []byte) string {
 			return slip.remedy
 		}
 	}
-	return `a protocol is TOML, with lines such as [[structure]], name = "Larynx" and at_most = [14.49, 48.3]`
+	return `a protocol is TOML, with lines such as [[criterion]], structure = "Larynx", require = "Mean <= 45 Gy" and at_most = [14.49, 48.3]`
 }

@@ -18,10 +18,12 @@ import (
 
 // Read returns the case that the matrix keys of a protocol file make up. Its Name is left to the caller.
 func Read(ctx context.Context, path string, p *protocol.Protocol) (*dataset.Case, error) {
-	for _, goal := range p.Goals {
-		if goal.Matrix == "" && !goal.Optional {
+	mentions := p.Mentions()
+	for _, m := range mentions {
+		given := slices.ContainsFunc(mentions, func(other protocol.Mention) bool { return other.Matrix != "" && alike(other.Structure, m.Structure) })
+		if !given && !m.Optional {
 			return nil, fault.Inputf(`%s: %q has no matrix, so this protocol is no case by itself; add matrix = "FILE", or name a case and pass this file with --protocol`,
-				p.Place(goal.Line), goal.Structure)
+				p.Place(m.Line), m.Structure)
 		}
 	}
 	c, err := Attach(ctx, &dataset.Case{Source: dataset.Matrices, Files: []string{path}}, p)
@@ -39,12 +41,14 @@ func Read(ctx context.Context, path string, p *protocol.Protocol) (*dataset.Case
 func Attach(ctx context.Context, base *dataset.Case, p *protocol.Protocol) (*dataset.Case, error) {
 	c := &builder{Case: *base, widthFrom: "the case"}
 	c.Structures, c.Files = slices.Clone(c.Structures), slices.Clone(c.Files)
-	for _, goal := range p.Goals {
-		if goal.Matrix == "" {
+	mentions, attached := p.Mentions(), map[int]protocol.Mention{}
+	for _, m := range mentions {
+		if m.Matrix == "" {
 			continue
 		}
-		if err := c.addFile(ctx, goal); err != nil && (!goal.Optional || !errors.Is(err, fs.ErrNotExist)) {
-			return nil, fmt.Errorf("%s: %w", p.Place(goal.Line), err)
+		m.WantsDose = slices.ContainsFunc(mentions, func(other protocol.Mention) bool { return other.WantsDose && sameStructure(m, other) })
+		if err := c.addFile(ctx, m, attached); err != nil && (!m.Optional || !errors.Is(err, fs.ErrNotExist)) {
+			return nil, fmt.Errorf("%s: %w", p.Place(m.Line), err)
 		}
 	}
 	var err error
@@ -73,23 +77,46 @@ func (c *builder) describe(ctx context.Context, reference string) (matrixfile.He
 	return s, err
 }
 
-func (c *builder) addFile(ctx context.Context, goal protocol.Goal) error {
-	s, err := c.describe(ctx, goal.Matrix)
+func alike(a, b string) bool { return protocol.NameKey(a) == protocol.NameKey(b) }
+
+// sameStructure takes names that differ only in spelling for one, unless each has its own matrix.
+func sameStructure(given, other protocol.Mention) bool {
+	return alike(given.Structure, other.Structure) && (other.Matrix == "" || other.Matrix == given.Matrix)
+}
+
+// indexOf finds the structure of a name, the exact spelling first. It is past the end if there is none.
+func (c *builder) indexOf(name string) int {
+	names := c.StructureNames()
+	if i := slices.Index(names, name); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(append(names, name), func(other string) bool { return alike(name, other) })
+}
+
+// addFile gives a structure its file, and notes that in attached under the structure's index.
+func (c *builder) addFile(ctx context.Context, m protocol.Mention, attached map[int]protocol.Mention) error {
+	i := c.indexOf(m.Structure)
+	if earlier, taken := attached[i]; taken {
+		if sameStructure(earlier, m) {
+			return nil
+		}
+		i = len(c.Structures)
+	}
+	s, err := c.describe(ctx, m.Matrix)
 	if err != nil {
 		return err
 	}
-	return c.addStructure(dataset.Structure{Name: goal.Structure, Target: goal.Dose.WantsDose()}, goal.Matrix, s)
+	attached[i] = m
+	return c.addStructure(i, dataset.Structure{Name: m.Structure, Target: m.WantsDose}, m.Matrix, s)
 }
 
-// addStructure gives a structure a matrix. One of that name in the case keeps its role and goals.
-func (c *builder) addStructure(structure dataset.Structure, place string, s matrixfile.Header) error {
+// addStructure gives structure i a matrix. One that the case has already keeps its role and goals.
+func (c *builder) addStructure(i int, structure dataset.Structure, place string, s matrixfile.Header) error {
 	if err := c.checkWidth(place, s); err != nil {
 		return err
 	}
-	key := protocol.NameKey(structure.Name)
-	i := slices.IndexFunc(c.Structures, func(other dataset.Structure) bool { return protocol.NameKey(other.Name) == key })
-	if i < 0 {
-		i, c.Structures = len(c.Structures), append(c.Structures, structure)
+	if i == len(c.Structures) {
+		c.Structures = append(c.Structures, structure)
 	}
 	c.Structures[i].Voxels, c.Structures[i].Entries = s.Rows, s.Entries
 	c.Structures[i].Contour, c.Structures[i].Own, c.Structures[i].Volumes, c.Structures[i].Scenarios, c.Structures[i].Points = nil, nil, nil, nil, nil

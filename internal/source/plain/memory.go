@@ -21,7 +21,7 @@ func InMemory(name string, doses map[string]matrixfile.Matrix) (*dataset.Case, e
 		if err != nil {
 			return nil, err
 		}
-		if err := c.addStructure(dataset.Structure{Name: structure}, place, s); err != nil {
+		if err := c.addStructure(c.indexOf(structure), dataset.Structure{Name: structure}, place, s); err != nil {
 			return nil, err
 		}
 		if len(c.Structures) == i || protocol.NameKey(structure) == "" {

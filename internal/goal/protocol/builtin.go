@@ -1,0 +1,111 @@
+package protocol
+
+import (
+	"fuzzyrt/internal/goal/dvh"
+	"fuzzyrt/internal/goal/fuzzy"
+)
+
+// The names of the built-in protocols.
+const (
+	HeadAndNeck  = "head-and-neck"
+	Thesis       = "thesis"
+	Draft        = "draft"
+	OpenKBP      = "openkbp"
+	CShapeEasier = "c-shape-easier"
+	CShapeHarder = "c-shape-harder"
+)
+
+// builtin is a protocol that needs no file.
+type builtin struct {
+	name string
+	make func() Protocol
+}
+
+var builtins = []builtin{
+	{HeadAndNeck, func() Protocol { return thesisDoses(fuzzy.AtMost) }},
+	{Thesis, func() Protocol {
+		return thesisDoses(func(best, limit float64) fuzzy.Number { return fuzzy.Triangle(0, best, limit) })
+	}},
+	{Draft, func() Protocol { return Protocol{Draft: true} }},
+	{OpenKBP, openKBP},
+	{CShapeEasier, func() Protocol { return cShape(25) }},
+	{CShapeHarder, func() Protocol { return cShape(10) }},
+}
+
+// BuiltinNames lists the protocols that need no file.
+func BuiltinNames() (names []string) {
+	for _, b := range builtins {
+		names = append(names, b.name)
+	}
+	return names
+}
+
+// Builtin returns a built-in protocol, or nil if none has that name.
+func Builtin(name string) *Protocol {
+	for _, b := range builtins {
+		if fold(name) == fold(b.name) {
+			p := b.make()
+			p.Name = b.name
+			return &p
+		}
+	}
+	return nil
+}
+
+// thesisDoses has those of Huaccha Neyra (2021), Table 4.
+func thesisDoses(organ func(best, limit float64) fuzzy.Number) Protocol {
+	return Protocol{MaxFluence: TROTSMaxFluence, Goals: []Goal{
+		{Structure: "PTV 0-46 Gy", Dose: fuzzy.Triangle(24.15, 48.3, 53.13), Weight: 1},
+		{Structure: "Spinal Cord", Dose: organ(11.4, 38), Weight: 1},
+		{Structure: "Brainstem", Dose: organ(11.4, 38), Weight: 1},
+		{Structure: "Larynx", Dose: organ(14.49, 48.3), Weight: 1},
+	}}
+}
+
+var (
+	meanDose   = dvh.Metric{Kind: dvh.Mean}
+	maxDose    = dvh.Metric{Kind: dvh.Max}
+	hottestTip = dvh.Metric{Kind: dvh.Dose, At: 0.1, InCC: true}
+)
+
+func covers(structure string, share, dose float64, priority int) Criterion {
+	return Criterion{Structure: structure, Priority: priority,
+		Requirement: dvh.Requirement{Metric: dvh.Metric{Kind: dvh.Dose, At: share}, AtLeast: true, Limit: dose}}
+}
+
+func limits(structure string, m dvh.Metric, dose float64, priority int) Criterion {
+	return Criterion{Structure: structure, Priority: priority, Requirement: dvh.Requirement{Metric: m, Limit: dose}}
+}
+
+func optional(c Criterion) Criterion {
+	c.Optional = true
+	return c
+}
+
+// openKBP has the limits of Babier et al. (2021), to which it adds their ranks and one on the body.
+func openKBP() Protocol {
+	return Protocol{Criteria: []Criterion{
+		optional(limits("SpinalCord", hottestTip, 45, 1)),
+		optional(limits("Brainstem", hottestTip, 50, 1)),
+		limits("BODY", maxDose, 77, 1),
+		covers("PTV70", 99, 66.5, 2),
+		optional(covers("PTV63", 99, 59.85, 2)),
+		optional(covers("PTV56", 99, 53.2, 2)),
+		optional(limits("Mandible", hottestTip, 73.5, 3)),
+		optional(limits("LeftParotid", meanDose, 26, 4)),
+		optional(limits("RightParotid", meanDose, 26, 4)),
+		optional(limits("Larynx", meanDose, 45, 5)),
+		optional(limits("Esophagus", meanDose, 45, 5)),
+	}}
+}
+
+// cShape has the goals of AAPM TG-119 (Ezzell et al. 2009), to which it adds their ranks and one on the body.
+func cShape(core float64) Protocol {
+	d10 := dvh.Metric{Kind: dvh.Dose, At: 10}
+	return Protocol{Criteria: []Criterion{
+		covers("OuterTarget", 95, 50, 1),
+		limits("OuterTarget", d10, 55, 1),
+		limits("BODY", maxDose, 60, 1),
+		limits("Core", d10, core, 2),
+	}}
+}

@@ -1,0 +1,113 @@
+package protocol
+
+import (
+	"bytes"
+	"encoding/gob"
+	"math"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"fuzzyrt/internal/goal/dvh"
+)
+
+// criterionTable reads a [[criterion]].
+type criterionTable struct {
+	Criterion
+	typedIn unit   // of the limit
+	aim     string // tidy, and read once the limit's unit is known
+}
+
+func (t *criterionTable) set(e entry, folder string) (err error) {
+	switch e.key {
+	case keyStructure:
+		t.Structure, err = e.name()
+	case keyRequire:
+		err = t.setRequirement(e)
+	case keyAim:
+		t.aim, err = e.quantity()
+	case keyPriority:
+		t.Priority, err = e.rank()
+	case keyScenarios:
+		t.AllScenarios, err = e.allScenarios()
+	case keyOptional:
+		t.Optional, err = e.flag()
+	case keyMatrix:
+		t.Matrix, err = e.path(folder)
+	}
+	return err
+}
+
+func (t *criterionTable) setRequirement(e entry) (err error) {
+	if e.value.Kind != unstable.String {
+		return e.errorf(`require is not text; give one requirement in quotes: require = "D99%% >= 66.5 Gy"`)
+	}
+	t.Typed = string(e.value.Data)
+	if t.Requirement, t.typedIn, err = readRequirement(t.Typed); err != nil {
+		return e.errorf("%.80q %w", t.Typed, err)
+	}
+	return nil
+}
+
+func (t *criterionTable) close(p *Protocol, given keyLines) error {
+	switch at := (place{p.Name, t.Line}); {
+	case t.Structure == "":
+		return at.errorf(`this criterion names no structure; add one: structure = "Larynx"`)
+	case given[keyRequire] == 0:
+		return at.errorf(`the criterion for %q has no requirement; add one: require = "Mean <= 26 Gy"`, t.Structure)
+	case given[keyAim] != 0:
+		if err := t.setAim(place{p.Name, given[keyAim]}); err != nil {
+			return err
+		}
+	}
+	if t.Aimed().AsksNothing() {
+		return place{p.Name, given[keyRequire]}.errorf("every plan meets %s, so it asks nothing; check the sign and the limit, or add an aim beyond it to make it a wish", t.Requirement)
+	}
+	p.Criteria = append(p.Criteria, t.Criterion)
+	return nil
+}
+
+func (t *criterionTable) setAim(at place) error {
+	aim, u, err := readQuantity(t.aim, t.typedIn)
+	if err != nil {
+		return at.errorf("aim %w", err)
+	}
+	t.Aim = &aim
+	const centi = 100
+	switch bare := !strings.HasSuffix(t.aim, string(u)); {
+	case u != t.typedIn && (!u.ofDose() || !t.typedIn.ofDose()):
+		return at.errorf("aim has another unit than the limit of %s; give it in %s", t.Requirement, t.Unit())
+	case bare && u == centigray && aim > 0 && (aim*centi <= t.Limit || t.Limit == 0):
+		return at.errorf(`the limit is in cGy, so aim = %s could be in Gy or cGy; write aim = "%[1]s Gy" or aim = "%[1]s cGy"`, t.aim)
+	case !t.Holds(aim):
+		return at.errorf("an aim of %s %s is less strict than %s; an aim lies beyond the limit, so swap the two or leave the aim out", formatNumber(aim), t.Unit(), t.Requirement)
+	case math.IsInf(aim, 1) || t.Kind == dvh.Volume && !t.InCC && aim > 100:
+		return at.errorf("an aim of %s %s is out of reach; give a finite one, and at most 100 if it is in %%", formatNumber(aim), t.Unit())
+	}
+	return nil
+}
+
+// sentCriterion carries a Criterion to another process. Gob alone would take an aim of 0 for none.
+type sentCriterion struct {
+	Fields criterionFields
+	HasAim bool
+}
+
+type criterionFields Criterion
+
+// GobEncode implements gob.GobEncoder.
+func (c Criterion) GobEncode() ([]byte, error) {
+	var data bytes.Buffer
+	err := gob.NewEncoder(&data).Encode(sentCriterion{criterionFields(c), c.Aim != nil})
+	return data.Bytes(), err
+}
+
+// GobDecode implements gob.GobDecoder.
+func (c *Criterion) GobDecode(data []byte) error {
+	var sent sentCriterion
+	err := gob.NewDecoder(bytes.NewReader(data)).Decode(&sent)
+	if *c = Criterion(sent.Fields); sent.HasAim && c.Aim == nil {
+		c.Aim = new(float64)
+	}
+	return err
+}
