@@ -13,6 +13,7 @@ import (
 	"fuzzyrt/internal/format/matrixfile"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/derived"
 	"fuzzyrt/internal/source/smoothing"
 )
 
@@ -37,7 +38,7 @@ func Read(ctx context.Context, path string, p *protocol.Protocol) (*dataset.Case
 }
 
 // Attach returns a copy of a case in which the matrices that a protocol names add or replace
-// structures and the smoothing matrix. It reads only their headers.
+// structures and the smoothing matrix. It reads only their headers. The derived structures come last.
 func Attach(ctx context.Context, base *dataset.Case, p *protocol.Protocol) (*dataset.Case, error) {
 	c := &builder{Case: *base, widthFrom: "the case"}
 	c.Structures, c.Files = slices.Clone(c.Structures), slices.Clone(c.Files)
@@ -60,7 +61,7 @@ func Attach(ctx context.Context, base *dataset.Case, p *protocol.Protocol) (*dat
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", p.Name, err)
 	}
-	return &c.Case, nil
+	return derived.Attach(&c.Case, p)
 }
 
 // builder adds matrices to a case.
