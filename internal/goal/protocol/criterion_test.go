@@ -22,6 +22,10 @@ less = ["PTV"]
 less_margin = -2.5
 optional = true
 
+[[derived]]
+name = "Rind"
+portpy = "(PTV+5) - PTV"
+
 [[structure]]
 name = "PTV"
 triangle = [-inf, 60, inf]
@@ -167,6 +171,7 @@ func TestMistakesInTheOtherTablesAreExplained(t *testing.T) {
 		{ring + "margin = 5 mm", ", line 4:", "in mm"},
 		{ring + "less_margin = 5", ", line 1:", "add less"},
 		{ring + "less = []", ", line 4:", "empty list"},
+		{ring + "portpy = 'PTV+5'", ", line 1:", "keep either"},
 		{ring + ring, ", line 4:", "already derived on line 1"},
 	} {
 		wantMistake(t, m)

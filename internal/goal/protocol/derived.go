@@ -7,6 +7,7 @@ type Derived struct {
 	Name               string
 	From, Within, Less []string // each a union; no Within keeps all
 	Margin, LessMargin float64  // in mm; a negative one shrinks
+	PortPy             string   // in place of all those, an expression that PortPy's reader evaluates
 	Optional           bool     // names that the case lacks are passed over
 	Line               int
 }
@@ -28,6 +29,8 @@ func (t *derivedTable) set(e entry, _ string) (err error) {
 		t.Margin, err = e.number(e.value)
 	case keyLessMargin:
 		t.LessMargin, err = e.number(e.value)
+	case keyPortPy:
+		t.PortPy, err = e.name()
 	case keyOptional:
 		t.Optional, err = e.flag()
 	}
@@ -39,7 +42,9 @@ func (t *derivedTable) close(p *Protocol, given keyLines) error {
 	switch at := (place{p.Name, t.Line}); {
 	case t.Name == "":
 		return at.errorf(`this derived structure has no name; add one: name = "Ring"`)
-	case t.From == nil:
+	case t.PortPy != "" && given[keyFrom]+given[keyWithin]+given[keyLess]+given[keyMargin]+given[keyLessMargin] != 0:
+		return at.errorf("%q is given both by portpy and by other keys; keep either portpy or from and the rest", t.Name)
+	case t.From == nil && t.PortPy == "":
 		return at.errorf(`%q is made from nothing; add from = ["PTV"]`, t.Name)
 	case given[keyLessMargin] != 0 && t.Less == nil:
 		return at.errorf(`%q has less_margin but takes nothing away; add less = ["PTV"]`, t.Name)

@@ -110,6 +110,7 @@ const (
 	keyWithin     = "within"
 	keyLess       = "less"
 	keyLessMargin = "less_margin"
+	keyPortPy     = "portpy"
 )
 
 var (
@@ -117,7 +118,7 @@ var (
 	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyScenarios, keyOptional, keyMatrix})
 
 	criterionKeys = []string{keyStructure, keyRequire, keyAim, keyPriority, keyScenarios, keyOptional, keyMatrix}
-	derivedKeys   = []string{keyName, keyFrom, keyMargin, keyWithin, keyLess, keyLessMargin, keyOptional}
+	derivedKeys   = []string{keyName, keyFrom, keyMargin, keyWithin, keyLess, keyLessMargin, keyPortPy, keyOptional}
 )
 
 // Aimed returns the requirement with the aim, if there is one, as its limit.

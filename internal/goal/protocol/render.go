@@ -74,6 +74,7 @@ func (d Derived) TOML() string {
 	var text keyWriter
 	fmt.Fprintf(&text, "[[%s]]\n", keyDerived)
 	text.set(keyName, quote(d.Name), true)
+	text.set(keyPortPy, quote(d.PortPy), d.PortPy != "")
 	text.setNames(keyFrom, d.From)
 	text.set(keyMargin, formatNumber(d.Margin), d.Margin != 0)
 	text.setNames(keyWithin, d.Within)

@@ -25,16 +25,18 @@ func Contoured(c *dataset.Case) []bool {
 
 // Attach returns a copy of a case with a protocol's derived structures after its own.
 func Attach(base *dataset.Case, p *protocol.Protocol) (*dataset.Case, error) {
-	if len(p.Derived) == 0 {
+	// PortPy's reader has made those of its own notation.
+	wanted := slices.DeleteFunc(slices.Clone(p.Derived), func(d protocol.Derived) bool { return d.PortPy != "" })
+	if len(wanted) == 0 {
 		return base, nil
 	}
-	if first := p.Derived[0]; base.Space == nil {
+	if first := wanted[0]; base.Space == nil {
 		return nil, fault.Inputf("%s: %q cannot be derived, since the structures of %s are not on one grid; remove the [[derived]] tables, or give the structure a matrix of its own",
 			p.Place(first.Line), first.Name, base.Name)
 	}
 	m := maker{Case: *base, protocol: p, contoured: Contoured(base), volumes: rowVolumes(base)}
 	m.Structures, m.Notes = slices.Clone(m.Structures), slices.Clone(m.Notes)
-	for _, d := range p.Derived {
+	for _, d := range wanted {
 		if err := m.add(d); err != nil {
 			return nil, err
 		}
