@@ -28,8 +28,8 @@ Run again, it skips what is finished, and redoes what has a changed input, proto
 
 --threads and the limits on time and iterations are for each case; --max-memory is for them all.
 
-Exit status: 0 if every case is optimal, and otherwise the lowest that solve would give any case:
-  1 a fault or a crash, 2 bad input, 3 infeasible, 4 stopped or not yet run`,
+Exit status: 0 if every case is optimal or met, and otherwise the lowest that solve would give any case:
+  1 a fault or a crash, 2 bad input, 3 infeasible, 4 stopped or not yet run, 5 a criterion is unmet`,
 		Example: `  fuzzyrt batch Head-and-Neck --out cohort
   fuzzyrt batch a.mat b.mat --protocol thesis --jobs 2 --out cohort
   fuzzyrt batch Head-and-Neck --shard 2/4 --out cohort`,
@@ -77,8 +77,7 @@ func runBatch(command *cobra.Command, b batch.Batch) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(command.OutOrStdout(), "%d optimal, %d infeasible, %d stopped, %d failed, %d pending\n%s",
-		t.Optimal, t.Infeasible, t.Stopped, t.BadInput+t.Faults, t.Unfinished, whereToLook(b.Job.Out, report.IndexFile))
+	fmt.Fprintf(command.OutOrStdout(), "%v\n%s", t, whereToLook(b.Job.Out, report.IndexFile))
 	switch {
 	case t.Faults > 0:
 		return exitFault
@@ -88,6 +87,8 @@ func runBatch(command *cobra.Command, b batch.Batch) error {
 		return exitInfeasible
 	case t.Stopped+t.Unfinished > 0:
 		return exitStopped
+	case t.Unmet > 0:
+		return exitUnmet
 	}
 	return nil
 }

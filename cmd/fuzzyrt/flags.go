@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -19,7 +21,8 @@ import (
 func addReportFlags(command *cobra.Command, job *planning.Job, out string) {
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.Func("protocol", "the goals, by `NAME|FILE`: head-and-neck, thesis, or a TOML file (default: to suit the case)", into(&job.Protocol, parseName))
+	flags.Func("protocol", "the goals, by `NAME|FILE`: a TOML file, or one of "+strings.Join(protocol.BuiltinNames(), ", ")+
+		"; draft is the case's own prescription (default: to suit the case)", into(&job.Protocol, parseName))
 	flags.StringVar(&job.Out, "out", out, "write the results in `DIR`")
 	flags.BoolVar(&job.SkipOthers, "skip-other-structures", false, "neither read nor report the structures that the protocol leaves out")
 	must(command.MarkFlagDirname("out"))
@@ -40,7 +43,24 @@ func addJobFlags(command *cobra.Command, job *planning.Job, out string) {
 	addChoice(command, &options.Method, "method", "algorithm", "auto", "thesis")
 	addChoice(command, &options.Precision, "precision", "precision of the factor", "auto", "mixed", "double")
 	addChoice(command, &options.Centering, "centering", "way of centering", "auto", "mehrotra", "fixed", "none")
-	addChoice(command, &options.Start, "start", "first fluence", "auto", "uniform", "lsqr")
+	addStartFlag(command, job)
+}
+
+// addStartFlag takes the name of a way to start, or else the path of a plan.
+func addStartFlag(command *cobra.Command, job *planning.Job) {
+	ways := []string{"auto", "uniform", "lsqr"}
+	usage := "the first fluence, by `NAME|PLAN`: " + strings.Join(ways, ", ") + ", or an earlier plan's folder or fluence file (default auto)"
+	command.Flags().Func("start", usage, func(text string) error {
+		if job.Options.Start, job.StartFrom = text, ""; text == "" || slices.Contains(ways, text) {
+			return nil
+		}
+		if _, err := os.Stat(text); err != nil {
+			return fmt.Errorf("unknown start: use one of %s, or the path of an earlier plan", strings.Join(ways, ", "))
+		}
+		job.Options.Start, job.StartFrom = "", text
+		return nil
+	})
+	must(command.RegisterFlagCompletionFunc("start", cobra.FixedCompletions(ways, cobra.ShellCompDirectiveDefault)))
 }
 
 // addChoice adds a flag whose default is its first choice. The solver checks the value.

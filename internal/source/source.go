@@ -27,6 +27,9 @@ type Input struct {
 	Protocol *protocol.Protocol
 }
 
+// Under returns the case as a protocol sees it.
+func (in Input) Under(*protocol.Protocol) (*dataset.Case, error) { return in.Case, nil }
+
 // Open lists what the file holds: a TROTS patient, a matRad workspace, or a protocol that names
 // plain matrices. The caller releases the case.
 func Open(ctx context.Context, path string) (in Input, err error) {

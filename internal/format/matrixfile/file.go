@@ -58,6 +58,10 @@ func (in input) open(ctx context.Context) (Header, error) {
 		return openMAT(ctx, in)
 	case bytes.HasPrefix(start, []byte(zipMagic)):
 		return openNPZ(in)
+	case matfile.IsVersion4(start):
+		return Header{}, fault.Inputf("%s is a MAT file of version 4, which is not read; load it and save it again with -v7", in.path)
+	case bytes.HasPrefix(start, []byte("Octave-1-")), in.variable != "" && bytes.HasPrefix(start, []byte("# Created by Octave")):
+		return openMAT(ctx, in) // which gives the remedy
 	case in.variable != "":
 		return Header{}, fault.Inputf("%s is neither a MAT file nor an .npz file, so it has no variables; remove :%s from its path", in.path, in.variable)
 	case bytes.HasPrefix(start, []byte(npyMagic)):

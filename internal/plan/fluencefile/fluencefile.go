@@ -38,6 +38,24 @@ func Read(ctx context.Context, path string, c *dataset.Case) ([]float64, error) 
 	return weights, nil
 }
 
+// ReadGuess is Read for a plan to start from, which may be a folder. Negative weights become zero.
+func ReadGuess(ctx context.Context, path string, c *dataset.Case) ([]float64, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, "fluence.txt")
+	}
+	weights, err := Read(ctx, path, c)
+	for i, x := range weights {
+		weights[i] = max(x, 0)
+	}
+	return weights, err
+}
+
+// Layout is how a case's weights lie in the files of a plan.
+type Layout struct{ Width int }
+
+// LayoutOf holds on to no matrix or file of the case.
+func LayoutOf(c *dataset.Case) Layout { return Layout{c.Width} }
+
 func fits(count int, c *dataset.Case) bool {
 	return count == c.Beamlets || count == max(c.Width, c.Beamlets)
 }

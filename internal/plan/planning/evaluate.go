@@ -2,6 +2,7 @@ package planning
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -27,6 +28,9 @@ func (j Job) Evaluate(ctx context.Context, plans []string) (*resultfile.Evaluati
 	if err := j.Prepare(); err != nil {
 		return nil, err
 	}
+	if err := j.Dose.prepare(&j); err != nil {
+		return nil, err
+	}
 	if err := atomicfile.CheckFolder(j.Out, append([]string{EvaluationFile}, planFiles...)...); err != nil {
 		return nil, err
 	}
@@ -42,12 +46,13 @@ func (j Job) Evaluate(ctx context.Context, plans []string) (*resultfile.Evaluati
 	if err != nil {
 		return nil, err
 	}
+	doseErr := j.Dose.write(account.Appraisal, &account.Warnings)
 	files, evaluation := account.Files(), evaluationOf(account)
 	if _, err := render(files, j.Options.Threads); err != nil {
 		return nil, err
 	}
 	seal := atomicfile.File{Name: EvaluationFile, Content: func(w io.Writer) error { return resultfile.Write(w, evaluation) }}
-	return evaluation, atomicfile.WriteSet(j.Out, append(files, seal))
+	return evaluation, errors.Join(atomicfile.WriteSet(j.Out, append(files, seal)), doseErr)
 }
 
 func (j Job) compare(ctx context.Context, c source.Input, names []string) (*report.Report, error) {

@@ -2,14 +2,17 @@ package planning
 
 import (
 	"context"
+	"errors"
 	"runtime"
 	"time"
 
 	"fuzzyrt/internal/base/atomicfile"
 	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/fluencefile"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // Job is a whole solve, from the names of its inputs to a folder of outputs.
@@ -20,6 +23,8 @@ type Job struct {
 	Out        string             // the folder of outputs
 	TimeLimit  time.Duration      // on reading and solving together; 0 for none
 	SkipOthers bool               // report on the protocol's structures alone
+	StartFrom  string             // an earlier plan's folder or fluence file; empty for none
+	Dose       DoseFile           // where Run and Evaluate also write the dose cube
 	Options    solver.Options
 	Batch      *resultfile.Request // what the result is to say that a batch asked for
 }
@@ -43,6 +48,9 @@ func (j Job) Run(ctx context.Context) (*Plan, error) {
 	if err := j.Prepare(); err != nil {
 		return nil, err
 	}
+	if err := j.Dose.prepare(&j); err != nil {
+		return nil, err
+	}
 	if err := atomicfile.CheckFolder(j.Out, planFiles...); err != nil {
 		return nil, err
 	}
@@ -57,7 +65,8 @@ func (j Job) Run(ctx context.Context) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return plan, plan.Write(j.Out)
+	doseErr := j.Dose.writeSolved(plan)
+	return plan, errors.Join(plan.Write(j.Out), doseErr)
 }
 
 // Prepare checks the options, and reads the protocol into Goals unless it is there already.
@@ -79,6 +88,14 @@ func (r *run) openAndSolve() (*Plan, error) {
 	}
 	defer closeCase(c)
 	return r.solve(c)
+}
+
+// guess reads the fluence that StartFrom names, and gives nil if it names none.
+func (j Job) guess(ctx context.Context, c *dataset.Case) ([]float64, error) {
+	if j.StartFrom == "" {
+		return nil, nil
+	}
+	return fluencefile.ReadGuess(ctx, j.StartFrom, c)
 }
 
 func closeCase(c source.Input) { _ = c.Release() } // it was only read

@@ -1,6 +1,7 @@
 package resultfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -14,6 +15,7 @@ type Settings struct {
 	Method        string  `json:"method,omitempty"`
 	Centering     string  `json:"centering,omitempty"`
 	Start         string  `json:"start,omitempty"`
+	StartFrom     string  `json:"start_from,omitempty"` // the path of an earlier plan
 	Precision     string  `json:"precision,omitempty"`
 	Tolerance     float64 `json:"tolerance,omitempty"`
 	MaxIterations int     `json:"max_iterations,omitempty"`
@@ -25,7 +27,7 @@ type Settings struct {
 // compared with this text, so its order and spelling must stay.
 func (s Settings) Flags() (flags []string) {
 	for _, flag := range [][2]string{
-		{"method", s.Method}, {"centering", s.Centering}, {"start", s.Start}, {"precision", s.Precision},
+		{"method", s.Method}, {"centering", s.Centering}, {"start", cmp.Or(s.StartFrom, s.Start)}, {"precision", s.Precision},
 		{"tol", fmt.Sprint(s.Tolerance)}, {"backend", s.Backend}, {"isa", s.ISA}, {"threads", strconv.Itoa(s.Threads)},
 		{"max-iterations", strconv.Itoa(s.MaxIterations)}, {"max-memory", strconv.FormatInt(s.MaxMemory, 10)},
 		{"time-limit", strconv.FormatFloat(s.TimeLimit, 'f', -1, 64) + "s"},

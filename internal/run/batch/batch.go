@@ -33,7 +33,16 @@ type Batch struct {
 }
 
 // Tally counts how the cases of a batch's own shard have ended, in this run or before it.
-type Tally struct{ Optimal, Infeasible, Stopped, BadInput, Faults, Unfinished int }
+type Tally struct{ Optimal, Met, Unmet, Infeasible, Stopped, BadInput, Faults, Unfinished int }
+
+// String names met and unmet only where there are any, and after the rest.
+func (t Tally) String() string {
+	text := fmt.Sprintf("%d optimal, %d infeasible, %d stopped, %d failed, %d pending", t.Optimal, t.Infeasible, t.Stopped, t.BadInput+t.Faults, t.Unfinished)
+	if t.Met+t.Unmet > 0 {
+		text += fmt.Sprintf(", %d met, %d unmet", t.Met, t.Unmet)
+	}
+	return text
+}
 
 // task is a case of this shard. With neither a result nor an error it is unfinished.
 type task struct {
@@ -107,7 +116,7 @@ func requestOf(job planning.Job) *resultfile.Request {
 	o := job.Options
 	settings := resultfile.Settings{
 		Backend: o.Backend, ISA: o.ISA, Threads: o.Threads, Method: o.Method, Centering: o.Centering, Start: o.Start, Precision: o.Precision,
-		Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, MaxMemory: o.MaxMemory, TimeLimit: job.TimeLimit.Seconds(),
+		Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, MaxMemory: o.MaxMemory, TimeLimit: job.TimeLimit.Seconds(), StartFrom: job.StartFrom,
 	}
 	if settings.Tolerance == solver.DefaultTolerance {
 		settings.Tolerance = 0
@@ -160,7 +169,7 @@ func (b Batch) attempt(ctx context.Context, t *task, resources *pool, log *progr
 
 func (b Batch) solve(ctx context.Context, t *task, resources *pool, log *progress) error {
 	job := b.Job
-	job.Out = string(t.folder)
+	job.Out, job.StartFrom = string(t.folder), t.folder.startIn(job.StartFrom)
 	err := supervise(ctx, b.Worker, assignment{Input: t.input, Job: job, Estimate: resources.jobs > 1}, func(ample int64) (Resources, func(), error) {
 		granted, release, err := resources.reserve(ctx, ample)
 		if err == nil {
@@ -204,6 +213,10 @@ func count(tasks []*task) (tally Tally) {
 			tally.Unfinished++
 		case t.result.Status == solution.Optimal:
 			tally.Optimal++
+		case t.result.Status == solution.Met:
+			tally.Met++
+		case t.result.Status == solution.Unmet:
+			tally.Unmet++
 		case t.result.Status == solution.Infeasible:
 			tally.Infeasible++
 		default:

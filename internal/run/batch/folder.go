@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -93,6 +94,17 @@ func madeFrom(ctx context.Context, result *resultfile.Result, input string) bool
 		}
 	}
 	return len(result.Inputs) > 0
+}
+
+// startIn gives the plan to start a case from: in an earlier batch its namesake's, or else none.
+func (f folder) startIn(start string) string {
+	if earlier, _ := listFolders(start); !slices.ContainsFunc(earlier, folder.isCase) {
+		return start
+	}
+	if namesake := folder(filepath.Join(start, f.name())); !isAbsent(namesake.path(planning.FluenceFile)) {
+		return string(namesake)
+	}
+	return ""
 }
 
 // listFolders returns everything in a batch's folder that is not hidden.

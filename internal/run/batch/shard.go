@@ -62,8 +62,22 @@ func (s Slurm) Limit(r Resources) Resources {
 	if cores, _ := s.number("CPUS_PER_TASK"); cores > 0 {
 		r.Cores = min(r.Cores, cores)
 	}
-	if mebibytes, _ := s.number("MEM_PER_NODE"); mebibytes > 0 {
+	mebibytes, _ := s.number("MEM_PER_NODE")
+	if perCPU, _ := s.number("MEM_PER_CPU"); mebibytes <= 0 {
+		mebibytes = perCPU * s.cpus()
+	}
+	if mebibytes > 0 {
 		r.Memory = min(r.Memory, int64(mebibytes)<<20/10*9)
 	}
 	return r
+}
+
+// cpus counts those whose memory is this task's.
+func (s Slurm) cpus() int {
+	for _, name := range []string{"CPUS_PER_TASK", "CPUS_ON_NODE"} {
+		if n, _ := s.number(name); n > 0 {
+			return n
+		}
+	}
+	return 1
 }

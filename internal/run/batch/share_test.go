@@ -28,8 +28,13 @@ func TestShardsFromSlurm(t *testing.T) {
 			t.Errorf("%q gave %v, %v; want %v", settings, got, err, want)
 		}
 	}
-	if got := environment("CPUS_PER_TASK=4 MEM_PER_NODE=1000").Limit(Resources{64, 1 << 40}); got != (Resources{4, 900 << 20}) {
-		t.Errorf("the job's resources are %v", got)
+	for settings, want := range map[string]Resources{
+		"": {64, 1 << 40}, "CPUS_PER_TASK=4 MEM_PER_NODE=1000": {4, 900 << 20}, "MEM_PER_CPU=1000": {64, 900 << 20},
+		"CPUS_PER_TASK=4 CPUS_ON_NODE=8 MEM_PER_CPU=1000": {4, 3600 << 20}, "CPUS_ON_NODE=2 MEM_PER_CPU=1000": {64, 1800 << 20},
+	} {
+		if got := environment(settings).Limit(Resources{64, 1 << 40}); got != want {
+			t.Errorf("%q gives the resources %v, want %v", settings, got, want)
+		}
 	}
 }
 

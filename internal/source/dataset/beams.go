@@ -4,6 +4,16 @@ package dataset
 type Beam struct {
 	Number        int // among all of the file's, counted from 1
 	Gantry, Couch float64
+	Label         string // what the file's own program calls it, if that is not its number
+}
+
+// Choice says how a case with only some of a file's beams lies in that file.
+type Choice struct {
+	Candidates []Beam // all of the file's
+	// Columns has each beamlet's place among the file's Beamlets. It is nil where the file's own
+	// program sets only the chosen beams side by side.
+	Columns  []int
+	Beamlets int
 }
 
 // Beamlet says what a column of the dose matrices is.
