@@ -2,6 +2,8 @@ package dvh
 
 import (
 	"math"
+	"slices"
+	"sort"
 	"strconv"
 )
 
@@ -67,10 +69,16 @@ func (m Metric) Of(h *Histogram) float64 {
 		return h.Max()
 	case m.Kind == Dose:
 		return h.doses[h.coldestOf(m.inVoxels(m.At, h))]
-	case m.InCC:
-		return h.receiving(m.At) * h.unit
 	}
-	return h.V(m.At)
+	return m.volume(h.receiving(m.At), h)
+}
+
+// volume undoes inVoxels.
+func (m Metric) volume(voxels float64, h *Histogram) float64 {
+	if m.InCC {
+		return voxels * h.unit
+	}
+	return 100 * voxels / h.from(0)
 }
 
 func (m Metric) inVoxels(volume float64, h *Histogram) float64 {
@@ -113,4 +121,43 @@ func (r Requirement) AsksNothing() bool {
 		return r.Limit <= 0
 	}
 	return math.IsInf(r.Limit, 1) || r.Kind == Volume && !r.InCC && r.Limit >= 100
+}
+
+// OnPart reports whether the requirement lets part of the volume go free.
+func (r Requirement) OnPart() bool { return r.Kind == Dose || r.Kind == Volume }
+
+// Level is the dose that the voxels which do not go free must keep to. Under an upper limit on a
+// Volume they must stay strictly below it.
+func (r Requirement) Level() float64 {
+	if r.Kind == Volume {
+		return r.At
+	}
+	return r.Limit
+}
+
+// Bound returns rising voxels such that the requirement holds if they all keep to its Level. Those
+// that go free are the worst by rank, and fill a share of the volume that may.
+func (r Requirement) Bound(rank, volumes []float64, share float64) []int32 {
+	h, order := New(rank, volumes), coldestFirst(rank)
+	volumeHolds := func(k int) bool { return r.Holds(r.volume(h.from(k), h)) }
+	free := 0
+	switch n := len(rank); {
+	case r.Kind == Dose && r.AtLeast:
+		free = h.coldestOf(r.inVoxels(r.At, h))
+	case r.Kind == Dose:
+		free = n - 1 - h.coldestOf(r.inVoxels(r.At, h))
+	case r.Kind == Volume && r.AtLeast:
+		free = max(0, sort.Search(n+1, func(k int) bool { return !volumeHolds(k) })-1)
+	case r.Kind == Volume:
+		free = n - sort.Search(n, volumeHolds)
+	}
+	if !r.AtLeast {
+		slices.Reverse(order)
+	}
+	bound := make([]int32, 0, len(order))
+	for _, voxel := range order[int(share*float64(free)):] {
+		bound = append(bound, int32(voxel))
+	}
+	slices.Sort(bound)
+	return bound
 }

@@ -27,6 +27,8 @@ type Plan struct {
 	width     int                  // of the file's own fluence
 	appraisal *dosestats.Appraisal // of the fluence and then the file's reference, as far as they exist
 	widening  *resultfile.Widening
+	passes    []resultfile.Pass
+	obstacles []*resultfile.Obstacle // per criterion
 	conflict  []string
 	stated    []string // the name of each of the problem's structures
 }

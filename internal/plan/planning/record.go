@@ -1,6 +1,8 @@
 package planning
 
 import (
+	"slices"
+
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/meter"
 )
@@ -24,6 +26,10 @@ func (p *Plan) Record() *resultfile.Result {
 	plans := p.appraisal.Plans
 	if p.Fluence != nil {
 		r.Fluence, r.Criteria, plans = &plans[0].Fluence, plans[0].Criteria, plans[1:]
+	}
+	r.Passes, r.Criteria = p.passes, slices.Clone(r.Criteria)
+	for i, obstacle := range p.obstacles {
+		r.Criteria[i].Obstacle = obstacle
 	}
 	if len(plans) > 0 {
 		r.Reference = &plans[0].Assessment

@@ -3,6 +3,7 @@ package planning
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"fuzzyrt/internal/base/fault"
@@ -28,6 +29,7 @@ type Setup struct {
 
 	subjects []subject // the structures that the protocol names, in its order
 	origins  []origin  // of each of the problem's structures
+	native   []string  // the structures that the case had before the protocol added any
 	table    *dataset.Table
 	draft    *draft.Draft // nil unless the protocol is one
 }
@@ -42,7 +44,7 @@ type subject struct {
 // NewSetup matches a protocol, or the case's default one for nil, to a case. It reads no matrix,
 // only the headers of those that the protocol names, which the Setup's own Case then has.
 func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
-	if p = cmp.Or(p, in.Protocol, builtinFor(in.Case)); p == nil {
+	if p = cmp.Or(p, in.Protocol, builtinFor(in.Case)); p == nil || p.Draft {
 		return draftSetup(in.Case, draft.New(in.Case))
 	}
 	c, err := plain.Attach(context.Background(), in.Case, p)
@@ -53,7 +55,7 @@ func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	if bound == 0 && c.Source == dataset.TROTS {
 		bound = protocol.TROTSMaxFluence
 	}
-	s := &Setup{Case: c, Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
+	s := &Setup{Case: c, native: in.StructureNames(), Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
 	s.Warnings, s.DerivedBound = slices.Concat(c.Notes, p.Warnings()), bound == 0
 	s.Problem.LooseBound = s.DerivedBound
 	if err := cmp.Or(s.matchGoals(), s.matchCriteria()); err != nil {
@@ -161,6 +163,9 @@ func (s *Setup) Size() solver.Size {
 		}
 	}
 	if scenarios > 0 {
+		if s.shapesPlan() {
+			shared = math.MaxInt
+		}
 		size.Entries += min(shared, scenarios*s.Case.Space.Entries)
 		size.ReadEntries = s.Case.Space.Entries
 	}
@@ -173,7 +178,7 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 	if s.draft != nil {
 		err = s.loadDraft(ctx, threads)
 	} else {
-		s.table, err = s.Case.Load(ctx, s.parts(), false, threads)
+		s.table, err = s.Case.Load(ctx, s.parts(), s.shapesPlan(), threads)
 	}
 	if err != nil {
 		s.table = nil
@@ -181,7 +186,7 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 	}
 	s.stateGoals()
 	if s.DerivedBound {
-		s.adoptBound(s.looseBound())
+		s.adoptBound(s.goalsBound())
 	}
 	if s.Problem.SmoothingWeight > 0 {
 		s.Problem.Smoothing, err = s.Case.Smoothing(ctx)
@@ -201,4 +206,18 @@ func (s *Setup) adoptBound(bound float64) {
 		repeatable.MaxFluence = bound
 		s.Protocol, s.Problem.MaxFluence = &repeatable, bound
 	}
+}
+
+// goalsBound derives a bound for the goals alone, or gives 0 without any. The passes raise it for each
+// criterion in its turn, so that none has a bearing on an earlier one.
+func (s *Setup) goalsBound() float64 {
+	goals := *s
+	goals.subjects = slices.DeleteFunc(slices.Clone(s.subjects), func(subject subject) bool { return subject.goals == nil })
+	for i := range goals.subjects {
+		goals.subjects[i].criteria = nil
+	}
+	if len(goals.subjects) == 0 {
+		return 0
+	}
+	return goals.looseBound()
 }

@@ -9,6 +9,7 @@ import (
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/version"
 	"fuzzyrt/internal/plan/dosestats"
+	"fuzzyrt/internal/plan/passes"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/solution"
@@ -90,7 +91,7 @@ func (r *run) iterate(setup *Setup) (*Plan, error) {
 			r.job.Options.Progress(it)
 		}
 	}
-	result, err := solver.Solve(r.ctx, &setup.Problem, options)
+	result, err := r.optimise(setup, options, plan)
 	if err != nil {
 		return nil, err
 	}
@@ -110,4 +111,23 @@ func (r *run) stoppedReading(warning string) *Plan {
 			Backend: "none", ISA: "none", Precision: "none", Threads: parallel.Workers(r.job.Options.Threads),
 		},
 	}
+}
+
+// optimise solves the goals, or runs the passes over the criteria and gives the plan their account.
+func (r *run) optimise(setup *Setup, options solver.Options, plan *Plan) (*solution.Result, error) {
+	if !setup.hasCriteria() {
+		return solver.Solve(r.ctx, &setup.Problem, options)
+	}
+	var session solver.Session
+	defer session.Close()
+	request, indices := setup.request(r.reading, options, r.job.SkipOthers)
+	outcome, err := passes.Run(r.ctx, &session, request)
+	if err != nil {
+		return nil, err
+	}
+	plan.passes, plan.obstacles = outcome.Passes, make([]*resultfile.Obstacle, len(setup.Protocol.Criteria))
+	for k, i := range indices {
+		plan.obstacles[i] = outcome.Obstacles[k]
+	}
+	return &outcome.Result, nil
 }

@@ -62,7 +62,8 @@ type spaceRows struct {
 const worthCopying = 0.5
 
 // Load reads the matrices of some parts, at most threads at once (0 for every core). With
-// everywhere, it keeps the dose of the whole Space in their scenarios. It stops at the first error.
+// everywhere, it keeps the whole Space in their scenarios, and so every
+// contour in it. It stops at the first error.
 func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads int) (*Table, error) {
 	t := &Table{c: c, own: map[Part]Dose{}, shared: map[int]spaceRows{}}
 	var own []Part
@@ -108,6 +109,11 @@ func (c *Case) cutDown(whole *sparse.Matrix, parts []Part, everywhere bool, work
 		}
 	}
 	kept := spaceRows{rows: []int32{}, complete: everywhere || float64(entries) >= worthCopying*float64(whole.NonZeros())}
+	for _, s := range c.Structures {
+		for _, i := range s.Contour {
+			needed[i] = needed[i] || everywhere
+		}
+	}
 	for i, is := range needed {
 		if is || kept.complete && sizes[i] > 0 {
 			kept.rows = append(kept.rows, int32(i))
@@ -119,6 +125,15 @@ func (c *Case) cutDown(whole *sparse.Matrix, parts []Part, everywhere bool, work
 		kept.matrix = whole.SelectRows(kept.rows)
 	}
 	return kept
+}
+
+// Space returns the nominal dose of a Space that was loaded everywhere, and which of its rows those
+// are. The others have no dose and lie in no contour.
+func (t *Table) Space() (Region, []int32) {
+	if !t.Complete() {
+		return Region{}, nil
+	}
+	return Region{Dose: Dose{Matrix: t.shared[0].matrix}}, t.shared[0].rows
 }
 
 // Complete reports whether the table has the nominal dose of the whole Space.

@@ -1,0 +1,265 @@
+package passes
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/dvh"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/source/dataset"
+)
+
+// The automatic objective counts doses in percent of the highest prescription.
+var (
+	evenWeight    = env("WE", 1)    // on a target's mean squared distance from its prescription
+	organWeight   = env("WO", 0.6)  // on the mean dose of an organ that a criterion limits
+	spareWeight   = env("WB", 0.3)  // on that of any other
+	tissueWeight  = env("WT", 0.03) // on the dose outside the targets, per volume of target
+	spillWeight   = env("WP", 0.1)  // on the square of what exceeds the fall-off there
+	hotSpotWeight = env("WH", 10)   // on the square of what exceeds hotSpot anywhere
+	smoothWeight  = env("WS", 100)  // on the mean squared step between neighbours, relative to a uniform fluence
+)
+
+const (
+	hotSpot = 1.05 // times the highest prescription
+	// coverage is the share of its prescription that the coldest part of a target usually gets.
+	coverage = 0.95
+	// Outside a target, the dose is expected to fall to fallTo of its prescription over fallWithin mm.
+	fallTo, fallWithin = 0.6, 20.0
+	// manyOrgans share their weight, so that a case with more contours does not cost its targets more.
+	manyOrgans = 6.0
+)
+
+// Anatomy is what the automatic objective knows of a case.
+type Anatomy struct {
+	Structures []Structure
+	Smoothing  *sparse.Matrix // nil if there is none
+
+	// Tissue is every voxel of a case on a grid, and Distances gives the mm from each to the nearest
+	// of a structure. They are nil for any other case.
+	Tissue    *dataset.Region
+	Distances func(structure int) []float64
+}
+
+// Structure is a whole contour in the nominal scenario.
+type Structure struct {
+	dataset.Region      // it has no Matrix if it was not read
+	Target         bool // by the file
+	Own            bool // it belongs to the case, and would be there under any protocol
+}
+
+// objective is the automatic part of what a pass minimises, beside the protocol's goals.
+type objective struct {
+	structures []problem.Structure
+	smoothing  float64
+	targets    int
+	dose       float64 // the highest prescription
+	size       float64 // a small but noticeable value
+}
+
+// target is a structure that a criterion in play asks dose for.
+type target struct {
+	structure int
+	dose      float64 // its prescription
+}
+
+// automatic reports whether the plan is ours to shape: no [[structure]] goal asks for dose.
+func (p *planner) automatic() bool {
+	return !slices.ContainsFunc(p.Goals.Structures, func(s problem.Structure) bool { return s.Weight > 0 && s.Goal.WantsDose() })
+}
+
+// objectiveInPlay builds the objective for the criteria whose turn has come.
+func (p *planner) objectiveInPlay(final bool) objective {
+	targets := p.targets()
+	var o objective
+	for _, s := range p.Goals.Structures {
+		if s.Goal.WantsDose() {
+			o.dose = max(o.dose, s.Goal.B)
+			o.size += s.Weight * float64(s.Voxels()) * s.Goal.Surprise(s.Goal.B-min(0.01*s.Goal.B, (s.Goal.B-s.Goal.A)/10))
+		}
+	}
+	if o.size = cmp.Or(o.size, 1); !p.automatic() || len(targets) == 0 {
+		return o
+	}
+	o.targets, o.dose = len(targets), targets[0].dose
+	b := builder{planner: p, objective: o, prescribed: map[*sparse.Matrix][]float64{}, percent: 100 / o.dose}
+	for _, t := range targets {
+		b.addTarget(t)
+	}
+	b.addOrgans(targets, final)
+	if p.Anatomy.Tissue != nil {
+		b.addTissue(targets)
+	}
+	b.addSmoothing(targets)
+	return b.objective
+}
+
+// targets lists them from the highest prescription down.
+func (p *planner) targets() (targets []target) {
+	for index := range p.Anatomy.Structures {
+		wanted, prescription, ceiling := 0.0, 0.0, math.Inf(1)
+		for _, i := range p.inPlay {
+			switch c := &p.Criteria[i]; {
+			case c.Index != index:
+			case c.AtLeast:
+				wanted, prescription = max(wanted, c.WantedDose()), max(prescription, c.prescription())
+			case c.Kind != dvh.Mean:
+				ceiling = min(ceiling, c.Aimed().Level())
+			}
+		}
+		if wanted > 0 {
+			targets = append(targets, target{index, min(prescription, max(wanted, (wanted+ceiling)/2))})
+		}
+	}
+	slices.SortStableFunc(targets, func(a, b target) int { return cmp.Compare(b.dose, a.dose) })
+	return targets
+}
+
+// prescription is the even dose that suits a lower limit. It is higher the more volume is to be covered.
+func (c *Criterion) prescription() float64 {
+	percent := 100.0
+	switch {
+	case c.Kind == dvh.Mean:
+		percent = 50
+	case c.Kind == dvh.Dose:
+		percent = c.At
+	case c.Kind == dvh.Volume:
+		percent = c.Aimed().Limit
+	}
+	if c.InCC {
+		percent *= 100 / floats.Sum(c.Regions[0].Volumes)
+	}
+	return c.WantedDose() / (1 - (1-coverage)*min(max(percent-50, 0)/48, 1))
+}
+
+type builder struct {
+	*planner
+	objective
+	percent      float64                      // per Gy
+	prescribed   map[*sparse.Matrix][]float64 // per row; 0 outside the targets
+	targetVoxels float64
+}
+
+func (b *builder) add(r dataset.Region, goal fuzzy.Number, weight float64) {
+	if s := goalOn(r, goal, weight*b.percent*b.percent); s.Voxels() > 0 {
+		b.structures = append(b.structures, s)
+	}
+}
+
+func (b *builder) addMean(r dataset.Region, weight float64) {
+	if s := goalOn(r, fuzzy.Any(), 0); s.Voxels() > 0 {
+		s.MeanWeight = weight * b.percent
+		b.structures = append(b.structures, s)
+	}
+}
+
+// unclaimed returns the part of a region that lies in no target added so far.
+func (b *builder) unclaimed(r dataset.Region) dataset.Region {
+	if b.prescribed[r.Matrix] == nil {
+		b.prescribed[r.Matrix] = make([]float64, r.Matrix.Rows)
+	}
+	all, rows := goalOn(r, fuzzy.Any(), 0), []int32{}
+	for voxel := range all.Voxels() {
+		if row := all.Row(voxel); b.prescribed[r.Matrix][row] == 0 {
+			rows = append(rows, int32(row))
+		}
+	}
+	return dataset.Region{Dose: r.Dose, Rows: rows}
+}
+
+// addTarget draws a target's voxels to its prescription, but for those in a higher target.
+func (b *builder) addTarget(t target) {
+	whole := b.Anatomy.Structures[t.structure].Region
+	own := b.unclaimed(whole)
+	for _, row := range own.Rows {
+		b.prescribed[own.Matrix][row] = t.dose
+	}
+	b.targetVoxels += float64(len(own.Rows))
+	perVoxel := evenWeight / float64(cmp.Or(len(whole.Rows), whole.Matrix.Rows))
+	if whole.Rows == nil && t.dose < b.dose { // it may hold a higher target, for all that is known
+		b.add(own, fuzzy.Number{A: math.Inf(-1), B: t.dose, C: b.dose, D: math.Inf(1)}, perVoxel)
+		b.addMean(own, spareWeight)
+	} else {
+		b.add(own, fuzzy.Triangle(math.Inf(-1), t.dose, math.Inf(1)), perVoxel)
+	}
+}
+
+// addOrgans draws down the mean doses. An organ that no criterion in play names is spared less.
+func (b *builder) addOrgans(targets []target, final bool) {
+	weights, total := make([]float64, len(b.Anatomy.Structures)), 0.0
+	for index, s := range b.Anatomy.Structures {
+		switch {
+		case s.Matrix == nil || slices.ContainsFunc(targets, func(t target) bool { return t.structure == index }):
+			continue
+		case s.Target:
+		case slices.ContainsFunc(b.inPlay, func(i int) bool { return b.Criteria[i].Index == index && b.Criteria[i].limitsVolume() }):
+			weights[index] = organWeight
+		case s.Own || final || slices.ContainsFunc(b.inPlay, func(i int) bool { return b.Criteria[i].Index == index }):
+			weights[index] = spareWeight
+		default:
+			continue
+		}
+		total += weights[index]
+		if rest := b.unclaimed(s.Region); s.Rows == nil && weights[index] > 0 {
+			b.add(rest, fuzzy.AtMost(b.dose, math.Inf(1)), hotSpotWeight/float64(len(rest.Rows)))
+		}
+	}
+	for index, weight := range weights {
+		if weight > 0 {
+			b.addMean(b.Anatomy.Structures[index].Region, weight*min(1, manyOrgans*organWeight/total))
+		}
+	}
+}
+
+// limitsVolume tells an organ that suffers by its whole dose from one that suffers by its hottest spot.
+func (c *Criterion) limitsVolume() bool {
+	return !c.AtLeast && (c.Kind == dvh.Mean || c.Kind == dvh.Volume || c.Kind == dvh.Dose && !c.InCC && c.At > 5)
+}
+
+// addTissue keeps the dose close to the targets, and hot spots out of the whole patient.
+func (b *builder) addTissue(targets []target) {
+	outside := b.unclaimed(*b.Anatomy.Tissue)
+	if b.targetVoxels == 0 {
+		return
+	}
+	b.addMean(outside, tissueWeight*float64(len(outside.Rows))/b.targetVoxels)
+	const levels = 20 // to which the expected dose is rounded up, since a goal is one number
+	expected := make([]float64, outside.Matrix.Rows)
+	for _, t := range targets {
+		for row, mm := range b.Anatomy.Distances(t.structure) {
+			expected[row] = max(expected[row], t.dose*(1-(1-fallTo)*min(mm/fallWithin, 1)))
+		}
+	}
+	var bands [levels + 1][]int32
+	for _, row := range outside.Rows {
+		level := min(levels, int(math.Ceil(levels*expected[row]/b.dose)))
+		bands[level] = append(bands[level], row)
+	}
+	for level, rows := range bands {
+		if rows != nil {
+			b.add(dataset.Region{Dose: outside.Dose, Rows: rows}, fuzzy.AtMost(b.dose*float64(level)/levels, math.Inf(1)), spillWeight/b.targetVoxels)
+		}
+	}
+	b.add(*b.Anatomy.Tissue, fuzzy.AtMost(hotSpot*b.dose, math.Inf(1)), hotSpotWeight/b.targetVoxels)
+}
+
+// addSmoothing measures steps against the uniform fluence that gives the first target its dose.
+func (b *builder) addSmoothing(targets []target) {
+	smoothing := b.Anatomy.Smoothing
+	if smoothing == nil {
+		return
+	}
+	trace := 0.0
+	for j := range smoothing.Cols {
+		trace += smoothing.At(j, j)
+	}
+	perGray := b.grayPerFluence(targets[0].structure, b.Anatomy.Structures[targets[0].structure].Region)
+	if trace > 0 && perGray > 0 {
+		b.smoothing = 4 * smoothWeight / trace * math.Pow(perGray/b.dose, 2)
+	}
+}

@@ -1,0 +1,122 @@
+package planning
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/plan/passes"
+	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/source/dataset"
+)
+
+// hasCriteria reports whether the plan is made by passes.
+func (s *Setup) hasCriteria() bool { return len(s.Protocol.Criteria) > 0 }
+
+// shapesPlan reports whether the automatic objective applies, since no goal asks for dose.
+func (s *Setup) shapesPlan() bool {
+	return s.hasCriteria() && !slices.ContainsFunc(s.subjects, func(subject subject) bool {
+		return slices.ContainsFunc(subject.goals, func(i int) bool { return s.Protocol.Goals[i].Weight > 0 && s.Protocol.Goals[i].Dose.WantsDose() })
+	})
+}
+
+// request states the criteria for the passes, after Load. It also returns each one's index in the protocol.
+func (s *Setup) request(ctx context.Context, o solver.Options, skipOthers bool) (r passes.Request, indices []int) {
+	r = passes.Request{Goals: s.Problem, Options: o}
+	for i, c := range s.Protocol.Criteria {
+		for _, subject := range s.subjects {
+			if !slices.Contains(subject.criteria, i) {
+				continue
+			}
+			placed := passes.Criterion{Criterion: c, Index: subject.index}
+			for scenario := 0; scenario == 0 || c.AllScenarios && scenario < subject.scenarios; scenario++ {
+				placed.Regions = append(placed.Regions, s.table.Region(dataset.Part{Structure: subject.index, Scenario: scenario, Whole: true}))
+			}
+			r.Criteria, indices = append(r.Criteria, placed), append(indices, i)
+		}
+	}
+	r.Anatomy.Structures = make([]passes.Structure, len(s.Case.Structures))
+	if s.shapesPlan() {
+		r.Anatomy = s.anatomy(ctx, o, skipOthers)
+	}
+	return r, indices
+}
+
+// anatomy gathers all of the case that can be read, so that no part of it gets dose unheeded.
+func (s *Setup) anatomy(ctx context.Context, o solver.Options, skipOthers bool) passes.Anatomy {
+	c, size := s.Case, s.Size()
+	a := passes.Anatomy{Structures: make([]passes.Structure, len(c.Structures)), Smoothing: s.automaticSmoothing(ctx, o)}
+	tissue, rows := s.table.Space()
+	for index, structure := range c.Structures {
+		found, part := &a.Structures[index], dataset.Part{Structure: index, Whole: true}
+		found.Target, found.Own = structure.Target, c.Source != dataset.Matrices && slices.Contains(s.native, structure.Name)
+		switch {
+		case structure.WholeVoxels() == 0, skipOthers && !structure.InSpace() && !s.plans(index):
+		case s.plans(index), structure.InSpace() && rows != nil:
+			found.Region = s.table.Region(part)
+		case !structure.InSpace():
+			size.Voxels, size.Entries = size.Voxels+structure.Voxels, size.Entries+structure.Entries
+			if o.CheckMemory(size) != nil {
+				s.warnOnce("there is no memory to spare the structures that the protocol leaves out, so look at their doses")
+			} else if table, err := c.Load(ctx, []dataset.Part{part}, false, o.Threads); err == nil { // else the report says why not
+				found.Region = table.Region(part)
+			}
+		}
+		found.Own = found.Own && (!skipOthers || structure.InSpace())
+	}
+	if rows != nil {
+		a.Tissue = &tissue
+		a.Distances = func(index int) []float64 { return sparse.Gather(distances(c, c.Structures[index].Contour), rows) }
+	}
+	return a
+}
+
+// automaticSmoothing returns the case's smoothing matrix, unless it has none that the solver would take.
+func (s *Setup) automaticSmoothing(ctx context.Context, o solver.Options) *sparse.Matrix {
+	if s.Case.Smoothing == nil || s.Problem.SmoothingWeight > 0 {
+		return nil
+	}
+	smoothing, err := s.Case.Smoothing(ctx)
+	if err == nil {
+		probe := problem.Problem{Beamlets: s.Case.Beamlets, MaxFluence: 1, Smoothing: smoothing, SmoothingWeight: 1}
+		probe.Structures = []problem.Structure{{Matrix: sparse.Zero(1, probe.Beamlets), Goal: fuzzy.Any()}}
+		_, err = solver.Solve(ctx, &probe, solver.Options{Threads: o.Threads, ISA: o.ISA})
+	}
+	if err != nil {
+		s.warnOnce(fmt.Sprintf("the fluence is not smoothed: %v", err))
+		return nil
+	}
+	return smoothing
+}
+
+func distances(c *dataset.Case, from []int32) []float64 {
+	g := c.Space.Grid
+	at := func(i int32) [3]float64 {
+		return [3]float64{float64(int(i)%g.Size[0]) * g.Step[0], float64(int(i)/g.Size[0]%g.Size[1]) * g.Step[1], float64(int(i)/g.Size[0]/g.Size[1]) * g.Step[2]}
+	}
+	var points [][3]float64
+	for k, i := range from {
+		if k == 0 || k == len(from)-1 || from[k-1] != i-1 || from[k+1] != i+1 || k%2 == 0 {
+			points = append(points, at(i))
+		}
+	}
+	out := slices.Repeat([]float64{1e9}, c.Space.Rows)
+	for _, s := range c.Structures {
+		for _, i := range s.Contour {
+			if p := at(i); out[i] == 1e9 {
+				best := 1e9
+				for _, q := range points {
+					if d := (p[0]-q[0])*(p[0]-q[0]) + (p[1]-q[1])*(p[1]-q[1]) + (p[2]-q[2])*(p[2]-q[2]); d < best {
+						best = d
+					}
+				}
+				out[i] = math.Sqrt(best)
+			}
+		}
+	}
+	return out
+}
