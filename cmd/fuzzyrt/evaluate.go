@@ -16,11 +16,12 @@ func evaluateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "evaluate CASE PLAN...",
 		Short: "Compare plans from anywhere on a case",
-		Long: `Evaluate gives plans the statistics and the report of a solve, side by side. A PLAN is
+		Long: `Evaluate gives plans the scorecard, the statistics and the report of a solve, side by side. A PLAN is
   a text file with a weight per beamlet, in one column or one row;
   a MAT file with solutionX, w, resultGUI.w or a single vector of the right length;
   the folder of a solve; or
-  the word reference, for the plan in the case's own file.`,
+  the word reference, for the plan in the case's own file.
+The exit status is 0 whether or not the plans meet the protocol's criteria.`,
 		Example: `  fuzzyrt evaluate Head-and-Neck_01.mat reference
   fuzzyrt evaluate Head-and-Neck_01.mat plans/01 theirs.mat reference --out comparison`,
 		Args: func(_ *cobra.Command, args []string) error {

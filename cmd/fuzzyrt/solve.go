@@ -20,24 +20,28 @@ func solveCommand() *cobra.Command {
 	var measuring instruments
 	command := &cobra.Command{
 		Use:   "solve CASE",
-		Short: "Find the optimal plan for a case",
-		Long: `Solve finds the plan that best meets a protocol. It writes the plan (fluence.txt, plan.mat), its
-statistics (result.json), its dose-volume histogram (dvh.csv, dvh.svg, dvh.png) and report.html.
+		Short: "Find the plan for a case",
+		Long: `Solve finds a plan that meets a protocol's criteria, such as "D99% >= 66.5 Gy", in their order of
+priority. For a protocol of fuzzy goals alone, it finds the optimum. It prints the scorecard and the
+doses, and writes the plan (fluence.txt, plan.mat), its statistics (result.json), its dose-volume
+histogram (dvh.csv, dvh.svg, dvh.png) and report.html.
 Ctrl-C, SIGTERM and the limits stop it early, with the best plan so far.
 A protocol that names its own matrix files needs no CASE.
 
 Exit status:
-  0  optimal: the gap is proven to be within the tolerance
+  0  met: every criterion holds; or, with no criteria,
+     optimal: the gap is proven to be within the tolerance
   1  a fault that is not the input's, such as a full disk
   2  bad usage or input
   3  infeasible: proven, with the structures in conflict
-  4  stopped by a limit, a signal or a stall`,
+  4  stopped by a limit, a signal or a stall
+  5  unmet: the plan is written, but some criterion does not hold`,
 		Example: `  fuzzyrt solve Head-and-Neck_01.mat
   fuzzyrt solve Head-and-Neck_01.mat --protocol thesis --out plans/01
   fuzzyrt solve patient.mat --protocol goals.toml --tol 1e-4 --time-limit 30s
   fuzzyrt solve --protocol goals-with-matrices.toml`,
 		Args: func(command *cobra.Command, args []string) error {
-			if len(args) == 0 && job.Protocol != "" && protocol.Builtin(job.Protocol) == nil {
+			if len(args) == 0 && job.Protocol != "" && protocol.NamesFile(job.Protocol) {
 				return nil
 			}
 			return oneCase(command, args)

@@ -31,6 +31,7 @@ type Appraisal struct {
 type Plan struct {
 	Name    string
 	Weights []float64
+	Given   []float64 // the dose in each row of the case's Space, of a plan with no Weights
 	resultfile.Assessment
 	Criteria   []resultfile.Criterion // one for each of the Appraisal's
 	Everywhere []float64              // the nominal dose in each row of the Appraisal's Space
@@ -39,13 +40,13 @@ type Plan struct {
 // Structure is what each plan gives one structure.
 type Structure struct {
 	resultfile.Structure
-	Index    int          // in the case
-	Goal     fuzzy.Number // the doses that all its goals for voxels agree on; fuzzy.Any if there is none
-	Criteria []int        // indices into the Appraisal's
-	Doses    []Dose       // one per plan
+	Index    int             // in the case
+	Goal     fuzzy.Number    // the doses that all its goals for voxels agree on; fuzzy.Any if there is none
+	Goals    []protocol.Goal // with their weights per voxel
+	Criteria []int           // indices into the Appraisal's
+	Doses    []Dose          // one per plan
 
 	prescriptions []dataset.Prescription
-	goals         int
 }
 
 // Dose is what one plan gives the whole contour of one structure.
@@ -74,9 +75,10 @@ type Subject struct {
 // Measure appraises one structure.
 func (a *Appraisal) Measure(subject Subject) Structure {
 	s := Structure{
-		Index: subject.Index, Goal: fuzzy.Any(), Criteria: subject.Criteria, prescriptions: subject.Prescriptions, goals: len(subject.Goals),
+		Index: subject.Index, Goal: fuzzy.Any(), Criteria: subject.Criteria, prescriptions: subject.Prescriptions, Goals: subject.Goals,
 		Structure: resultfile.Structure{
-			Name: subject.Name, Voxels: subject.WholeVoxels(), GoalVoxels: subject.Voxels, InProtocol: len(subject.Goals)+len(subject.Criteria) > 0,
+			Name: subject.Name, Voxels: subject.WholeVoxels(), GoalVoxels: subject.Voxels,
+			GoalCount: len(subject.Goals), InProtocol: len(subject.Goals)+len(subject.Criteria) > 0,
 		},
 	}
 	for _, goal := range subject.Goals {

@@ -18,14 +18,22 @@ const nearness = 1e-3
 func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
 	for i := range a.Plans {
 		plan := &a.Plans[i]
-		objective := math.NaN() // criteria alone have none
-		for k, s := range slices.DeleteFunc(slices.Clone(a.Structures), func(s Structure) bool { return s.goals == 0 }) {
-			if k == 0 {
-				objective = 0
+		objective := 0.0
+		if !a.HasGoals() {
+			objective = math.NaN() // criteria alone have none
+		}
+		for _, s := range a.Structures {
+			if len(s.Goals) > 0 {
+				objective += s.Doses[i].cost
 			}
-			objective += s.Doses[i].cost
 		}
 		plan.Criteria = a.score(i)
+		if plan.Weights == nil {
+			plan.Assessment = resultfile.Assessment{
+				Objective: resultfile.Number(objective), Fluence: resultfile.Fluence{Max: resultfile.Unknown(), Roughness: resultfile.Unknown()},
+			}
+			continue
+		}
 		if smoothing != nil && weight > 0 {
 			product := make([]float64, len(plan.Weights))
 			smoothing.AddMul(plan.Weights, product)
@@ -33,6 +41,11 @@ func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
 		}
 		plan.Assessment = resultfile.Assessment{Objective: resultfile.Number(objective), Fluence: describe(plan.Weights, a.MaxFluence, smoothing)}
 	}
+}
+
+// HasGoals reports whether the protocol has more than criteria, and so an objective.
+func (a *Appraisal) HasGoals() bool {
+	return slices.ContainsFunc(a.Structures, func(s Structure) bool { return len(s.Goals) > 0 })
 }
 
 func describe(weights []float64, bound float64, smoothing *sparse.Matrix) resultfile.Fluence {

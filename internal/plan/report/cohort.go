@@ -54,6 +54,14 @@ func (m Member) link() string {
 	return "./" + url.PathEscape(m.Name) + "/" + HTMLFile
 }
 
+// criteria is empty for a case with no plan.
+func (m Member) criteria() resultfile.Scorecard {
+	if m.Result == nil || m.Result.Fluence == nil {
+		return nil
+	}
+	return m.Result.Criteria
+}
+
 func (m Member) heading() cell { return cell{Text: m.Name, Class: "text", Link: m.link()} }
 
 // Files returns the cohort's summary.
@@ -67,7 +75,7 @@ func (c Cohort) Files() []atomicfile.File {
 // Counts says how many cases have each status.
 func (c Cohort) Counts() string {
 	var counts []string
-	for _, status := range []solution.Status{solution.Optimal, solution.Infeasible, solution.Stopped, failed, pending} {
+	for _, status := range []solution.Status{solution.Optimal, solution.Met, solution.Unmet, solution.Infeasible, solution.Stopped, failed, pending} {
 		if n := len(c.having(status)); n > 0 {
 			counts = append(counts, fmt.Sprintf("%d %s", n, status))
 		}
@@ -83,6 +91,7 @@ func (c Cohort) having(status solution.Status) Cohort {
 type index struct {
 	Verdict        verdict
 	Warnings       []string
+	Scorecard      []*table
 	Results, Notes *table
 	Sections       []section
 	Requests       []resultfile.Request
@@ -95,11 +104,7 @@ type section struct {
 }
 
 func (c Cohort) index() *index {
-	page := &index{Results: c.results(), Notes: c.notes(), Sections: c.sections(), Version: version.String()}
-	page.Verdict = verdict{Class: "optimal", Headline: "Every case has a proven optimal plan", Paragraphs: []string{c.Counts() + "."}}
-	if optimal := len(c.having(solution.Optimal)); optimal < len(c) {
-		page.Verdict.Class, page.Verdict.Headline = "stopped", fmt.Sprintf("A proven optimal plan for %d of %d cases", optimal, len(c))
-	}
+	page := &index{Verdict: c.verdict(), Scorecard: c.scorecard(), Results: c.results(), Notes: c.notes(), Sections: c.sections(), Version: version.String()}
 	for _, m := range c {
 		if m.Result != nil && m.Result.Batch != nil && !slices.Contains(page.Requests, *m.Result.Batch) {
 			page.Requests = append(page.Requests, *m.Result.Batch)
@@ -109,6 +114,37 @@ func (c Cohort) index() *index {
 		page.Warnings = []string{"the cases were not all solved with the same protocol and settings; each report gives its own"}
 	}
 	return page
+}
+
+func (c Cohort) verdict() verdict {
+	v := verdict{Class: green, Headline: "Every case has a proven optimal plan", Paragraphs: []string{c.Counts() + "."}}
+	optimal, met := len(c.having(solution.Optimal)), len(c.having(solution.Met))
+	switch scored := slices.ContainsFunc(c, func(m Member) bool { return len(m.criteria()) > 0 }); {
+	case optimal == len(c):
+	case met == len(c):
+		v.Headline = "Every case has a plan that meets its criteria"
+	case optimal+met == len(c):
+		v.Headline = "Every case has a plan that meets its criteria or is proven optimal"
+	case !scored:
+		v.Class, v.Headline = amber, fmt.Sprintf("A proven optimal plan for %d of %d cases", optimal, len(c))
+	case optimal == 0:
+		v.Class, v.Headline = amber, fmt.Sprintf("A finished plan that meets every criterion for %d of %d cases", met, len(c))
+	default:
+		v.Class, v.Headline = amber, fmt.Sprintf("A plan that meets its criteria or is proven optimal for %d of %d cases", optimal+met, len(c))
+	}
+	var underdosed []string
+	for _, m := range c.solved() {
+		if slices.ContainsFunc(m.Result.Structures, func(s resultfile.StructureResult) bool { return s.Underdosed() }) {
+			underdosed = append(underdosed, m.Name)
+		}
+	}
+	if underdosed != nil {
+		v.sayf("A target is underdosed in %s.", list(underdosed))
+		if v.Class == green {
+			v.Class, v.Headline = amber, v.Headline+", but not every target is covered"
+		}
+	}
+	return v
 }
 
 // results is the thesis's Table 6.
@@ -128,7 +164,7 @@ func (c Cohort) results() *table {
 	return t
 }
 
-// notes says why cases have no plan.
+// notes says why cases have no plan, or one that fails a criterion.
 func (c Cohort) notes() *table {
 	t := newTable(2, "Case", "Cause")
 	for _, m := range c {
@@ -137,6 +173,9 @@ func (c Cohort) notes() *table {
 			t.add(m.heading(), cell{Text: m.Error, Class: "text wide"})
 		case solution.Infeasible:
 			t.add(m.heading(), cell{Text: "No plan meets the goals of " + list(m.Result.Conflict) + ".", Class: "text wide"})
+		}
+		for _, failure := range m.criteria().Failures() {
+			t.add(m.heading(), cell{Text: failure.Shortfall(), Class: "text wide"})
 		}
 	}
 	return t

@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/csv"
+	"fmt"
 	"io"
 	"slices"
 	"strconv"
@@ -17,6 +18,7 @@ var (
 	structureColumns = []string{"structure", "in_protocol", "target", "voxels", "left_out", "non_zeros", "start_mean"}
 	doseColumns      = []string{"min", "mean", "max", "d98", "d95", "d50", "d2", "v95", "homogeneity_index", "mean_membership", "mean_surprise"}
 	fileColumns      = []string{"input", "report"}
+	scoreColumns     = []string{"criteria_met", "criteria_failed", "goal_voxels", "structure_criteria"}
 )
 
 // writeCSV writes a row per case and structure, and one for a case that has no structures.
@@ -25,7 +27,7 @@ func (c Cohort) writeCSV(w io.Writer) error {
 	for _, column := range doseColumns {
 		header = append(header, "reference_"+column)
 	}
-	rows := [][]string{append(header, fileColumns...)}
+	rows := [][]string{slices.Concat(header, fileColumns, scoreColumns)}
 	for _, m := range c {
 		own := make([]string, len(caseColumns))
 		copy(own, []string{astext.Cell(m.Name), astext.Cell(string(m.status())), astext.Cell(m.Error)})
@@ -38,11 +40,33 @@ func (c Cohort) writeCSV(w io.Writer) error {
 				structures = append(structures[:i], structureFields(s))
 			}
 		}
-		for _, fields := range structures {
-			rows = append(rows, slices.Concat(own, fields, files))
+		for i, fields := range structures {
+			rows = append(rows, slices.Concat(own, fields, files, m.scoreFields(i)))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
+}
+
+// scoreFields gives the case's tally, and the criteria of one of its structures in words.
+func (m Member) scoreFields(structure int) []string {
+	fields := make([]string, len(scoreColumns))
+	if card := m.criteria(); len(card) > 0 {
+		fields[0], fields[1] = strconv.Itoa(card.Tally().Met), strconv.Itoa(card.Tally().Failed)
+	}
+	if m.Result == nil || len(m.Result.Structures) == 0 {
+		return fields
+	}
+	s := m.Result.Structures[structure]
+	var own []string
+	for _, c := range m.criteria() {
+		if sameName(s.Name)(c.Structure) {
+			own = append(own, fmt.Sprintf("%s: %s, %s", c.Asked(), c.Measured(), c.Outcome()))
+		}
+	}
+	if fields[3] = astext.Cell(strings.Join(own, " | ")); s.GoalCount > 0 {
+		fields[2] = strconv.Itoa(s.GoalVoxels)
+	}
+	return fields
 }
 
 func structureFields(s resultfile.StructureResult) []string {

@@ -2,7 +2,6 @@ package report
 
 import (
 	"image/color"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -10,7 +9,6 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"fuzzyrt/internal/base/astext"
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/plan/dosestats"
 )
@@ -18,8 +16,7 @@ import (
 const (
 	panelWidth   = 440
 	curvesHeight = 200 // from 0 to 100%
-	laneHeight   = 16
-	axisRoom     = 38 // for an axis's ticks and label
+	axisRoom     = 38  // for an axis's ticks and label
 
 	curvePoints   = 500
 	maxStructures = 6 * len(palette) // in figures; tables have them all
@@ -31,7 +28,7 @@ var dashes = [...][]vg.Length{nil, {5, 2.5}, {1.2, 1.8}, {7, 2, 1.2, 2}, {12, 3}
 // panels draws the histograms, sharing the structures out so that none has another's colour.
 func (r *Report) panels() (panels []figure) {
 	shown := slices.DeleteFunc(slices.Clone(r.Appraisal.Structures), func(s dosestats.Structure) bool {
-		return !hasDose(s) && (r.hasPlan() || !s.HasGoal())
+		return !hasDose(s) && (r.hasPlan() || len(s.Goals) == 0)
 	})
 	shown = shown[:min(len(shown), maxStructures)]
 	top := r.topDose(shown)
@@ -54,6 +51,9 @@ func hottest(structures []dosestats.Structure) float64 {
 			if d.Histogram != nil {
 				top = max(top, d.Histogram.Max())
 			}
+			for _, h := range d.Scenarios {
+				top = max(top, h.Max())
+			}
 		}
 	}
 	if top < 1e-9 {
@@ -62,16 +62,23 @@ func hottest(structures []dosestats.Structure) float64 {
 	return top
 }
 
-// topDose ends the dose axis. A goal far beyond the doses does not get to squeeze a plan's curves.
+// topDose ends the dose axis. A goal or a criterion far beyond the doses does not get to squeeze a plan's curves.
 func (r *Report) topDose(structures []dosestats.Structure) float64 {
 	top, reach := hottest(structures), 1e100
 	if r.hasPlan() {
 		reach = 1.3 * top
 	}
 	for _, s := range structures {
-		for _, corner := range []float64{s.Goal.B, s.Goal.D} {
-			if corner < reach {
-				top = max(top, corner)
+		var asked []float64
+		for _, goal := range s.Goals {
+			asked = append(asked, goal.Dose.B, goal.Dose.C, goal.Dose.D)
+		}
+		for _, m := range r.marks(s, color.RGBA{}) {
+			asked = append(asked, m.dose)
+		}
+		for _, dose := range asked {
+			if dose < reach {
+				top = max(top, dose)
 			}
 		}
 	}
@@ -81,8 +88,9 @@ func (r *Report) topDose(structures []dosestats.Structure) float64 {
 func (r *Report) panel(structures []dosestats.Structure, top float64) figure {
 	plans := r.Appraisal.Plans[:min(len(r.Appraisal.Plans), len(dashes))]
 	key := legend{width: panelWidth - axisRoom - 2*margin}
-	var curves []plot.Plotter
+	var bands, curves []plot.Plotter
 	var goals lanes
+	var criteria marks
 	for i, s := range structures {
 		key.add(s.Name, draw.LineStyle{Color: palette[i], Width: 3})
 		for k := range plans {
@@ -90,20 +98,24 @@ func (r *Report) panel(structures []dosestats.Structure, top float64) figure {
 				curves = append(curves, &plotter.Line{XYs: curve(h, top), LineStyle: r.lineStyle(k, palette[i])})
 			}
 		}
-		if s.HasGoal() {
-			goals = append(goals, lane{s, palette[i]})
+		if hasScenarios(s) {
+			bands = append(bands, band(s.Doses[0], top, palette[i]))
 		}
+		goals, criteria = append(goals, lanesOf(s, palette[i])...), append(criteria, r.marks(s, palette[i])...)
 	}
 	key.newRow()
 	for k, plan := range plans {
 		key.add(plan.Name, r.lineStyle(k, ink))
 	}
+	if bands != nil {
+		key.add("scenarios", draw.LineStyle{Color: tint(palette[4]), Width: 7})
+	}
+	criteria.explain(&key)
 	return figure{panelWidth, 2*margin + key.height() + curvesHeight + goals.height() + axisRoom, func(c draw.Canvas) {
 		p := newPlot("Dose (Gy)", "Volume (%)")
-		p.Add(curves...)
-		p.Add(goals)
+		p.Add(slices.Concat(bands, curves, []plot.Plotter{goals, criteria})...)
 		p.X.Min, p.X.Max, p.X.Tick.Marker = 0, top, roundTicks(top, 12)
-		p.Y.Min, p.Y.Max, p.Y.Tick.Marker = -100*float64(goals.height()/curvesHeight), 101, roundTicks(100, 5)
+		p.Y.Min, p.Y.Max, p.Y.Tick.Marker = -max(2, 100*float64(goals.height()/curvesHeight)), 102, roundTicks(100, 5)
 		p.Draw(key.draw(draw.Crop(c, margin, -margin, margin, -margin)))
 	}}
 }
@@ -123,58 +135,35 @@ func curve(h *dvh.Histogram, top float64) plotter.XYs {
 	points := plotter.XYs{{X: 0, Y: h.V(0)}}
 	for i := 1; i <= curvePoints && points[len(points)-1].Y > 0; i++ {
 		dose := top * float64(i) / curvePoints
-		point := plotter.XY{X: dose, Y: h.V(dose)}
-		if n := len(points); n > 1 && points[n-2].Y == point.Y {
-			points = points[:n-1] // a level stretch needs only its ends
-		}
-		points = append(points, point)
+		points = extend(points, plotter.XY{X: dose, Y: h.V(dose)})
 	}
 	return points
 }
 
-// lanes draws each goal's membership function under the curves, on their dose axis.
-type lanes []lane
-
-type lane struct {
-	structure dosestats.Structure
-	colour    color.RGBA
-}
-
-func (l lanes) height() vg.Length {
-	if len(l) == 0 {
-		return 0
+func extend(points plotter.XYs, next plotter.XY) plotter.XYs {
+	if n := len(points); n > 1 && points[n-2].Y == next.Y {
+		points = points[:n-1] // a level stretch needs only its ends
 	}
-	return vg.Length(len(l))*laneHeight + margin
+	return append(points, next)
 }
 
-// Plot implements plot.Plotter.
-func (l lanes) Plot(c draw.Canvas, p *plot.Plot) {
-	toX, toY := p.Transforms(&c)
-	letters := lettering(9)
-	letters.YAlign = draw.YCenter
-	for i, lane := range l {
-		const peak = laneHeight - 3
-		floor, goal := toY(0)-margin/2-vg.Length(i+1)*laneHeight, lane.structure.Goal
-		// A corner off the axis moves to the axis's end, at the membership there.
-		corner := func(dose, membership float64) vg.Point {
-			if inside := math.Max(0, math.Min(dose, p.X.Max)); inside != dose {
-				dose, membership = inside, goal.Membership(inside)
-			}
-			return vg.Point{X: toX(dose), Y: floor + peak*vg.Length(membership)}
-		}
-		outline := []vg.Point{corner(goal.A, 0), corner(goal.B, 1), corner(goal.C, 1), corner(goal.D, 0)}
-		shape := slices.Concat([]vg.Point{{X: outline[0].X, Y: floor}}, outline, []vg.Point{{X: outline[3].X, Y: floor}})
-		c.FillPolygon(color.NRGBA{lane.colour.R, lane.colour.G, lane.colour.B, 0x40}, shape)
-		c.StrokeLines(draw.LineStyle{Color: lane.colour, Width: 0.9}, outline)
+func hasScenarios(s dosestats.Structure) bool {
+	return len(s.Doses) > 0 && len(s.Doses[0].Scenarios) > 0
+}
 
-		// The label goes beside the shape if there is room, and else on it.
-		label := shorten("goal: "+astext.Line(lane.structure.Name), letters, c.Size().X/2)
-		at, room := vg.Point{X: c.Min.X + legendGap, Y: floor + peak/2}, roomFor(label, letters)+legendGap
-		if outline[0].X-room > c.Min.X {
-			at.X = outline[0].X - room
-		} else if outline[3].X+room < c.Max.X {
-			at.X = outline[3].X + legendGap
+// band fills the space between the lowest and the highest histogram of a dose's scenarios.
+func band(d dosestats.Dose, top float64, colour color.RGBA) *plotter.Polygon {
+	var upper, lower plotter.XYs
+	for i := 0; i <= curvePoints; i++ {
+		dose := top * float64(i) / curvePoints
+		least, most := d.Histogram.V(dose), d.Histogram.V(dose)
+		for _, h := range d.Scenarios {
+			least, most = min(least, h.V(dose)), max(most, h.V(dose))
 		}
-		c.FillText(letters, at, label)
+		lower, upper = extend(lower, plotter.XY{X: dose, Y: least}), extend(upper, plotter.XY{X: dose, Y: most})
 	}
+	slices.Reverse(lower)
+	return &plotter.Polygon{XYs: []plotter.XYs{append(upper, lower...)}, Color: tint(colour)}
 }
+
+func tint(c color.RGBA) color.NRGBA { return color.NRGBA{c.R, c.G, c.B, 0x40} }

@@ -22,18 +22,24 @@ type legend struct {
 }
 
 type legendEntry struct {
-	label string
-	style draw.LineStyle
-	at    vg.Point
+	label  string
+	sample func(c draw.Canvas, middle vg.Point)
+	at     vg.Point
 }
 
 func (l *legend) add(label string, style draw.LineStyle) {
+	l.addSample(label, func(c draw.Canvas, at vg.Point) {
+		c.StrokeLine2(style, at.X-legendSample/2, at.Y, at.X+legendSample/2, at.Y)
+	})
+}
+
+func (l *legend) addSample(label string, sample func(c draw.Canvas, middle vg.Point)) {
 	label = shorten(astext.Line(label), lettering(legendSize), l.width/2-legendSample-legendGap)
 	width := legendSample + legendGap + roomFor(label, lettering(legendSize))
 	if l.next.X+width > l.width {
 		l.newRow()
 	}
-	l.entries = append(l.entries, legendEntry{label, style, l.next})
+	l.entries = append(l.entries, legendEntry{label, sample, l.next})
 	l.next.X += width + 2*legendGap
 }
 
@@ -47,7 +53,7 @@ func (l *legend) draw(c draw.Canvas) draw.Canvas {
 	letters.YAlign = draw.YCenter
 	for _, e := range l.entries {
 		x, y := c.Max.X-l.width+e.at.X, c.Max.Y-e.at.Y-legendRow/2
-		c.StrokeLine2(e.style, x, y, x+legendSample, y)
+		e.sample(c, vg.Point{X: x + legendSample/2, Y: y})
 		c.FillText(letters, vg.Point{X: x + legendSample + legendGap, Y: y + 1}, e.label)
 	}
 	return draw.Crop(c, 0, 0, 0, -l.height())

@@ -4,24 +4,28 @@ import (
 	"fmt"
 	"html/template"
 	"slices"
+	"strconv"
 
+	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
 )
 
 // page is what the template of report.html is given. A section with nothing to show is left out.
 type page struct {
 	*Report
-	Verdict             verdict
-	Histograms          []template.HTML
-	HasPlan             bool
-	Clipped             bool // the figures leave out structures or plans
-	Goals               *table
-	Doses, Plans        *table
-	Thesis, Criteria    *table
-	Convergence         []template.HTML
-	Phases              []phase
-	Flags               []string
-	Widened, WidenedFor string
+	Verdict                  verdict
+	Histograms               []template.HTML
+	HasPlan                  bool
+	Clipped                  bool // the figures leave out structures or plans
+	Scorecard, Goals, Passes *table
+	HasBands, HasStages      bool
+	Doses, Plans             *table
+	Thesis, Criteria         *table
+	Convergence              []template.HTML
+	Phases                   []phase
+	Flags                    []string
+	Widened, WidenedFor      string
 }
 
 type phase struct {
@@ -31,11 +35,13 @@ type phase struct {
 
 func (r *Report) page(panels []figure) *page {
 	p := &page{
-		Report: r, Verdict: r.verdict(), Histograms: inline(panels), Goals: r.goals(), Doses: r.doses(), Plans: r.plans(),
-		HasPlan: r.hasPlan(), Clipped: len(r.Appraisal.Structures) > maxStructures || len(r.Appraisal.Plans) > len(dashes),
+		Report: r, Verdict: r.verdict(), Histograms: inline(panels), Scorecard: r.scorecard(), Goals: r.goals(), Doses: r.doses(), Plans: r.plans(),
+		HasBands: slices.ContainsFunc(r.Appraisal.Structures, hasScenarios),
+		HasPlan:  r.hasPlan(), Clipped: len(r.Appraisal.Structures) > maxStructures || len(r.Appraisal.Plans) > len(dashes),
 	}
 	if result := r.Result; result != nil {
-		p.Convergence, p.Phases = inline(r.convergence()), phases(result.Seconds)
+		p.Convergence, p.Passes, p.Phases = inline(r.convergence()), passes(result.Passes), phases(result.Seconds)
+		p.HasStages = len(stages(r.History)) > 1
 		if result.Method != "" { // else the solver was never reached
 			p.Flags = result.Flags()
 		}
@@ -57,19 +63,54 @@ func inline(figures []figure) (elements []template.HTML) {
 }
 
 func (r *Report) goals() *table {
-	t := newTable(3, "Structure", "Ideal", "Allowed", "Voxels", "Left out")
+	t := newTable(4, "Structure", "For", "Ideal", "Allowed", "Voxels", "Left out")
 	for _, s := range r.Appraisal.Structures {
-		if !s.InProtocol {
+		var group []row
+		for _, goal := range s.Goals {
+			group = append(group, goalRows(goal)...)
+		}
+		if group == nil {
 			continue
 		}
-		ideal, allowed := inWords(s.Goal)
-		goal := row{Cells: []cell{label(s.Name), label(ideal), label(allowed), count(s.Voxels), count(s.LeftOut)}}
-		if r.Result != nil && slices.Contains(r.Result.Conflict, s.Name) {
-			goal.Class, goal.Cells[0].Text = "infeasible", s.Name+" (in conflict)"
+		first := &group[0]
+		first.Cells[0], first.Cells[4], first.Cells[5] = label(s.Name), count(s.Voxels), count(s.LeftOut)
+		if s.Overlapped() {
+			first.Cells[4].Text = fmt.Sprintf("%d of %d", s.GoalVoxels, s.Voxels)
 		}
-		t.Groups = append(t.Groups, []row{goal})
+		if r.Result != nil && slices.Contains(r.Result.Conflict, s.Name) {
+			first.Class, first.Cells[0].Text = "infeasible", s.Name+" (in conflict)"
+		}
+		t.Groups = append(t.Groups, group)
 	}
 	return t
+}
+
+// goalRows words a goal's shape, and its cost on the mean dose.
+func goalRows(goal protocol.Goal) (rows []row) {
+	add := func(ofMean bool, ideal, allowed string) {
+		subject := "each voxel"
+		if ofMean {
+			subject = "the mean"
+		}
+		if goal.AllScenarios {
+			subject += ", in every scenario"
+		}
+		rows = append(rows, row{Cells: []cell{label(""), label(subject), label(ideal), label(allowed), {}, {}}})
+	}
+	if goal.Dose != fuzzy.Any() || goal.MeanWeight == 0 {
+		ideal, allowed := inWords(goal.Dose)
+		add(goal.OfMean, ideal, allowed)
+	}
+	switch {
+	case goal.MeanWeight == 0:
+	case goal.MeanFrom > 0:
+		add(true, fmt.Sprintf("%.6g Gy", goal.MeanFrom), "any dose")
+	case goal.MeanWeight < 0:
+		add(true, "as high as it can be", "any dose")
+	default:
+		add(true, "as low as it can be", "any dose")
+	}
+	return rows
 }
 
 func (r *Report) doses() *table {
@@ -94,7 +135,7 @@ func (r *Report) doses() *table {
 		}
 		t.Groups = append(t.Groups, group)
 	}
-	return t
+	return t.dropEmptyColumns()
 }
 
 // planClass sets a solve's reference in the background.
@@ -109,12 +150,24 @@ func (r *Report) plans() *table {
 	t := newTable(1, "Plan", "Objective", "Beamlets", "Off", "At the bound", "Largest weight", "Roughness")
 	for k, plan := range r.Appraisal.Plans {
 		share := func(n int) cell {
+			if plan.Weights == nil {
+				return cell{Text: noValue}
+			}
 			return cell{Text: fmt.Sprintf("%d (%.1f%%)", n, 100*float64(n)/float64(len(plan.Weights)))}
 		}
 		t.Groups = append(t.Groups, []row{{r.planClass(k), []cell{
 			label(plan.Name), number("%.7g", plan.Objective), count(len(plan.Weights)), share(plan.Fluence.Off), share(plan.Fluence.AtBound),
 			number("%.5g", plan.Fluence.Max), number("%.3f", plan.Fluence.Roughness),
 		}}})
+	}
+	return t.dropEmptyColumns()
+}
+
+func passes(all []resultfile.Pass) *table {
+	t := newTable(3, "Pass", "Purpose", "Status", "Objective", "Lower bound", "Iterations", "Seconds")
+	for i, p := range all {
+		t.add(label(strconv.Itoa(i+1)), cell{Text: p.Purpose, Class: "text wide"}, label(string(p.Status)),
+			number("%.7g", p.Objective), number("%.7g", p.LowerBound), count(p.Iterations), number("%.2f", resultfile.Number(p.Seconds)))
 	}
 	return t
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"fuzzyrt/internal/goal/fuzzy"
@@ -65,6 +66,28 @@ func newTable(labels int, headings ...string) *table {
 
 func (t *table) add(cells ...cell) { t.Groups = append(t.Groups, []row{{Cells: cells}}) }
 
+// dropEmptyColumns removes the columns that hold no value, from a table with one row of headings.
+func (t *table) dropEmptyColumns() *table {
+	headings := &t.Head[0].Cells
+	var rows []*row
+	for _, group := range t.Groups {
+		for k := range group {
+			if len(group[k].Cells) == len(*headings) {
+				rows = append(rows, &group[k])
+			}
+		}
+	}
+	for i := len(*headings) - 1; i >= 0; i-- {
+		if !slices.ContainsFunc(rows, func(r *row) bool { return r.Cells[i].Text != "" && r.Cells[i].Text != noValue }) {
+			*headings = slices.Delete(*headings, i, i+1)
+			for _, r := range rows {
+				r.Cells = slices.Delete(r.Cells, i, i+1)
+			}
+		}
+	}
+	return t
+}
+
 // inWords gives the doses that meet a goal in full, and those that it allows at all.
 func inWords(goal fuzzy.Number) (ideal, allowed string) {
 	span := func(from, to float64) string {
@@ -80,5 +103,20 @@ func inWords(goal fuzzy.Number) (ideal, allowed string) {
 		}
 		return fmt.Sprintf("%.6g to %.6g Gy", from, to)
 	}
-	return span(goal.B, goal.C), span(goal.A, goal.D)
+	ideal, allowed = span(goal.B, goal.C), span(goal.A, goal.D)
+	switch below, above := openBelow(goal), openAbove(goal); {
+	case below && above:
+		allowed += "; a miss costs its square"
+	case below:
+		allowed += "; a shortfall costs its square"
+	case above:
+		allowed += "; an excess costs its square"
+	}
+	return ideal, allowed
+}
+
+// openBelow and openAbove report whether a goal has a ramp without an outer corner on that side.
+func openBelow(goal fuzzy.Number) bool { return goal.HasLower() && math.IsInf(goal.A, -1) }
+func openAbove(goal fuzzy.Number) bool {
+	return goal.HasUpper() && math.IsInf(goal.D, 1)
 }

@@ -6,6 +6,9 @@ import "fuzzyrt/internal/solver/solution"
 type Criterion struct {
 	Structure string   `json:"structure"`
 	Require   string   `json:"require"`
+	Metric    string   `json:"metric"` // such as D95% or Mean
+	AtLeast   bool     `json:"at_least"`
+	Limit     Number   `json:"limit"`
 	Priority  int      `json:"priority"`
 	Aim       *float64 `json:"aim,omitempty"`
 	Wish      bool     `json:"wish,omitempty"` // every plan meets the requirement, so only the aim counts

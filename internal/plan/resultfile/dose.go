@@ -5,12 +5,16 @@ type Structure struct {
 	Name       string `json:"name"`
 	Voxels     int    `json:"voxels"`      // of the whole contour
 	GoalVoxels int    `json:"goal_voxels"` // those that overlaps leave to its goals
+	GoalCount  int    `json:"goals"`
 	LeftOut    int    `json:"left_out"`
 	NonZeros   int    `json:"non_zeros"`
 	InProtocol bool   `json:"in_protocol"`
 	Target     bool   `json:"target"`
 	Prescribed Number `json:"prescribed"` // the dose that V95 refers to
 }
+
+// Overlapped reports whether the structure has goals that act on only a part of its contour.
+func (s Structure) Overlapped() bool { return s.GoalCount > 0 && s.GoalVoxels != s.Voxels }
 
 // Statistics is what a plan gives a structure. Doses are in Gy. What does not apply is unknown.
 type Statistics struct {
@@ -29,6 +33,12 @@ type Statistics struct {
 	Surprise   Number `json:"mean_surprise"`
 	Outside    int    `json:"outside_support"` // voxels whose surprise is infinite
 }
+
+// leastCoverage is the V95, in percent, below which a target is underdosed.
+const leastCoverage = 95
+
+// Underdosed reports whether the structure is a target that gets too little of its prescribed dose.
+func (s Statistics) Underdosed() bool { return s.V95 < leastCoverage }
 
 // NoStatistics returns the statistics of a dose that is not known.
 func NoStatistics() Statistics {

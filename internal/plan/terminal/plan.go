@@ -3,6 +3,7 @@ package terminal
 import (
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 
@@ -11,14 +12,24 @@ import (
 	"fuzzyrt/internal/solver/solution"
 )
 
-// Progress returns a callback that writes a line per iteration, under a heading.
+// Progress returns a callback that writes a line per iteration, under a heading for each stage.
 func Progress(w io.Writer) func(solution.Iteration) {
 	const layout = "%4s  %15s  %15s  %8s  %5s  %8s\n"
-	heading := fmt.Sprintf(layout, "iter", "objective", "lower bound", "gap", "step", "time")
+	begun, stage := false, ""
 	return func(it solution.Iteration) {
+		heading := ""
+		if !begun || it.Stage != stage {
+			if begun {
+				heading = "\n"
+			}
+			if it.Stage != "" {
+				heading += astext.Line(it.Stage) + "\n"
+			}
+			heading += fmt.Sprintf(layout, "iter", "objective", "lower bound", "gap", "step", "time")
+		}
+		begun, stage = true, it.Stage
 		fmt.Fprintf(w, "%s"+layout, heading, strconv.Itoa(it.Number), number("%.9g", it.Objective), number("%.9g", it.LowerBound),
 			number("%.1e", it.Gap), number("%.3f", it.PrimalStep), number("%.2fs", it.Elapsed.Seconds()))
-		heading = ""
 	}
 }
 
@@ -31,17 +42,21 @@ func Warnings(warnings []string) string {
 	return text.String()
 }
 
-// Result gives the tables of doses, as far as there are any, and the verdict.
+// Result gives the scorecard and the tables of doses, as far as there are any, and the verdict.
 func Result(r *resultfile.Result) string {
-	var sections []string
+	var sections, notes []string
+	if len(r.Criteria) > 0 && r.Fluence != nil {
+		sections = append(sections, scorecard(r.Criteria))
+	}
 	rows := [][]string{append([]string{"structure", "voxels", "left out"}, doseHeadings...)}
 	for _, s := range r.Structures {
 		if s.Mean.Finite() {
 			rows = append(rows, append([]string{structureName(s.Structure), strconv.Itoa(s.Voxels), strconv.Itoa(s.LeftOut)}, doses(s.Statistics)...))
+			notes = append(notes, overlap(s.Structure))
 		}
 	}
 	if len(rows) > 1 {
-		sections = append(sections, Table("lrr"+doseAlignment, rows)+footnote(r.Structures[len(r.Structures)-1].Structure),
+		sections = append(sections, Table("lrr"+doseAlignment, rows)+footnote(r.Structures[len(r.Structures)-1].Structure)+strings.Join(notes, ""),
 			fmt.Sprintf("fluence: %d of %d beamlets off, %d at the bound, roughness %s\n",
 				r.Fluence.Off, r.Beamlets, r.Fluence.AtBound, r.Fluence.Roughness.Text("%.3f")))
 	}
@@ -78,6 +93,14 @@ func footnote(last resultfile.Structure) string {
 	return "* not in the protocol\n"
 }
 
+// overlap is a line for a structure whose goals act on fewer voxels than its doses are given for.
+func overlap(s resultfile.Structure) string {
+	if !s.Overlapped() {
+		return ""
+	}
+	return fmt.Sprintf("%s: the doses are of all %d voxels; overlaps leave %d to its goals\n", astext.Line(s.Name), s.Voxels, s.GoalVoxels)
+}
+
 func thesis(t *resultfile.Thesis) string {
 	rows := [][]string{{"last iterate", "mean ξ (Gy)", "mean A x (Gy)"}}
 	for _, s := range t.Structures {
@@ -97,24 +120,43 @@ func Verdict(r *resultfile.Result) string {
 		return fmt.Sprintf("infeasible: no plan meets the goals of %s with a fluence of at most %g; widen their outer corners (%s)",
 			astext.Line(strings.Join(r.Conflict, " and ")), r.MaxFluence, effort)
 	}
+	if len(r.Criteria) > 0 && r.Fluence != nil {
+		if len(r.Passes) > 1 {
+			effort = fmt.Sprintf("%d passes, %s", len(r.Passes), effort)
+		}
+		return fmt.Sprintf("%s: %s (%s)", r.Outcome(), resultfile.Scorecard(r.Criteria).Tally(), effort)
+	}
 	return fmt.Sprintf("%s: objective %s, lower bound %s, gap %s (%s)",
 		r.Outcome(), r.Objective.Text("%.9g"), r.LowerBound.Text("%.9g"), r.RelativeGap.Text("%.1e"), effort)
 }
 
-// Evaluation sets the doses of plans side by side, and then their objectives.
+// Evaluation sets plans side by side: their scorecards, their doses, and then their objectives.
 func Evaluation(e *resultfile.Evaluation) string {
-	structures := e.Plans[0].Structures
+	structures, notes := e.Plans[0].Structures, ""
 	rows := [][]string{append([]string{"structure", "plan"}, doseHeadings...)}
 	for i, s := range structures {
 		name := structureName(s.Structure)
 		for _, plan := range e.Plans {
 			rows, name = append(rows, append([]string{name, plan.Name}, doses(plan.Structures[i].Statistics)...)), ""
 		}
+		notes += overlap(s.Structure)
 	}
-	plans := [][]string{{"plan", "objective", "off", "at the bound", "roughness"}}
+	plans := [][]string{{"plan", "objective", "off", "at the bound", "roughness", "scorecard"}}
 	for _, plan := range e.Plans {
-		plans = append(plans, []string{plan.Name, fmt.Sprintf("%.9g", plan.Objective),
-			strconv.Itoa(plan.Fluence.Off), strconv.Itoa(plan.Fluence.AtBound), plan.Fluence.Roughness.Text("%.3f")})
+		objective := plan.Objective.Text("%.9g")
+		if math.IsInf(float64(plan.Objective), 1) {
+			objective = "+Inf"
+		}
+		off, atBound := "-", "-" // of a plan that is only a dose
+		if plan.Fluence.Max.Finite() {
+			off, atBound = strconv.Itoa(plan.Fluence.Off), strconv.Itoa(plan.Fluence.AtBound)
+		}
+		plans = append(plans, []string{plan.Name, objective, off, atBound,
+			plan.Fluence.Roughness.Text("%.3f"), resultfile.Scorecard(plan.Criteria).Tally().String()})
 	}
-	return Table("ll"+doseAlignment, rows) + footnote(structures[len(structures)-1].Structure) + "\n" + Table("lrrrr", plans)
+	text := Table("ll"+doseAlignment, rows) + footnote(structures[len(structures)-1].Structure) + notes + "\n" + filledTable("lrrrrl", plans)
+	if len(e.Plans[0].Criteria) > 0 {
+		return scorecards(e.Plans) + "\n" + text
+	}
+	return text
 }

@@ -3,6 +3,7 @@ package terminal
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -31,6 +32,19 @@ func Table(align string, rows [][]string) string {
 		text.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n")
 	}
 	return text.String()
+}
+
+// filledTable is Table without the columns that are empty below their heading.
+func filledTable(align string, rows [][]string) string {
+	for i := len(align) - 1; i >= 0; i-- {
+		if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[i] != "" }) {
+			align = align[:i] + align[i+1:]
+			for k, row := range rows {
+				rows[k] = slices.Delete(row, i, i+1)
+			}
+		}
+	}
+	return Table(align, rows)
 }
 
 // number formats a finite value, and gives a dash for any other.

@@ -1,0 +1,33 @@
+package terminal
+
+import (
+	"strconv"
+
+	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/plan/resultfile"
+)
+
+// scorecard lists a solve's criteria, and says what stands in the way of those that fail.
+func scorecard(card resultfile.Scorecard) string {
+	text := scorecards([]resultfile.EvaluatedPlan{{Criteria: card}})
+	for _, failure := range card.Failures() {
+		text += astext.Line(failure.Shortfall()) + "\n"
+	}
+	return text
+}
+
+// scorecards has a line for each criterion and plan.
+func scorecards(plans []resultfile.EvaluatedPlan) string {
+	rows := [][]string{{"structure", "criterion", "aim", "priority", "plan", "value", "result", "worst scenario"}}
+	for i, c := range plans[0].Criteria {
+		asked := []string{c.Structure, c.Asked(), c.Aimed(), strconv.Itoa(c.Priority)}
+		for _, plan := range plans {
+			own, scenario := plan.Criteria[i], ""
+			if own.WorstScenario > 0 {
+				scenario = strconv.Itoa(own.WorstScenario)
+			}
+			rows, asked = append(rows, append(asked, plan.Name, own.Measured(), own.Outcome(), scenario)), make([]string, len(asked))
+		}
+	}
+	return filledTable("llrrlrlr", rows)
+}
