@@ -120,6 +120,40 @@ func (a *array) next() float64 {
 	return a.number.Decode(bytes)
 }
 
+// fill is next for many numbers.
+func (a *array) fill(into []float64) {
+	size := a.number.Size
+	for len(into) > 0 && size >= 4 && !a.number.BigEndian && a.number.Kind != raw.Unsigned {
+		bytes, _ := a.data.Peek(min(len(into)*size, a.data.Size()))
+		some := into[:len(bytes)/size]
+		if len(some) == 0 {
+			break // next says why
+		}
+		decodeLittleEndian(some, bytes, a.number)
+		_, _ = a.data.Discard(len(some) * size) // they are buffered
+		into = into[len(some):]
+	}
+	for k := range into {
+		into[k] = a.next()
+	}
+}
+
+// decodeLittleEndian is for floats and signed integers of 4 or 8 bytes.
+func decodeLittleEndian(into []float64, bytes []byte, t raw.Type) {
+	for k := range into {
+		switch {
+		case t.Kind == raw.Signed && t.Size == 4:
+			into[k] = float64(int32(binary.LittleEndian.Uint32(bytes[4*k:])))
+		case t.Kind == raw.Signed:
+			into[k] = float64(int64(binary.LittleEndian.Uint64(bytes[8*k:])))
+		case t.Size == 4:
+			into[k] = float64(math.Float32frombits(binary.LittleEndian.Uint32(bytes[4*k:])))
+		default:
+			into[k] = math.Float64frombits(binary.LittleEndian.Uint64(bytes[8*k:]))
+		}
+	}
+}
+
 // halfFloat decodes IEEE 754 binary16.
 func halfFloat(bits uint16) float64 {
 	sign, exponent, fraction := 1-2*float64(bits>>15), int(bits>>10&31), float64(bits&1023)
