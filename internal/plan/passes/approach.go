@@ -42,33 +42,41 @@ func (p *planner) lowerLevel(d demand, e effort, comeNear bool) bool {
 	knee, strength := d.Level()-side*margin*scale, firstStrength
 	explored := !comeNear || !e.required
 	for round := 0; round < e.rounds; round++ {
-		before, pushes := d.excess(p.best), p.pushes(d, knee, strength, 1)
+		from, pushes := p.worstBound(d, p.guide), p.pushes(d, knee, strength, 1)
 		trial := p.solve(pass{purpose: p.purpose([]demand{d}, e), terms: append(p.limits(p.held), pushes...)})
 		if p.offer(trial, []demand{d}); trial == nil || p.best.meets(d) {
 			break
 		}
+		strength = fullStrength
 		sum, squares := p.excesses(pushes, trial)
-		floor := knee + side*squares/max(sum, math.SmallestNonzeroFloat64)
-		beyondReach := side*(floor-d.Level()) > 0
-		if beyondReach && !comeNear && round > 0 {
-			break
+		reached := p.worstBound(d, trial)
+		floor, gain := knee+side*squares/sum, side*(from-reached)
+		if os.Getenv("DEBUG") != "" {
+			fmt.Fprintf(os.Stderr, "##     knee %.3f floor %.3f push %.3g\n", knee, floor, pushes[0].Weight*squares/p.price)
 		}
-		if beyondReach && !explored {
-			if explored = true; p.explore(d, knee) {
-				continue
+		switch blocked := pushes[0].Weight*squares > p.price; {
+		case !blocked: // only the quality objective held it back
+			knee = reached - side*max(side*(reached-knee), 2*gain)
+		case side*(floor-d.Level()) <= 0:
+			knee = (knee + d.Level()) / 2
+		case !comeNear:
+			return false
+		case !explored:
+			explored = true
+			p.explore(d, knee)
+			fallthrough
+		default:
+			if side*(reached-floor) < 2*e.precision*scale && gain < 2*e.precision*scale {
+				return false
+			}
+			// A new ranking can do better than the floor, so the knee stays a little short of it.
+			knee = floor - side*max(side*(floor-knee)*env("BACK", 0.25), e.precision*scale)
+			if explored && side*(p.worstBound(d, p.guide)-reached) < 0 {
+				knee += p.worstBound(d, p.guide) - reached
 			}
 		}
-		spread := side * (p.worstBound(d, trial) - floor)
-		if os.Getenv("DEBUG") != "" {
-			fmt.Fprintf(os.Stderr, "##     knee %.3f floor %.3f spread %.3f\n", knee, floor, spread)
-		}
-		if round > 0 && beyondReach && spread < 2*e.precision*scale && before-d.excess(p.best) < 2*e.precision*scale {
-			break
-		}
-		// A new ranking can do better than the floor, so the knee stays a little short of it.
-		knee, strength = floor-side*max(math.Abs(floor-knee)*env("BACK", 0.15), e.precision*scale), fullStrength
-		if !beyondReach {
-			knee = d.Level() - side*math.Abs(d.Level()-knee)/2
+		if farthest := d.Level() - side*margin*scale; side*(knee-farthest) < 0 {
+			knee = farthest
 		}
 	}
 	return p.best.meets(d)

@@ -41,9 +41,9 @@ type Anatomy struct {
 	Smoothing  *sparse.Matrix // nil if there is none
 
 	// Tissue is every voxel of a case on a grid, and Distances gives the mm from each to the nearest
-	// of a structure. They are nil for any other case.
+	// of a structure. They are nil where the case does not say.
 	Tissue    *dataset.Region
-	Distances func(structure int) []float64
+	Distances func(structure int) []float32
 }
 
 // Structure is a whole contour in the nominal scenario.
@@ -228,11 +228,15 @@ func (b *builder) addTissue(targets []target) {
 		return
 	}
 	b.addMean(outside, tissueWeight*float64(len(outside.Rows))/b.targetVoxels)
+	b.add(*b.Anatomy.Tissue, fuzzy.AtMost(hotSpot*b.dose, math.Inf(1)), hotSpotWeight/b.targetVoxels)
+	if b.Anatomy.Distances == nil {
+		return
+	}
 	const levels = 20 // to which the expected dose is rounded up, since a goal is one number
 	expected := make([]float64, outside.Matrix.Rows)
 	for _, t := range targets {
 		for row, mm := range b.Anatomy.Distances(t.structure) {
-			expected[row] = max(expected[row], t.dose*(1-(1-fallTo)*min(mm/fallWithin, 1)))
+			expected[row] = max(expected[row], t.dose*(1-(1-fallTo)*min(float64(mm)/fallWithin, 1)))
 		}
 	}
 	var bands [levels + 1][]int32
@@ -245,7 +249,6 @@ func (b *builder) addTissue(targets []target) {
 			b.add(dataset.Region{Dose: outside.Dose, Rows: rows}, fuzzy.AtMost(b.dose*float64(level)/levels, math.Inf(1)), spillWeight/b.targetVoxels)
 		}
 	}
-	b.add(*b.Anatomy.Tissue, fuzzy.AtMost(hotSpot*b.dose, math.Inf(1)), hotSpotWeight/b.targetVoxels)
 }
 
 // addSmoothing measures steps against the uniform fluence that gives the first target its dose.

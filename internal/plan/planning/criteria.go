@@ -3,7 +3,6 @@ package planning
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"fuzzyrt/internal/base/sparse"
@@ -12,6 +11,7 @@ import (
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/derived"
 )
 
 // hasCriteria reports whether the plan is made by passes.
@@ -70,7 +70,11 @@ func (s *Setup) anatomy(ctx context.Context, o solver.Options, skipOthers bool) 
 	}
 	if rows != nil {
 		a.Tissue = &tissue
-		a.Distances = func(index int) []float64 { return sparse.Gather(distances(c, c.Structures[index].Contour), rows) }
+	}
+	if rows != nil && derived.HasDistances(c.Space) {
+		a.Distances = cached(func(index int) []float32 {
+			return sparse.Gather(derived.Distances(c.Space, derived.Mask(c.Space, c.Structures[index].Contour)), rows)
+		})
 	}
 	return a
 }
@@ -93,30 +97,12 @@ func (s *Setup) automaticSmoothing(ctx context.Context, o solver.Options) *spars
 	return smoothing
 }
 
-func distances(c *dataset.Case, from []int32) []float64 {
-	g := c.Space.Grid
-	at := func(i int32) [3]float64 {
-		return [3]float64{float64(int(i)%g.Size[0]) * g.Step[0], float64(int(i)/g.Size[0]%g.Size[1]) * g.Step[1], float64(int(i)/g.Size[0]/g.Size[1]) * g.Step[2]}
-	}
-	var points [][3]float64
-	for k, i := range from {
-		if k == 0 || k == len(from)-1 || from[k-1] != i-1 || from[k+1] != i+1 || k%2 == 0 {
-			points = append(points, at(i))
+func cached(find func(int) []float32) func(int) []float32 {
+	found := map[int][]float32{}
+	return func(index int) []float32 {
+		if found[index] == nil {
+			found[index] = find(index)
 		}
+		return found[index]
 	}
-	out := slices.Repeat([]float64{1e9}, c.Space.Rows)
-	for _, s := range c.Structures {
-		for _, i := range s.Contour {
-			if p := at(i); out[i] == 1e9 {
-				best := 1e9
-				for _, q := range points {
-					if d := (p[0]-q[0])*(p[0]-q[0]) + (p[1]-q[1])*(p[1]-q[1]) + (p[2]-q[2])*(p[2]-q[2]); d < best {
-						best = d
-					}
-				}
-				out[i] = math.Sqrt(best)
-			}
-		}
-	}
-	return out
 }

@@ -8,6 +8,7 @@ import (
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/dosestats"
+	"fuzzyrt/internal/plan/fluencefile"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/solution"
 )
@@ -29,6 +30,7 @@ type Plan struct {
 	widening  *resultfile.Widening
 	passes    []resultfile.Pass
 	obstacles []*resultfile.Obstacle // per criterion
+	layout    fluencefile.Layout
 	conflict  []string
 	stated    []string // the name of each of the problem's structures
 }
@@ -36,6 +38,7 @@ type Plan struct {
 // describe adds to a result what it means for the case.
 func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 	p.Protocol, p.width, p.widening = s.Protocol, s.Case.Width, widen(s, p.Widening)
+	p.layout = fluencefile.LayoutOf(s.Case)
 	for _, structure := range s.Problem.Structures {
 		p.stated = append(p.stated, structure.Name)
 	}

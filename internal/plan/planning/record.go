@@ -15,7 +15,7 @@ func (p *Plan) Record() *resultfile.Result {
 		Settings: resultfile.Settings{
 			Backend: p.Backend, ISA: p.ISA, Threads: p.Threads, Method: p.Method, Centering: p.Centering, Start: p.Start,
 			Precision: p.Precision, Tolerance: p.Tolerance, MaxIterations: p.job.Options.MaxIterations,
-			MaxMemory: p.job.Options.MaxMemory, TimeLimit: p.job.TimeLimit.Seconds(),
+			StartFrom: p.job.StartFrom, MaxMemory: p.job.Options.MaxMemory, TimeLimit: p.job.TimeLimit.Seconds(),
 		},
 		Seconds:    p.seconds(),
 		Warnings:   append([]string{}, p.Warnings...),

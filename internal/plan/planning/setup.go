@@ -47,7 +47,10 @@ func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	if p = cmp.Or(p, in.Protocol, builtinFor(in.Case)); p == nil || p.Draft {
 		return draftSetup(in.Case, draft.New(in.Case))
 	}
-	c, err := plain.Attach(context.Background(), in.Case, p)
+	c, err := in.Under(p)
+	if err == nil {
+		c, err = plain.Attach(context.Background(), c, p)
+	}
 	if err != nil {
 		return nil, err
 	}

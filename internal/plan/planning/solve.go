@@ -55,9 +55,13 @@ func (r *run) solve(c source.Input) (*Plan, error) {
 	if err := options.CheckMemory(setup.Size()); err != nil {
 		return nil, err
 	}
+	guess, err := r.job.guess(r.reading, setup.Case)
+	if err != nil && r.reading.Err() == nil {
+		return nil, err
+	}
 	identify := startIdentifying(r.reading, setup.Case)
 	err = setup.Load(r.reading, options.Threads)
-	if err == nil && options.NeedsStart() {
+	if setup.Problem.Guess = guess; err == nil && options.NeedsStart() {
 		err = setup.loadStart(r.reading)
 	}
 	var plan *Plan

@@ -35,6 +35,8 @@ type Case struct {
 	Beams  []Beam    // nil if the file does not tell its beams apart
 	Places []Beamlet // one per beamlet; nil without Beams
 
+	Choice *Choice // nil unless the case has only some of the file's beams
+
 	// CT reads the image, in Hounsfield units; nil if there is none.
 	CT func(context.Context) (*Image, error)
 	// Smoothing reads the symmetric Beamlets×Beamlets smoothing matrix; nil if there is none.

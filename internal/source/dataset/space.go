@@ -40,4 +40,6 @@ type Space struct {
 	// Influence reads and checks the matrix of each scenario, the nominal one first, in Gy over the
 	// whole course. The caller owns it, and may change it. Each is safe for concurrent use.
 	Influence []func(context.Context) (*sparse.Matrix, error)
+	// ReferenceDose reads the dose in each row of the file's own plan, where that has no fluence; may be nil.
+	ReferenceDose func(context.Context) ([]float64, error)
 }
