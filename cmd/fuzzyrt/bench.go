@@ -12,10 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"fuzzyrt/internal/base/fault"
-	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/run/benchmark"
 	"fuzzyrt/internal/solver"
-	"fuzzyrt/internal/source/phantom/recipe"
 	"fuzzyrt/internal/source/thesistables"
 )
 
@@ -32,7 +30,7 @@ type benchFlags struct {
 
 func benchCommand() *cobra.Command {
 	var asked benchFlags
-	suite := benchmark.Suite{Terms: benchmark.Terms{Protocol: protocol.HeadAndNeck, Tolerance: solver.DefaultTolerance}, Repeats: 3}
+	suite := benchmark.Suite{Terms: benchmark.Terms{Tolerance: solver.DefaultTolerance}, Repeats: 3}
 	command := &cobra.Command{
 		Use:   "bench [CASE...]",
 		Short: "Time the solver on cases or phantoms",
@@ -42,11 +40,12 @@ kernel's share of this machine's GEMM rate and memory bandwidth. After every run
 table.txt, bench.json and benchstat.txt. A LIST has commas between its items.
 
 Exit status:
-  0  every run ended with a proof
+  0  every run came to its end: optimal, infeasible, met or unmet
   1  a run failed, or a backend is missing
   2  bad usage or input
   4  a run, or the benchmark, was stopped`,
 		Example: `  fuzzyrt bench --like 5
+  fuzzyrt bench --whole-body --threads 1,2,4
   fuzzyrt bench TROTS/Head-and-Neck_*.mat --backend go,openblas --threads 1,2,4
   fuzzyrt bench --like 1 --voxel-scale 10 --repeats 1 --out ten-times`,
 		ValidArgsFunction: cobra.FixedCompletions([]cobra.Completion{"mat"}, cobra.ShellCompDirectiveFilterFileExt),
@@ -69,7 +68,7 @@ Exit status:
 	flags.Func("precision", "a `LIST` from auto (the default), mixed, double", addEach(&asked.precisions, single(parseName)))
 	flags.Func("isa", "a `LIST` from auto (the default), avx512, avx2, portable", addEach(&asked.isas, single(parseName)))
 	flags.Func("threads", "a `LIST` of thread counts (default: every core)", addEach(&asked.threads, single(parseThreads)))
-	flags.Func("protocol", "the goals, by `NAME|FILE` (default head-and-neck)", into(&suite.Protocol, parseName))
+	flags.Func("protocol", "the goals, by `NAME|FILE` (default: head-and-neck, or a grid phantom's own)", into(&suite.Protocol, parseName))
 	flags.Func("tol", "end a run once the relative `GAP` is proven (default 1e-6)", into(&suite.Tolerance, parseTolerance))
 	flags.Func("time-limit", "stop a run after this `TIME`, such as 30s or 5m", into(&suite.TimeLimit, parseTime))
 	flags.Func("max-memory", "keep a run within `SIZE`, such as 4GiB", into(&suite.MaxMemory, parseSize))
@@ -83,18 +82,14 @@ Exit status:
 
 // complete gives the suite its cases and its settings.
 func (f *benchFlags) complete(suite *benchmark.Suite, paths []string) error {
+	phantoms := f.recipes(f.patients)
 	switch {
-	case f.proton:
-		f.patients = append(f.patients, recipe.Proton)
-	case len(f.patients) > 0:
+	case len(phantoms) > 0:
 	case len(paths) == 0:
-		f.patients, _ = parsePatients("all")
+		all, _ := parsePatients("all")
+		phantoms = f.recipes(all)
 	case f.phantomFlags != phantomFlags{}:
-		return fault.Inputf("a scale or a seed applies to phantoms, not to files; add --like or --proton, or leave it out")
-	}
-	var phantoms []recipe.Recipe
-	for _, patient := range f.patients {
-		phantoms = append(phantoms, f.recipe(patient))
+		return fault.Inputf("a scale or a seed applies to phantoms, not to files; add a phantom, as with --like, or leave it out")
 	}
 	threads := orDefault(f.threads, 0)
 	for i := range threads {

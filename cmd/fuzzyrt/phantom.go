@@ -20,25 +20,28 @@ import (
 func phantomCommand() *cobra.Command {
 	var (
 		asked phantomFlags
-		like  int
+		like  []int
 		out   string
 	)
 	command := &cobra.Command{
 		Use:   "phantom",
 		Short: "Write a synthetic case",
-		Long: `Phantom writes a seeded synthetic case as a MAT file in the layout of TROTS: photon beams with
-the beamlets, voxels and densities of one of the thesis's 15 patients, or scanned protons.
+		Long: `Phantom writes a seeded synthetic case as a MAT file. In the layout of TROTS it makes photon beams
+with the beamlets, voxels and densities of one of the thesis's 15 patients, or scanned protons.
+As a matRad workspace it makes a head and neck or a C-shape, with a whole body on a grid.
 The doses are not clinical.`,
 		Example: `  fuzzyrt phantom --like 1
+  fuzzyrt phantom --c-shape
   fuzzyrt phantom --like 5 --scale 2 --seed 7 --out larger.mat
   fuzzyrt phantom --proton --voxel-scale 4`,
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, _ []string) error {
-			if asked.proton == (like != 0) {
-				return fault.Inputf("give either --like N, with N from 1 to %d, or --proton", thesistables.PatientCount)
+			recipes := asked.recipes(like)
+			if len(recipes) != 1 {
+				return fault.Inputf("give either --like N, with N from 1 to %d, or one of --proton, --neck, --c-shape and --whole-body", thesistables.PatientCount)
 			}
-			r := asked.recipe(cmp.Or(like, recipe.Proton))
+			r := recipes[0]
 			path := cmp.Or(out, r.Name()+".mat")
 			ctx, release := untilSignal(command.Context())
 			defer release()
@@ -56,7 +59,7 @@ The doses are not clinical.`,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.Func("like", "photons, the size of the thesis's patient `N`, from 1 to 15", into(&like, parsePatient))
+	flags.Func("like", "photons, the size of the thesis's patient `N`, from 1 to 15", into(&like, single(parsePatient)))
 	asked.addTo(command)
 	flags.Func("out", "write this `FILE` (default: the phantom's name, such as like-01.mat)", into(&out, parseName))
 	return command
@@ -64,7 +67,7 @@ The doses are not clinical.`,
 
 // phantomFlags are those that phantom and bench share.
 type phantomFlags struct {
-	proton                          bool
+	proton, neck, cShape, wholeBody bool
 	scale, voxelScale, beamletScale float64
 	seed                            uint64
 }
@@ -72,20 +75,34 @@ type phantomFlags struct {
 func (f *phantomFlags) addTo(command *cobra.Command) {
 	flags := command.Flags()
 	flags.BoolVar(&f.proton, "proton", false, "the proton phantom, whose normal matrix is sparse")
+	flags.BoolVar(&f.neck, "neck", false, "the demo's head and neck, with a body on a grid")
+	flags.BoolVar(&f.cShape, "c-shape", false, "the C-shape of AAPM TG-119, with a body on a grid")
+	flags.BoolVar(&f.wholeBody, "whole-body", false, "a head and neck of a planner's size, with a body on a grid")
 	flags.Func("scale", "multiply both the voxels and the beamlets by `S`", into(&f.scale, parseScale))
 	flags.Func("voxel-scale", "multiply the voxels by `S`", into(&f.voxelScale, parseScale))
 	flags.Func("beamlet-scale", "multiply the beamlets by `S`", into(&f.beamletScale, parseScale))
 	flags.Func("seed", "choose the voxels with this `NUMBER` (default 0)", into(&f.seed, parseSeed))
 }
 
-func (f *phantomFlags) recipe(patient int) recipe.Recipe {
+// recipes lists the phantoms of some patients, and then those that the flags name.
+func (f *phantomFlags) recipes(patients []int) (recipes []recipe.Recipe) {
 	// The product of two tiny scales must not round to 0, which stands for 1.
 	times := func(scale float64) float64 {
 		return max(cmp.Or(f.scale, 1)*cmp.Or(scale, 1), math.SmallestNonzeroFloat64)
 	}
-	return recipe.Recipe{Patient: patient, Options: phantom.Options{
-		Seed: f.seed, VoxelScale: times(f.voxelScale), BeamletScale: times(f.beamletScale),
-	}}
+	add := func(r recipe.Recipe, asked bool) {
+		if r.Options = (phantom.Options{Seed: f.seed, VoxelScale: times(f.voxelScale), BeamletScale: times(f.beamletScale)}); asked {
+			recipes = append(recipes, r)
+		}
+	}
+	for _, patient := range patients {
+		add(recipe.Recipe{Patient: patient}, true)
+	}
+	add(recipe.Recipe{Patient: recipe.Proton}, f.proton)
+	add(recipe.Recipe{Model: phantom.Neck}, f.neck)
+	add(recipe.Recipe{Model: phantom.CShape}, f.cShape)
+	add(recipe.Recipe{Model: phantom.WholeBody}, f.wholeBody)
+	return recipes
 }
 
 func parsePatient(text string) (int, error) {

@@ -13,6 +13,9 @@ const (
 	OpenKBP      = "openkbp"
 	CShapeEasier = "c-shape-easier"
 	CShapeHarder = "c-shape-harder"
+
+	NeckPhantom      = "neck-phantom"
+	WholeBodyPhantom = "whole-body-phantom"
 )
 
 // builtin is a protocol that needs no file.
@@ -30,6 +33,8 @@ var builtins = []builtin{
 	{OpenKBP, openKBP},
 	{CShapeEasier, func() Protocol { return cShape(25) }},
 	{CShapeHarder, func() Protocol { return cShape(10) }},
+	{NeckPhantom, neckPhantom},
+	{WholeBodyPhantom, wholeBodyPhantom},
 }
 
 // BuiltinNames lists the protocols that need no file.
@@ -108,4 +113,37 @@ func cShape(core float64) Protocol {
 		limits("BODY", maxDose, 60, 1),
 		limits("Core", d10, core, 2),
 	}}
+}
+
+// neckPhantom asks for 95% to 107% of 46 Gy, and spares the organs of the demo's case.
+func neckPhantom() Protocol {
+	return Protocol{Criteria: []Criterion{
+		limits("Spinal Cord", hottestTip, 30, 1),
+		limits("Brainstem", hottestTip, 30, 1),
+		limits("BODY", maxDose, 50.6, 1),
+		covers("PTV 0-46 Gy", 98, 43.7, 2),
+		limits("PTV 0-46 Gy", dvh.Metric{Kind: dvh.Dose, At: 2}, 49.2, 2),
+		limits("Parotid (L)", meanDose, 20, 3),
+		limits("Parotid (R)", meanDose, 20, 3),
+		limits("Larynx", meanDose, 30, 4),
+	}}
+}
+
+// wholeBodyPhantom gives every voxel a shape, as the measure of speed at full size.
+func wholeBodyPhantom() Protocol {
+	p := Protocol{MaxFluence: TROTSMaxFluence, PerStructure: true, Goals: []Goal{
+		{Structure: "PTV 0-46 Gy", Dose: fuzzy.Number{A: 36, B: 46, C: 47.5, D: 50.6}, Weight: 10},
+	}}
+	organ := func(name string, best, limit float64) {
+		p.Goals = append(p.Goals, Goal{Structure: name, Dose: fuzzy.AtMost(best, limit), Weight: 1})
+	}
+	organ("Spinal Cord", 18, 30)
+	organ("Brainstem", 18, 30)
+	organ("Larynx", 16, 50.6)
+	organ("Parotid (L)", 10, 50.6)
+	organ("Parotid (R)", 10, 50.6)
+	organ("Mandible", 33, 50.6)
+	organ("PTV Shell 15mm", 28, 50.6)
+	organ("BODY", 20, 52.6)
+	return p
 }

@@ -186,10 +186,7 @@ func TestMatch(t *testing.T) {
 }
 
 func TestOutsideFilesEqualTheBuiltins(t *testing.T) {
-	for _, name := range BuiltinNames() {
-		if name == Draft {
-			continue
-		}
+	for _, name := range []string{HeadAndNeck, Thesis, OpenKBP, CShapeEasier, CShapeHarder} {
 		file, err := Load(outside.Path(t, "protocols/"+name+".toml"))
 		if err != nil {
 			t.Fatal(err)

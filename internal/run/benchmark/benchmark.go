@@ -3,6 +3,7 @@
 package benchmark
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -43,10 +44,24 @@ func Settings(backends, precisions, isas []string, threads []int) []Setting {
 
 // Terms are what all runs have in common.
 type Terms struct {
-	Protocol  string // a built-in name or a file
+	Protocol  string // a built-in name or a file; empty for the one that suits each case
 	Tolerance float64
 	TimeLimit time.Duration // 0 for none
 	MaxMemory int64         // 0 for the machine's
+}
+
+func (t Terms) protocolFor(c Case) string {
+	if c.Phantom != nil {
+		return cmp.Or(t.Protocol, c.Phantom.Protocol())
+	}
+	return cmp.Or(t.Protocol, protocol.HeadAndNeck)
+}
+
+func (t Terms) goalsFor(c Case) (*protocol.Protocol, error) {
+	if t.Protocol == "" {
+		return protocol.Builtin(t.protocolFor(c)), nil
+	}
+	return protocol.Load(t.Protocol)
 }
 
 func (t Terms) options(s Setting) solver.Options {
@@ -73,10 +88,10 @@ func (s Suite) check(ctx context.Context) error {
 			return err
 		}
 	}
-	if _, err := protocol.Load(s.Protocol); err != nil {
-		return err
-	}
 	for _, c := range s.Cases {
+		if _, err := s.goalsFor(c); err != nil {
+			return err
+		}
 		if err := c.check(ctx); err != nil {
 			return err
 		}
@@ -104,7 +119,7 @@ func (s Suite) Run(ctx context.Context) (*Report, error) {
 					return report, nil
 				}
 				if repeat == 0 {
-					report.Results = append(report.Results, newResult(c, setting))
+					report.Results = append(report.Results, newResult(c, s.protocolFor(c), setting))
 				}
 				result := report.Results[first+i]
 				if err != nil {

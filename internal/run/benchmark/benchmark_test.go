@@ -30,7 +30,7 @@ func TestSummaryOfRuns(t *testing.T) {
 	var work meter.Totals
 	work[meter.Factorisation] = meter.Work{Time: 2 * time.Second, Flops: 100e9}
 	work[meter.Products] = meter.Work{Time: time.Second, Flops: 1e9, Bytes: 5e9}
-	r := newResult(Case{Name: "a b"}, Setting{"go", "mixed", "avx2", 2})
+	r := newResult(Case{Name: "a b"}, "thesis", Setting{"go", "mixed", "avx2", 2})
 	for _, run := range []Run{
 		{Status: solution.Optimal, Seconds: 9, Iterations: 20, PeakBytes: 7, Gap: 1e-7},
 		{Status: solution.Stopped, Seconds: 1, Iterations: 2, PeakBytes: 8, Gap: 1e-2},

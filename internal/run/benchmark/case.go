@@ -11,8 +11,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/source/dataset"
 	"fuzzyrt/internal/source/phantom/recipe"
@@ -81,6 +83,10 @@ func generate(ctx context.Context, r recipe.Recipe, o solver.Options) (*dataset.
 	if err != nil {
 		return nil, err
 	}
+	defer debug.FreeOSMemory()
+	if c.Space != nil {
+		return c, computeAhead(ctx, c.Space)
+	}
 	for i := range c.Structures {
 		s := &c.Structures[i]
 		dose, err := s.Load(ctx)
@@ -89,8 +95,25 @@ func generate(ctx context.Context, r recipe.Recipe, o solver.Options) (*dataset.
 		}
 		s.Entries, s.Load = dose.Matrix.NonZeros(), func(context.Context) (dataset.Dose, error) { return dose, nil }
 	}
-	debug.FreeOSMemory()
 	return c, nil
+}
+
+// computeAhead makes a space's matrix for its first caller, who owns it. A later one gets a new matrix.
+func computeAhead(ctx context.Context, s *dataset.Space) error {
+	compute := s.Influence[0]
+	m, err := compute(ctx)
+	if err != nil {
+		return err
+	}
+	var ready atomic.Pointer[sparse.Matrix]
+	ready.Store(m)
+	s.Entries, s.Influence[0] = m.NonZeros(), func(ctx context.Context) (*sparse.Matrix, error) {
+		if m := ready.Swap(nil); m != nil {
+			return m, nil
+		}
+		return compute(ctx)
+	}
+	return nil
 }
 
 // ThesisTime is a patient's row of the thesis's Table 6.

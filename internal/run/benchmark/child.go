@@ -5,7 +5,6 @@ import (
 	"io"
 	"time"
 
-	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/run/child"
@@ -39,7 +38,7 @@ func Serve(in io.Reader, out io.Writer) error { return child.Serve(in, out, requ
 func (r request) measure() (answer, error) {
 	ctx := context.Background()
 	options := r.Terms.options(r.Setting)
-	goals, err := protocol.Load(r.Terms.Protocol)
+	goals, err := r.Terms.goalsFor(r.Case)
 	if err != nil {
 		return answer{}, err
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"fuzzyrt/internal/base/atomicfile"
@@ -33,9 +34,15 @@ type Report struct {
 }
 
 func newReport(s Suite) *Report {
+	var protocols []string
+	for _, c := range s.Cases {
+		if name := s.protocolFor(c); !slices.Contains(protocols, name) {
+			protocols = append(protocols, name)
+		}
+	}
 	return &Report{
 		FormatVersion: 1, Version: version.String(), Began: time.Now().UTC().Truncate(time.Second), Machine: thisMachine(),
-		Protocol: s.Protocol, Tolerance: s.Tolerance, TimeLimit: s.TimeLimit.Seconds(), MaxMemory: s.MaxMemory, Repeats: s.Repeats,
+		Protocol: strings.Join(protocols, ", "), Tolerance: s.Tolerance, TimeLimit: s.TimeLimit.Seconds(), MaxMemory: s.MaxMemory, Repeats: s.Repeats,
 	}
 }
 

@@ -18,6 +18,7 @@ type Result struct {
 	Case     string  `json:"case"`
 	File     string  `json:"file,omitempty"`
 	Phantom  bool    `json:"phantom"`
+	Protocol string  `json:"protocol"`
 	Beamlets int     `json:"beamlets,omitempty"`
 	Voxels   int     `json:"voxels,omitempty"`
 	Asked    Setting `json:"asked"`
@@ -102,14 +103,14 @@ func phasesOf(work meter.Totals, runs int, peak Peak) []Phase {
 	return phases
 }
 
-func newResult(c Case, asked Setting) *Result {
-	return &Result{Case: c.Name, File: c.Path, Phantom: c.Phantom != nil, Asked: asked, Thesis: c.thesisTime(), Runs: []Run{}}
+func newResult(c Case, protocol string, asked Setting) *Result {
+	return &Result{Case: c.Name, File: c.Path, Phantom: c.Phantom != nil, Protocol: protocol, Asked: asked, Thesis: c.thesisTime(), Runs: []Run{}}
 }
 
 func (r *Result) add(a answer, peak Peak) {
 	a.Run.Phases = phasesOf(a.Work, 1, peak)
 	r.Runs, r.Used, r.Beamlets, r.Voxels = append(r.Runs, a.Run), a.Used, a.Beamlets, a.Voxels
-	if r.Status != solution.Stopped {
+	if r.Status != solution.Stopped && (r.Status != solution.Unmet || a.Run.Status == solution.Stopped) {
 		r.Status = a.Run.Status
 	}
 	for i, w := range a.Work {

@@ -17,7 +17,7 @@ const (
 	shellName        = "PTV Shell 15mm"
 )
 
-// The body is a cylinder of water with an elliptic section of these half-axes, in mm.
+// The body of a sampled phantom is a cylinder of water with an elliptic section of these half-axes, in mm.
 const bodyHalfWidth, bodyHalfDepth = 85.0, 95.0
 
 func at(x, y, z float64) point { return point{X: x, Y: y, Z: z} }

@@ -10,12 +10,13 @@ import (
 type beam struct {
 	dx, dy float64 // the way the radiation travels
 	source float64 // mm from the isocentre; infinite for parallel rays
+	body   body
 }
 
 // beamAt returns the beam at a gantry angle; at 0 it enters from the front.
 func beamAt(radians, source float64) beam {
 	sin, cos := math.Sincos(radians)
-	return beam{dx: -sin, dy: cos, source: source}
+	return beam{dx: -sin, dy: cos, source: source, body: cylinder(bodyHalfWidth, bodyHalfDepth)}
 }
 
 // project returns where the ray through p meets the isocentre's plane, and the magnification.
@@ -26,8 +27,9 @@ func (b beam) project(p point) (u, v, magnification float64) {
 
 // depth is the way from the skin to p, parallel to the beam's axis.
 func (b beam) depth(p point) float64 {
-	x, y := p.X/bodyHalfWidth, p.Y/bodyHalfDepth
-	dx, dy := b.dx/bodyHalfWidth, b.dy/bodyHalfDepth
+	s := b.body(p.Z)
+	x, y := p.X/s.halfWidth, (p.Y-s.y)/s.halfDepth
+	dx, dy := b.dx/s.halfWidth, b.dy/s.halfDepth
 	speed2, along := dx*dx+dy*dy, x*dx+y*dy
 	return (along + math.Sqrt(max(along*along-speed2*(x*x+y*y-1), 0))) / speed2
 }

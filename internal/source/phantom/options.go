@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile/matwrite"
 	"fuzzyrt/internal/source/thesistables"
 )
 
@@ -23,6 +24,15 @@ type Size struct {
 
 // Bytes is what the matrices take in memory, and in a MAT file before compression.
 func (s Size) Bytes() int64 { return bytesPerEntry * s.NonZeros }
+
+// CheckWritable refuses a phantom that is too large for its file, before it is made. The model is
+// empty for a sampled phantom.
+func (s Size) CheckWritable(m Model, o matwrite.Options) error {
+	if m != "" {
+		return o.CheckSize(influenceVariable, s.Bytes())
+	}
+	return o.CheckSize(dataVariable, s.Bytes())
+}
 
 const (
 	bytesPerEntry = 4 + 8 // a row index and a value
@@ -57,9 +67,13 @@ func (o Options) size(beamlets int, structures ...thesistables.Matrix) (Size, er
 		size.Voxels += o.voxels(s.Voxels)
 		size.NonZeros += int64(s.Percent / 100 * scaled * float64(o.voxels(s.Voxels)))
 	}
-	if size.Bytes() > mostBytes {
-		return Size{}, fault.Inputf("%d voxels and %d beamlets need about %d GiB, and a phantom may take %d GiB; choose smaller scales",
-			size.Voxels, size.Beamlets, size.Bytes()>>30, mostBytes>>30)
+	return size, size.check()
+}
+
+func (s Size) check() error {
+	if s.Bytes() > mostBytes {
+		return fault.Inputf("%d voxels and %d beamlets need about %d GiB, and a phantom may take %d GiB; choose smaller scales",
+			s.Voxels, s.Beamlets, s.Bytes()>>30, mostBytes>>30)
 	}
-	return size, nil
+	return nil
 }

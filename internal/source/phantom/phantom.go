@@ -1,5 +1,5 @@
 // Package phantom makes synthetic cases from simple anatomy and pencil-beam models, and writes
-// any case in the layout of TROTS. A phantom stands in for a patient in demonstrations, tests and
+// them in the layout of TROTS or matRad. A phantom stands in for a patient in demonstrations, tests and
 // benchmarks; its doses are not clinical.
 package phantom
 
@@ -50,15 +50,12 @@ func (o organ) entries(d *delivery, seed uint64) int {
 
 // assemble calibrates the delivery on the target, which is the first organ, and returns the case.
 func assemble(ctx context.Context, name string, seed uint64, d *delivery, organs []organ) (*dataset.Case, error) {
-	d.gain = 1
 	probe := organs[0].probe(seed)
 	sortAsCT(probe)
-	target, err := d.matrix(ctx, probe, organs[0].cutoff)
+	target, err := d.calibrate(ctx, probe, organs[0].cutoff)
 	if err != nil {
 		return nil, err
 	}
-	d.gain = uniformDose / uniformFluence * float64(target.Rows) / sum(target.Values)
-	floats.Scale(d.gain, target.Values)
 	reference, err := fitFluence(ctx, target, d.smoothing(), startDose)
 	if err != nil {
 		return nil, err
@@ -90,6 +87,18 @@ func assemble(ctx context.Context, name string, seed uint64, d *delivery, organs
 		})
 	}
 	return c, nil
+}
+
+// calibrate sets the gain on some voxels of the target, and returns their matrix.
+func (d *delivery) calibrate(ctx context.Context, probe []point, cutoff float64) (*sparse.Matrix, error) {
+	d.gain = 1
+	target, err := d.matrix(ctx, probe, cutoff)
+	if err != nil {
+		return nil, err
+	}
+	d.gain = uniformDose / uniformFluence * float64(target.Rows) / sum(target.Values)
+	floats.Scale(d.gain, target.Values)
+	return target, nil
 }
 
 // sum adds in a fixed order. floats.Sum's order follows the slice's alignment, and with it the last bit.

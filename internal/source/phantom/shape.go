@@ -34,6 +34,8 @@ func (s shape) distance(p point) float64 {
 	return nearest
 }
 
+func (s shape) holds(p point) bool { return s.distance(p) <= 0 }
+
 // bounds returns a box that holds the shape with a margin around it.
 func (s shape) bounds(margin float64) r3.Box {
 	box := r3.Box{Min: s[0].from, Max: s[0].from}

@@ -21,9 +21,6 @@ const (
 	quadraticMatrix = 2.0
 )
 
-// CheckWritable refuses a phantom that WriteTROTS would refuse, before it is made.
-func (s Size) CheckWritable(o matwrite.Options) error { return o.CheckSize(dataVariable, s.Bytes()) }
-
 // WriteTROTS writes a case as a MAT file in the layout of a TROTS patient, with no CT or contours.
 // It holds all the matrices in memory, and writes nothing if they are too large for the format.
 func WriteTROTS(ctx context.Context, w io.Writer, c *dataset.Case, o matwrite.Options) error {
@@ -98,7 +95,7 @@ func (f *trotsFile) addMatrix(name string, kind float64, m *sparse.Matrix, offse
 	})
 	// Checking as they come spares loading the rest of a case that cannot be written.
 	f.entries += int64(m.NonZeros())
-	return float64(len(f.matrices.Elements)), Size{NonZeros: f.entries}.CheckWritable(f.options)
+	return float64(len(f.matrices.Elements)), Size{NonZeros: f.entries}.CheckWritable("", f.options)
 }
 
 func (f *trotsFile) addStructure(ctx context.Context, s dataset.Structure) (id float64, err error) {

@@ -109,7 +109,7 @@ func TestTooLargeAPhantomIsRefusedBeforeItIsMade(t *testing.T) {
 		oversize   bool
 		refused    bool
 	}{{6, false, false}, {7, false, true}, {13, true, false}, {14, true, true}} {
-		err := must(LikeSize(1, Options{VoxelScale: c.voxelScale})).CheckWritable(matwrite.Options{Oversize: c.oversize})
+		err := must(LikeSize(1, Options{VoxelScale: c.voxelScale})).CheckWritable("", matwrite.Options{Oversize: c.oversize})
 		if errors.Is(err, fault.ErrInput) != c.refused {
 			t.Errorf("%+v: %v", c, err)
 		}

@@ -12,6 +12,7 @@ import (
 	"fuzzyrt/internal/base/atomicfile"
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/source/dataset"
 	"fuzzyrt/internal/source/phantom"
 )
@@ -21,7 +22,8 @@ const Proton = 0
 
 // Recipe is all that decides a phantom.
 type Recipe struct {
-	Patient int // the thesis's patient whose size it has, or Proton
+	Patient int           // the thesis's patient whose size it has, or Proton
+	Model   phantom.Model // if set, it is this phantom on a grid, and has no Patient
 	phantom.Options
 }
 
@@ -31,7 +33,9 @@ func (r Recipe) Scaled() bool { return cmp.Or(r.VoxelScale, 1) != 1 || cmp.Or(r.
 // Name tells the phantom from every other, as in like-01-v10-seed3.
 func (r Recipe) Name() string {
 	name := "proton"
-	if r.Patient != Proton {
+	if r.Model != "" {
+		name = string(r.Model)
+	} else if r.Patient != Proton {
 		name = fmt.Sprintf("like-%02d", r.Patient)
 	}
 	if cmp.Or(r.VoxelScale, 1) != 1 {
@@ -46,11 +50,25 @@ func (r Recipe) Name() string {
 	return name
 }
 
+// Protocol names the built-in protocol that suits the phantom.
+func (r Recipe) Protocol() string {
+	if r.Model != "" {
+		return r.Model.Protocol()
+	}
+	return protocol.HeadAndNeck
+}
+
 // Make returns the case, whose matrices are computed when they are asked for.
 func (r Recipe) Make(ctx context.Context) (c *dataset.Case, err error) {
-	if r.Patient == Proton {
+	switch {
+	case r.Model != "":
+		var g *phantom.Gridded
+		if g, err = r.Model.Make(ctx, r.Options); err == nil {
+			c = g.Case
+		}
+	case r.Patient == Proton:
 		c, err = phantom.Proton(ctx, r.Options)
-	} else {
+	default:
 		c, err = phantom.Like(ctx, r.Patient, r.Options)
 	}
 	if err != nil {
@@ -62,6 +80,13 @@ func (r Recipe) Make(ctx context.Context) (c *dataset.Case, err error) {
 
 // Size returns the phantom's size without computing its matrices, or refuses the recipe.
 func (r Recipe) Size(ctx context.Context) (phantom.Size, error) {
+	if r.Model != "" {
+		g, err := r.Model.Make(ctx, r.Options)
+		if err != nil {
+			return phantom.Size{}, err
+		}
+		return g.Size(), nil
+	}
 	if r.Patient != Proton {
 		return phantom.LikeSize(r.Patient, r.Options)
 	}
@@ -102,21 +127,33 @@ func (r Recipe) Write(ctx context.Context, path string, memory int64) (phantom.S
 	if err != nil {
 		return size, err
 	}
-	if err := size.CheckWritable(matwrite.Options{}); err != nil {
+	if err := size.CheckWritable(r.Model, matwrite.Options{}); err != nil {
 		return size, fmt.Errorf("%s is too large for a file: %w, or solve it from memory with 'fuzzyrt bench'", r.Name(), err)
 	}
 	if needed := writingBytes(size); needed > memory {
 		return size, fault.Inputf("writing %s needs about %d MiB of memory, but only %d MiB are available; choose a smaller scale",
 			r.Name(), needed>>20, memory>>20)
 	}
-	c, err := r.Make(ctx)
-	if err != nil {
-		return size, err
-	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return size, err
 	}
-	return size, atomicfile.Write(path, func(w io.Writer) error { return phantom.WriteTROTS(ctx, w, c, matwrite.Options{}) })
+	return size, atomicfile.Write(path, func(w io.Writer) error { return r.encode(ctx, w) })
+}
+
+// encode writes a phantom on a grid as a matRad workspace, which keeps the grid, and any other like a TROTS patient.
+func (r Recipe) encode(ctx context.Context, w io.Writer) error {
+	if r.Model != "" {
+		g, err := r.Model.Make(ctx, r.Options)
+		if err != nil {
+			return err
+		}
+		return g.WriteWorkspace(ctx, w, matwrite.Options{})
+	}
+	c, err := r.Make(ctx)
+	if err != nil {
+		return err
+	}
+	return phantom.WriteTROTS(ctx, w, c, matwrite.Options{})
 }
 
 // writingBytes allows for the matrices, for the target's sample on which they are calibrated, and

@@ -14,7 +14,7 @@ import (
 )
 
 func TestTheSizeOfProtonsIsNearTheTruth(t *testing.T) {
-	r := Recipe{Proton, phantom.Options{VoxelScale: 0.1, BeamletScale: 0.1}}
+	r := Recipe{Patient: Proton, Options: phantom.Options{VoxelScale: 0.1, BeamletScale: 0.1}}
 	size, err := r.Size(t.Context())
 	if err != nil {
 		t.Fatal(err)
@@ -38,7 +38,7 @@ func TestTheSizeOfProtonsIsNearTheTruth(t *testing.T) {
 
 func TestARefusedOrInterruptedWriteLeavesNothing(t *testing.T) {
 	dir := t.TempDir()
-	path, r := filepath.Join(dir, "phantom.mat"), Recipe{5, phantom.Options{VoxelScale: 0.02}}
+	path, r := filepath.Join(dir, "phantom.mat"), Recipe{Patient: 5, Options: phantom.Options{VoxelScale: 0.02}}
 	if _, err := r.Write(t.Context(), path, 1<<20); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), "only 1 MiB") {
 		t.Errorf("with too little memory: %v", err)
 	}
