@@ -27,7 +27,7 @@ func (t *criterionTable) set(e entry, folder string) (err error) {
 	case keyAim:
 		t.aim, err = e.quantity()
 	case keyPriority:
-		t.Priority, err = e.rank()
+		t.Priority, err = e.count(maxPriority)
 	case keyScenarios:
 		t.AllScenarios, err = e.allScenarios()
 	case keyOptional:

@@ -13,7 +13,9 @@ import (
 )
 
 // everyTable is in canonical form.
-const everyTable = `[[derived]]
+const everyTable = `fractions = 30
+
+[[derived]]
 name = "Ring"
 from = ["PTV", "Boost"]
 margin = 20

@@ -18,7 +18,7 @@ import (
 // maxMagnitude keeps sums and squares of a protocol's numbers far from overflow.
 const maxMagnitude = 1e30
 
-const maxPriority = 1_000_000
+const maxPriority, maxFractions = 1_000_000, 1000
 
 // The values of the key scenarios.
 const (
@@ -79,10 +79,10 @@ func (e entry) flag() (bool, error) {
 	return string(e.value.Data) == "true", nil
 }
 
-func (e entry) rank() (int, error) {
+func (e entry) count(most int) (int, error) {
 	v, err := e.number(e.value)
-	if err == nil && (v < 1 || v > maxPriority || v != math.Trunc(v)) {
-		return 0, e.refuse("is %v", "give a whole number from 1, which comes first, to %d", v, maxPriority)
+	if err == nil && (v < 1 || v > float64(most) || v != math.Trunc(v)) {
+		return 0, e.refuse("is %v", "give a whole number from 1 to %d", v, most)
 	}
 	return int(v), err
 }

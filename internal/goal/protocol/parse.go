@@ -164,6 +164,8 @@ func (b *builder) setAtTop(e entry) error {
 		b.protocol.SmoothingMatrix, err = e.path(b.folder)
 	case keyBeamletPositions:
 		b.protocol.BeamletPositions, err = e.path(b.folder)
+	case keyFractions:
+		b.protocol.Fractions, err = e.count(maxFractions)
 	case keyDraft:
 		b.protocol.Draft, err = e.flag()
 	default:

@@ -15,6 +15,7 @@ type Protocol struct {
 	MaxFluence   float64 // 0 if not given
 	PerStructure bool    // each Weight is divided by its structure's voxel count
 	Smoothing    float64 // the weight of ½ xᵀBx
+	Fractions    int     // of the course, for a case whose matrices give one fraction; 0 if not given
 	Goals        []Goal
 	Criteria     []Criterion
 	Derived      []Derived
@@ -83,6 +84,7 @@ const (
 	keyMaxFluence   = "max_fluence"
 	keyPerStructure = "per_structure"
 	keySmoothing    = "smoothing"
+	keyFractions    = "fractions"
 	keyDraft        = "draft"
 
 	keyStructure = "structure"
@@ -114,7 +116,7 @@ const (
 )
 
 var (
-	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyDraft, keyStructure, keyCriterion, keyDerived}
+	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyFractions, keyDraft, keyStructure, keyCriterion, keyDerived}
 	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyScenarios, keyOptional, keyMatrix})
 
 	criterionKeys = []string{keyStructure, keyRequire, keyAim, keyPriority, keyScenarios, keyOptional, keyMatrix}

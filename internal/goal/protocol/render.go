@@ -29,6 +29,7 @@ func (p *Protocol) TOML() string {
 func (p *Protocol) Settings() string {
 	var text keyWriter
 	text.set(keyDraft, "true", p.Draft)
+	text.set(keyFractions, strconv.Itoa(p.Fractions), p.Fractions != 0)
 	text.set(keyMaxFluence, formatNumber(p.MaxFluence), p.MaxFluence != 0)
 	text.set(keyPerStructure, "true", p.PerStructure)
 	text.set(keySmoothing, formatNumber(p.Smoothing), p.Smoothing != 0)
