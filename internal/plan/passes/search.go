@@ -23,7 +23,7 @@ type effort struct {
 }
 
 var (
-	requirements = effort{rounds: 8, precision: precision, slack: precision, required: true}
+	requirements = effort{rounds: 12, precision: precision, slack: precision, required: true}
 	aims         = effort{rounds: 2, precision: 10 * precision, slack: 10 * precision}
 )
 
@@ -90,7 +90,7 @@ func (p *planner) reachTogether(demands []demand, e effort) {
 	for round := 0; round < e.rounds && !p.best.meets(demands...); round++ {
 		before, terms := p.shortfall(p.best, demands), p.limits(p.held)
 		for _, d := range demands {
-			terms = append(terms, p.pushes(d, d.Level()-d.outward()*beyond*p.doseScale(d), strength, 1)...)
+			terms = append(terms, p.pushes(d, d.Level()-d.outward()*beyond*p.doseScale(d), strength)...)
 		}
 		trial := p.solve(pass{purpose: p.purpose(demands, e), terms: terms})
 		if p.offer(trial, demands); trial == nil || round > 0 && p.shortfall(p.best, demands) > before/2 {

@@ -126,8 +126,8 @@ func (p *planner) limits(demands []demand) (terms []term) {
 
 // pushes states a demand as ramps with no outer corner, which cannot make a pass infeasible. Their
 // weight makes the guide's excess over the knee cost a multiple of the quality objective.
-func (p *planner) pushes(d demand, knee, strength, freeShare float64) []term {
-	terms := p.termsOf(d, p.byGuide(d), freeShare)
+func (p *planner) pushes(d demand, knee, strength float64) []term {
+	terms := p.termsOf(d, p.byGuide(d), 1)
 	for i := range terms {
 		terms[i].Goal = d.ramp(knee, math.Inf(1))
 	}
