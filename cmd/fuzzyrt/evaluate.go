@@ -23,10 +23,14 @@ func evaluateCommand() *cobra.Command {
   the word reference, for the plan in the case's own file.
 The exit status is 0 whether or not the plans meet the protocol's criteria.`,
 		Example: `  fuzzyrt evaluate Head-and-Neck_01.mat reference
-  fuzzyrt evaluate Head-and-Neck_01.mat plans/01 theirs.mat reference --out comparison`,
+  fuzzyrt evaluate Head-and-Neck_01.mat plans/01 theirs.mat reference --out comparison
+  fuzzyrt evaluate patient.mat plan --dose dose.nrrd`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) < 2 {
 				return errors.New("give a case and then one or more plans, such as fluence.txt or reference")
+			}
+			if job.Dose != "" && len(args) > 2 {
+				return errors.New("--dose writes the dose of one plan; give only that plan")
 			}
 			return nil
 		},
@@ -42,5 +46,6 @@ The exit status is 0 whether or not the plans meet the protocol's criteria.`,
 		},
 	}
 	addReportFlags(command, &job, "fuzzyrt-evaluation")
+	addDoseFlag(command, &job)
 	return command
 }

@@ -39,6 +39,7 @@ Exit status:
 		Example: `  fuzzyrt solve Head-and-Neck_01.mat
   fuzzyrt solve Head-and-Neck_01.mat --protocol thesis --out plans/01
   fuzzyrt solve patient.mat --protocol goals.toml --tol 1e-4 --time-limit 30s
+  fuzzyrt solve patient.mat --out plan --dose plan/dose.nrrd
   fuzzyrt solve --protocol goals-with-matrices.toml`,
 		Args: func(command *cobra.Command, args []string) error {
 			if len(args) == 0 && job.Protocol != "" && protocol.NamesFile(job.Protocol) {
@@ -53,8 +54,14 @@ Exit status:
 		},
 	}
 	addJobFlags(command, &job, defaultOut)
+	addDoseFlag(command, &job)
 	measuring.addFlags(command)
 	return command
+}
+
+func addDoseFlag(command *cobra.Command, job *planning.Job) {
+	command.Flags().Func("dose", "also write the dose on the case's grid to `FILE`, as NRRD for 3D Slicer", into((*string)(&job.Dose), parseName))
+	must(command.MarkFlagFilename("dose", "nrrd"))
 }
 
 // runJob shows a job's progress and its plan, and turns the verdict into the exit status.

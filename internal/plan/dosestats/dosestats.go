@@ -8,6 +8,7 @@ import (
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/picture"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/source/dataset"
 )
@@ -25,6 +26,7 @@ type Appraisal struct {
 	Structures []Structure // the protocol's, in its order, and then any others
 	Criteria   []protocol.Criterion
 	Space      *dataset.Space // without its matrices; nil unless the plans have a dose Everywhere
+	Album      *picture.Album // nil if there is nothing to picture
 }
 
 // Plan is a named fluence.
@@ -55,7 +57,8 @@ type Dose struct {
 	Scenarios []*dvh.Histogram // beside the nominal one, if the protocol asks for them
 	resultfile.Statistics
 
-	cost float64 // its part of the objective
+	cost    float64 // its part of the objective
+	ownMean float64 // of the voxels that goals act on
 }
 
 // HasGoal reports whether the protocol gives the structure a fuzzy dose.
@@ -88,7 +91,7 @@ func (a *Appraisal) Measure(subject Subject) Structure {
 	}
 	s.Goal.C = max(s.Goal.B, s.Goal.C)
 	s.Target, s.Prescribed = a.prescribed(&s, subject.Target)
-	s.Doses = slices.Repeat([]Dose{{Statistics: resultfile.NoStatistics(), cost: math.NaN()}}, len(a.Plans))
+	s.Doses = slices.Repeat([]Dose{{Statistics: resultfile.NoStatistics(), cost: math.NaN(), ownMean: math.NaN()}}, len(a.Plans))
 	if subject.Whole == nil || len(subject.Whole[0].Entries) == 0 {
 		return s
 	}

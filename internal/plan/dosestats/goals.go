@@ -15,7 +15,9 @@ import (
 // weigh works out one plan's cost under a structure's goals, and how well its nominal doses belong
 // to them. It returns how many voxels are left out.
 func (d *Dose) weigh(subject Subject, plan int) (leftOut int) {
-	d.cost = 0
+	if d.cost = 0; len(subject.Goals) > 0 {
+		d.ownMean = stat.Mean(subject.Own[0].Doses[plan], subject.Own[0].Volumes)
+	}
 	for _, goal := range subject.Goals {
 		scenarios := subject.Own[:1]
 		if goal.AllScenarios {

@@ -25,12 +25,13 @@ type appraiser struct {
 	options  solver.Options
 	warnings []string
 	space    *dataset.Exposure // of the case's whole Space, once that has been read
+	sampled  [][][]float64     // by structure of the case and plan, the doses of those that have Points
 }
 
 // appraise measures plans on the protocol's structures and, unless they are skipped, on the others.
 // It takes the matrices from the setup, so that the others are read into their room.
 func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Options, skipOthers bool) (*dosestats.Appraisal, []string) {
-	a := &appraiser{setup: s, options: o, Appraisal: &dosestats.Appraisal{
+	a := &appraiser{setup: s, options: o, sampled: make([][][]float64, len(s.Case.Structures)), Appraisal: &dosestats.Appraisal{
 		MaxFluence: s.Problem.MaxFluence, Plans: plans, Criteria: s.Protocol.Criteria, Structures: make([]dosestats.Structure, len(s.subjects)),
 	}}
 	var exposure *dataset.Exposure
@@ -48,6 +49,10 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 			a.readSpace(ctx)
 		}
 		a.keepSpace()
+		a.attempt(ctx, "the report has no pictures", func() error {
+			a.draw(ctx)
+			return nil
+		})
 	}
 	return a.Appraisal, append(a.LeftOut(), a.warnings...)
 }
@@ -55,9 +60,18 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 func (a *appraiser) expose(table *dataset.Table) *dataset.Exposure {
 	var fluences [][]float64
 	for _, plan := range a.Plans {
+		if plan.Weights == nil {
+			plan.Weights = make([]float64, a.setup.Case.Beamlets)
+		}
 		fluences = append(fluences, plan.Weights)
 	}
-	return table.Expose(fluences, a.options.Threads)
+	exposure := table.Expose(fluences, a.options.Threads)
+	for k, plan := range a.Plans {
+		if plan.Given != nil {
+			exposure.Give(k, plan.Given)
+		}
+	}
+	return exposure
 }
 
 // measure takes a nil exposure for a structure that was never read.
@@ -70,19 +84,19 @@ func (a *appraiser) measure(s subject, exposure *dataset.Exposure) dosestats.Str
 		measured.Whole = append(measured.Whole, exposure.Sample(dataset.Part{Structure: s.index, Scenario: scenario, Whole: true}))
 		measured.Own = append(measured.Own, exposure.Sample(dataset.Part{Structure: s.index, Scenario: scenario}))
 	}
+	if measured.Points != nil && measured.Whole != nil {
+		a.sampled[s.index] = measured.Whole[0].Doses
+	}
 	return a.Measure(measured)
 }
 
 func (a *appraiser) assess(ctx context.Context) {
 	smoothing := a.setup.Problem.Smoothing
 	if read := a.setup.Case.Smoothing; smoothing == nil && read != nil {
-		err := fault.Attempt(func() (err error) {
+		a.attempt(ctx, "the fluence's roughness is not reported", func() (err error) {
 			smoothing, err = read(ctx)
 			return err
 		})
-		if err != nil && ctx.Err() == nil {
-			a.warnings = append(a.warnings, fmt.Sprintf("the fluence's roughness is not reported: %v", err))
-		}
 	}
 	a.Assess(smoothing, a.setup.Problem.SmoothingWeight)
 }
@@ -165,16 +179,13 @@ func (a *appraiser) readSpace(ctx context.Context) {
 	if a.space != nil || c.Space == nil || index < 0 || ctx.Err() != nil {
 		return
 	}
-	err := fault.Attempt(func() error {
+	a.attempt(ctx, "the dose is not pictured", func() error {
 		table, err := c.Load(ctx, []dataset.Part{{Structure: index}}, true, a.options.Threads)
 		if err == nil {
 			a.space = a.expose(table)
 		}
 		return err
 	})
-	if err != nil && ctx.Err() == nil {
-		a.warnings = append(a.warnings, fmt.Sprintf("the dose is not pictured: %v", err))
-	}
 }
 
 func (a *appraiser) keepSpace() {

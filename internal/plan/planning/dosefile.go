@@ -78,10 +78,7 @@ func (f DoseFile) write(a *dosestats.Appraisal, warnings *[]string) error {
 
 func cube(space *dataset.Space, doses []float64) nrrd.Volume {
 	v := nrrd.Volume{Content: "dose in Gy", Size: space.Grid.Size, Value: func(voxel int) float64 {
-		if space.RowOf == nil {
-			return doses[voxel]
-		}
-		if row := space.RowOf[voxel]; row >= 0 {
+		if row := space.Row(voxel); row >= 0 {
 			return doses[row]
 		}
 		return 0

@@ -72,8 +72,17 @@ func markAt(r dvh.Requirement, cc float64, colour color.RGBA) mark {
 // Plot implements plot.Plotter. A mark beyond the dose axis goes at its end.
 func (all marks) Plot(c draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&c)
+	var taken []vg.Point
 	for _, m := range all {
-		m.draw(c, vg.Point{X: toX(min(m.dose, p.X.Max)), Y: toY(m.percent)})
+		at := vg.Point{X: toX(min(m.dose, p.X.Max)), Y: toY(m.percent)}
+		// A limit on the mean has no volume, so it can move up out of another's way.
+		for m.ofMean && slices.ContainsFunc(taken, func(other vg.Point) bool {
+			return math.Hypot(float64(other.X-at.X), float64(other.Y-at.Y)) < 1.5*markSize
+		}) {
+			at.Y += 2 * markSize
+		}
+		m.draw(c, at)
+		taken = append(taken, at)
 	}
 }
 

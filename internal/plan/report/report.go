@@ -60,7 +60,9 @@ func (r *Report) hasPlan() bool { return r.Result == nil || r.Result.Fluence != 
 var templateFiles embed.FS
 
 var templates = sync.OnceValues(func() (*template.Template, error) {
-	return template.New("").Funcs(template.FuncMap{"line": astext.Line}).ParseFS(templateFiles, "templates/*.html")
+	return template.New("").Funcs(template.FuncMap{
+		"line": astext.Line, "embed": embedded, "dots": withSize, "bar": withLabels,
+	}).ParseFS(templateFiles, "templates/*.html")
 })
 
 func writePage[T any](w io.Writer, name string, content *T) error {
