@@ -2,6 +2,7 @@ package fuzzyrt
 
 import (
 	"slices"
+	"strings"
 
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/solver/solution"
@@ -15,12 +16,16 @@ const (
 	Optimal    = Status(solution.Optimal)    // the gap is proven to be within the tolerance
 	Infeasible = Status(solution.Infeasible) // it is proven that no plan exists; see Plan.Conflict
 	Stopped    = Status(solution.Stopped)    // by the context, a limit or a stall, with the best plan so far
+
+	// A protocol with criteria ends with one of these in place of Optimal.
+	Met   = Status(solution.Met)   // every criterion holds
+	Unmet = Status(solution.Unmet) // there is a plan, but see Plan.Criteria
 )
 
 // Plan is the outcome of a solve. The slices that its methods return are the caller's own.
 type Plan struct{ plan planning.Plan }
 
-// StructureDose is what a plan gives one structure. Doses are in Gy, over all its voxels. A value is
+// StructureDose is what a plan gives one structure. Doses are in Gy, over its whole contour. A value is
 // NaN if it does not apply, there is no fluence, or the solve stopped before the structure was read.
 // docs/report.md defines the statistics.
 type StructureDose struct {
@@ -35,6 +40,35 @@ type StructureDose struct {
 	MeanMembership, MeanSurprise float64 // of a structure with a goal
 }
 
+// Criterion is what a plan gives one of its protocol's criteria, over the structure's whole contour.
+type Criterion struct {
+	Structure, Require string // as in the protocol
+	Priority           int
+	Value              float64 // in the limit's unit; NaN if Skipped
+	Met                bool
+	Skipped            bool // the case lacks the optional structure, or there is no plan
+
+	// Obstacle names what stands in the way of a criterion that is not met, as far as that is known.
+	// If Proven, no plan meets it together with those; otherwise none was found.
+	Obstacle string
+	Proven   bool
+}
+
+// Criteria returns the scorecard, in the protocol's order.
+func (p *Plan) Criteria() []Criterion {
+	var criteria []Criterion
+	for _, c := range p.plan.Record().Criteria {
+		scored := Criterion{
+			Structure: c.Structure, Require: c.Require, Priority: c.Priority, Value: float64(c.Value), Met: c.Met != nil && *c.Met, Skipped: c.Met == nil,
+		}
+		if c.Obstacle != nil {
+			scored.Obstacle, scored.Proven = strings.Join(c.Obstacle.Against, "; "), c.Obstacle.Proven
+		}
+		criteria = append(criteria, scored)
+	}
+	return criteria
+}
+
 // Status says what is proven of the plan.
 func (p *Plan) Status() Status { return Status(p.plan.Status) }
 
@@ -42,7 +76,8 @@ func (p *Plan) Status() Status { return Status(p.plan.Status) }
 func (p *Plan) Fluence() []float64 { return slices.Clone(p.plan.Fluence) }
 
 // Objective is the plan's weighted surprise, with any mean-dose and smoothing costs. It is not
-// finite unless every voxel is known to have a dose that its goal allows.
+// finite unless every voxel is known to have a dose that its goal allows. With criteria, it and
+// LowerBound are those of the last pass.
 func (p *Plan) Objective() float64 { return p.plan.Objective }
 
 // LowerBound is a proven bound: no plan has a lower objective.

@@ -2,11 +2,11 @@ package fuzzyrt
 
 import "fuzzyrt/internal/goal/protocol"
 
-// Protocol is a set of fuzzy dose goals, by structure name. One protocol can serve many cases.
+// Protocol is a set of criteria and fuzzy dose goals, by structure name. One protocol can serve many cases.
 // docs/protocol.md describes the format.
 type Protocol struct{ goals protocol.Protocol }
 
-// ReadProtocol returns the built-in protocol "head-and-neck" or "thesis", or else reads a TOML file.
+// ReadProtocol returns a built-in protocol, such as "openkbp", "head-and-neck" or "draft", or else reads a TOML file.
 func ReadProtocol(nameOrPath string) (*Protocol, error) {
 	return wrapProtocol(protocol.Load(nameOrPath))
 }

@@ -2,6 +2,7 @@ package fuzzyrt
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"fuzzyrt/internal/base/fault"
@@ -29,12 +30,16 @@ type Options struct {
 
 	SkipOtherStructures bool // neither read nor report the structures that the protocol leaves out
 
+	// StartFrom is a fluence to start from, such as an earlier plan's for goals that have moved a little.
+	StartFrom []float64
+
 	// Progress, if set, is called after each iteration, and the solve waits for it.
 	Progress func(Iteration)
 }
 
 // Iteration is the state of a solve after one step.
 type Iteration struct {
+	Stage      string // names the pass over criteria, or the widening; Number starts anew in each
 	Number     int
 	Objective  float64 // of the best plan so far; +Inf until every voxel has a dose that its goal allows
 	LowerBound float64 // no plan has a lower objective
@@ -55,7 +60,11 @@ func Solve(ctx context.Context, c *Case, p *Protocol, o Options) (_ *Plan, err e
 	if p != nil {
 		goals = &p.goals
 	}
-	plan, err := planning.Job{Goals: goals, SkipOthers: o.SkipOtherStructures, Options: o.internal()}.Solve(ctx, c.data)
+	if o.StartFrom != nil && (len(o.StartFrom) != c.Beamlets() || slices.ContainsFunc(o.StartFrom, func(x float64) bool { return !(x >= 0 && x < 1e50) })) {
+		return nil, fault.Inputf("StartFrom must have a finite weight of 0 or more for each of the %d beamlets; give a plan's Fluence", c.Beamlets())
+	}
+	job := planning.Job{Goals: goals, SkipOthers: o.SkipOtherStructures, Options: o.internal()}
+	plan, err := job.SolveAgain(ctx, c.data, nil, o.StartFrom)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +79,7 @@ func (o Options) internal() solver.Options {
 	if o.Progress != nil {
 		options.Progress = func(it solution.Iteration) {
 			o.Progress(Iteration{
-				Number: it.Number, Objective: it.Objective, LowerBound: it.LowerBound, Gap: it.Gap,
+				Stage: it.Stage, Number: it.Number, Objective: it.Objective, LowerBound: it.LowerBound, Gap: it.Gap,
 				Step: it.PrimalStep, Elapsed: it.Elapsed,
 			})
 		}

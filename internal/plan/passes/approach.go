@@ -44,7 +44,7 @@ func (p *planner) lowerLevel(d demand, e effort, comeNear bool) bool {
 	side, fine := d.outward(), e.precision*p.doseScale(d)
 	worst := func(c *candidate) float64 { return side * (p.worstBound(d, c) - d.Level()) }
 	farthest := -margin * p.doseScale(d)
-	knee, strength := farthest, firstStrength
+	knee, strength := farthest, e.strength
 	for range e.rounds {
 		from, pushes := worst(p.guide), p.pushes(d, d.Level()+side*knee, strength)
 		trial := p.solve(pass{purpose: p.purpose([]demand{d}, e), terms: append(p.limits(p.held), pushes...)})

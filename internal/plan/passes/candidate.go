@@ -92,9 +92,6 @@ func (p *planner) offer(trial *candidate, pursued []demand) {
 }
 
 func (p *planner) towards(trial *candidate) *candidate {
-	blend := func(from, to []float64, share float64) []float64 {
-		return floats.AddScaledTo(make([]float64, len(to)), floats.ScaleTo(make([]float64, len(to)), 1-share, from), share, to)
-	}
 	// Doses are linear in the fluence, so the search needs no matrix.
 	breaks := func(share float64) bool {
 		return slices.ContainsFunc(p.held, func(d demand) bool {
@@ -113,4 +110,10 @@ func (p *planner) towards(trial *candidate) *candidate {
 		}
 	}
 	return nil
+}
+
+func blend(from, to []float64, share float64) []float64 {
+	mixed := floats.ScaleTo(make([]float64, len(from)), 1-share, from)
+	floats.AddScaled(mixed, share, to)
+	return mixed
 }

@@ -29,6 +29,7 @@ type Request struct {
 type Criterion struct {
 	protocol.Criterion
 	Index   int              // of its structure in the Anatomy
+	Free    bool             // it is measured and shapes the objective, but is not pursued
 	Regions []dataset.Region // its whole contour, in each scenario that it holds in
 }
 
@@ -52,9 +53,10 @@ type planner struct {
 	err     error
 	stop    solution.Reason // why no more passes run; empty while they do
 
-	inPlay  []int     // the criteria whose turn has come
-	held    []demand  // what every later plan must keep to
-	quality objective // what is minimised where the criteria leave freedom
+	inPlay  []int          // the criteria whose turn has come
+	held    []demand       // what every later plan must keep to
+	quality objective      // what is minimised where the criteria leave freedom
+	frozen  map[int][]term // by criterion, limits whose voxels are chosen for good
 	means   map[meanKey]dataset.Region
 
 	best  *candidate // keeps to all that is held
@@ -68,6 +70,12 @@ func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, err
 	if p.begin(); p.outcome.Status == solution.Infeasible {
 		return &p.outcome, nil
 	}
+	p.takeTurns()
+	p.polish()
+	return p.finish()
+}
+
+func (p *planner) takeTurns() {
 	turns := p.turns()
 	for _, turn := range turns {
 		p.require(turn)
@@ -75,8 +83,6 @@ func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, err
 	for _, turn := range turns {
 		p.aim(turn)
 	}
-	p.polish()
-	return p.finish()
 }
 
 func newPlanner(ctx context.Context, session *solver.Session, r Request) *planner {
@@ -119,7 +125,7 @@ func (p *planner) begin() {
 func (p *planner) require(turn []int) {
 	var demands []demand
 	for _, i := range turn {
-		if c := &p.Criteria[i]; !c.AsksNothing() {
+		if c := &p.Criteria[i]; !c.AsksNothing() && !c.Free {
 			demands = append(demands, demand{i, c.Requirement})
 		}
 	}
@@ -131,7 +137,7 @@ func (p *planner) require(turn []int) {
 func (p *planner) aim(turn []int) {
 	var demands []demand
 	for _, i := range turn {
-		if c := &p.Criteria[i]; c.Aim != nil {
+		if c := &p.Criteria[i]; c.Aim != nil && !c.Free {
 			demands = append(demands, demand{i, c.Aimed()})
 		}
 	}

@@ -17,14 +17,15 @@ const (
 // effort says how far a demand that is out of reach is pursued.
 type effort struct {
 	rounds    int
+	strength  float64 // of the first push
 	precision float64
 	slack     float64 // given back, to leave later turns some room
 	required  bool
 }
 
 var (
-	requirements = effort{rounds: 12, precision: precision, slack: precision, required: true}
-	aims         = effort{rounds: 2, precision: 10 * precision, slack: 10 * precision}
+	requirements = effort{rounds: 12, strength: firstStrength, precision: precision, slack: precision, required: true}
+	aims         = effort{rounds: 2, strength: fullStrength, precision: 10 * precision, slack: 10 * precision}
 )
 
 func env(name string, v float64) float64 {
@@ -86,7 +87,7 @@ func (p *planner) pursue(demands []demand, e effort) {
 
 // reachTogether pushes on all demands at once, harder each time, while that brings them much nearer.
 func (p *planner) reachTogether(demands []demand, e effort) {
-	strength, beyond := firstStrength, margin
+	strength, beyond := e.strength, margin
 	for round := 0; round < e.rounds && !p.best.meets(demands...); round++ {
 		before, terms := p.shortfall(p.best, demands), p.limits(p.held)
 		for _, d := range demands {

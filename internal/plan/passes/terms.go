@@ -102,6 +102,10 @@ func (p *planner) limits(demands []demand) (terms []term) {
 		witness = p.guide
 	}
 	for _, d := range demands {
+		if fixed, is := p.frozen[d.criterion]; is {
+			terms = append(terms, fixed...)
+			continue
+		}
 		side, level := d.outward(), d.Level()
 		rank := func(k int) []float64 {
 			rank := slices.Clone(p.guide.doses[d.criterion][k])

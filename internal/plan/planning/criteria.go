@@ -8,6 +8,7 @@ import (
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/plan/passes"
+	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/source/dataset"
@@ -104,5 +105,15 @@ func cached(find func(int) []float32) func(int) []float32 {
 			found[index] = find(index)
 		}
 		return found[index]
+	}
+}
+
+// adopt takes over what the passes found, given the protocol's index of each of their criteria.
+func (p *Plan) adopt(outcome *passes.Outcome, indices []int, s *Setup) {
+	p.Result, p.passes, p.obstacles = outcome.Result, outcome.Passes, make([]*resultfile.Obstacle, len(s.Protocol.Criteria))
+	for k, i := range indices {
+		if i < len(p.obstacles) {
+			p.obstacles[i] = outcome.Obstacles[k]
+		}
 	}
 }

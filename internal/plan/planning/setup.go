@@ -29,6 +29,7 @@ type Setup struct {
 
 	subjects []subject // the structures that the protocol names, in its order
 	origins  []origin  // of each of the problem's structures
+	kept     *Kept     // nil unless the case may be solved again
 	native   []string  // the structures that the case had before the protocol added any
 	table    *dataset.Table
 	draft    *draft.Draft // nil unless the protocol is one
@@ -181,7 +182,7 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 	if s.draft != nil {
 		err = s.loadDraft(ctx, threads)
 	} else {
-		s.table, err = s.Case.Load(ctx, s.parts(), s.shapesPlan(), threads)
+		s.table, err = s.read(ctx, s.Case, threads)
 	}
 	if err != nil {
 		s.table = nil

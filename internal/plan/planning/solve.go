@@ -8,6 +8,7 @@ import (
 
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/version"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/dosestats"
 	"fuzzyrt/internal/plan/passes"
 	"fuzzyrt/internal/plan/resultfile"
@@ -23,11 +24,20 @@ const readingGrace = time.Second
 // Solve is Run for a case that is open, with no time limit of its own. It writes nothing.
 // When ctx ends it returns the best plan so far, and no error.
 func (j Job) Solve(ctx context.Context, c source.Input) (*Plan, error) {
+	return j.SolveAgain(ctx, c, nil, nil)
+}
+
+// SolveAgain is Solve with what an earlier solve of the case has kept, from a fluence. Either may be nil.
+func (j Job) SolveAgain(ctx context.Context, c source.Input, kept *Kept, guess []float64) (*Plan, error) {
 	if err := j.Prepare(); err != nil {
 		return nil, err
 	}
 	r := begin(ctx, j, readingGrace)
 	defer r.end()
+	if r.guess = guess; kept != nil && kept.inUse.TryLock() {
+		defer kept.inUse.Unlock()
+		r.kept = kept
+	}
 	return r.solve(c)
 }
 
@@ -38,6 +48,8 @@ type run struct {
 	end     func()
 	job     Job
 	began   time.Time
+	kept    *Kept
+	guess   []float64
 }
 
 func begin(ctx context.Context, job Job, grace time.Duration) *run {
@@ -47,25 +59,13 @@ func begin(ctx context.Context, job Job, grace time.Duration) *run {
 }
 
 func (r *run) solve(c source.Input) (*Plan, error) {
-	options := r.job.Options
-	setup, err := NewSetup(c, r.job.Goals)
+	setup, err := r.prepare(c, r.job.Goals)
 	if err != nil {
 		return nil, err
 	}
-	if err := options.CheckMemory(setup.Size()); err != nil {
-		return nil, err
-	}
-	guess, err := r.job.guess(r.reading, setup.Case)
-	if err != nil && r.reading.Err() == nil {
-		return nil, err
-	}
 	identify := startIdentifying(r.reading, setup.Case)
-	err = setup.Load(r.reading, options.Threads)
-	if setup.Problem.Guess = guess; err == nil && options.NeedsStart() {
-		err = setup.loadStart(r.reading)
-	}
 	var plan *Plan
-	switch {
+	switch err := r.load(setup); {
 	case err == nil:
 		if plan, err = r.iterate(setup); err != nil {
 			return nil, err
@@ -76,32 +76,88 @@ func (r *run) solve(c source.Input) (*Plan, error) {
 		plan = r.stoppedReading("stopped while reading the matrices, so the plan is no fluence at all")
 		plan.Fluence = make([]float64, c.Beamlets)
 	}
+	r.complete(plan, setup, identify)
+	return plan, nil
+}
+
+// prepare checks all that can be checked before a matrix is read.
+func (r *run) prepare(c source.Input, goals *protocol.Protocol) (*Setup, error) {
+	setup, err := NewSetup(c, goals)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.job.Options.CheckMemory(setup.Size()); err != nil {
+		return nil, err
+	}
+	if setup.kept = r.kept; r.guess == nil {
+		if r.guess, err = r.job.guess(r.reading, setup.Case); err != nil && r.reading.Err() == nil {
+			return nil, err
+		}
+	}
+	return setup, nil
+}
+
+func (r *run) load(setup *Setup) error {
+	err := setup.Load(r.reading, r.job.Options.Threads)
+	if setup.Problem.Guess = r.guess; err == nil && r.job.Options.NeedsStart() {
+		err = setup.loadStart(r.reading)
+	}
+	return err
+}
+
+// complete measures a plan, and says what it was made from.
+func (r *run) complete(plan *Plan, setup *Setup, identify func(*Setup, []string) (resultfile.Origin, []string)) {
 	plan.describe(r.reading, setup, r.job.SkipOthers)
 	plan.origin, plan.Warnings = identify(setup, plan.Warnings)
 	if len(plan.origin.Inputs) < len(setup.Case.Files) {
 		plan.job.Batch = nil // a batch could not tell whether the input has changed
 	}
 	plan.TotalTime = time.Since(r.began)
+}
+
+// iterate solves the goals of a setup that is loaded, or runs the passes over its criteria.
+func (r *run) iterate(setup *Setup) (*Plan, error) {
+	plan := &Plan{job: r.job, LoadTime: time.Since(r.began)}
+	options := r.recording(&plan.History)
+	session, done := r.session()
+	defer done()
+	if setup.hasCriteria() {
+		request, indices := setup.request(r.reading, options, r.job.SkipOthers)
+		outcome, err := passes.Run(r.ctx, session, request)
+		if err != nil {
+			return nil, err
+		}
+		plan.adopt(outcome, indices, setup)
+	} else {
+		result, err := session.Solve(r.ctx, &setup.Problem, options)
+		if err != nil {
+			return nil, err
+		}
+		plan.Result = *result
+	}
+	setup.adoptBound(plan.MaxFluence)
+	plan.SolveTime = time.Since(r.began) - plan.LoadTime
 	return plan, nil
 }
 
-// iterate runs the solver on a problem that is loaded.
-func (r *run) iterate(setup *Setup) (*Plan, error) {
-	plan := &Plan{job: r.job, LoadTime: time.Since(r.began)}
+// recording returns the job's options, with each iteration also added to a history.
+func (r *run) recording(history *[]solution.Iteration) solver.Options {
 	options := r.job.Options
 	options.Progress = func(it solution.Iteration) {
-		plan.History = append(plan.History, it)
+		*history = append(*history, it)
 		if r.job.Options.Progress != nil {
 			r.job.Options.Progress(it)
 		}
 	}
-	result, err := r.optimise(setup, options, plan)
-	if err != nil {
-		return nil, err
+	return options
+}
+
+func (r *run) session() (session *solver.Session, done func()) {
+	if r.kept != nil {
+		return &r.kept.session, func() {}
 	}
-	setup.adoptBound(result.MaxFluence)
-	plan.Result, plan.SolveTime = *result, time.Since(r.began)-plan.LoadTime
-	return plan, nil
+	session = &solver.Session{}
+	return session, session.Close
 }
 
 // stoppedReading is the plan of a run that never reached the solver.
@@ -115,23 +171,4 @@ func (r *run) stoppedReading(warning string) *Plan {
 			Backend: "none", ISA: "none", Precision: "none", Threads: parallel.Workers(r.job.Options.Threads),
 		},
 	}
-}
-
-// optimise solves the goals, or runs the passes over the criteria and gives the plan their account.
-func (r *run) optimise(setup *Setup, options solver.Options, plan *Plan) (*solution.Result, error) {
-	if !setup.hasCriteria() {
-		return solver.Solve(r.ctx, &setup.Problem, options)
-	}
-	var session solver.Session
-	defer session.Close()
-	request, indices := setup.request(r.reading, options, r.job.SkipOthers)
-	outcome, err := passes.Run(r.ctx, &session, request)
-	if err != nil {
-		return nil, err
-	}
-	plan.passes, plan.obstacles = outcome.Passes, make([]*resultfile.Obstacle, len(setup.Protocol.Criteria))
-	for k, i := range indices {
-		plan.obstacles[i] = outcome.Obstacles[k]
-	}
-	return &outcome.Result, nil
 }

@@ -1,0 +1,22 @@
+package terminal
+
+import (
+	"fmt"
+
+	"fuzzyrt/internal/plan/report"
+)
+
+// Curve lists the plans of a trade-off with its two quantities.
+func Curve(c *report.Curve) string {
+	rows := [][]string{{"plan"}}
+	for _, point := range c.Points {
+		rows = append(rows, []string{point.Folder})
+	}
+	for _, axis := range c.Axes {
+		rows[0] = append(rows[0], fmt.Sprintf("%s (%s)", axis.Label(), axis.Unit()))
+		for i, value := range axis.Values() {
+			rows[i+1] = append(rows[i+1], number("%.2f", value))
+		}
+	}
+	return Table("lrr", rows)
+}
