@@ -1,6 +1,8 @@
 package dvh
 
 import (
+	"math"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -56,4 +58,46 @@ func TestRoundStep(t *testing.T) {
 			t.Errorf("ten steps over %v: got %v, want %v", span, got, want)
 		}
 	}
+}
+
+func TestUnequalVoxelsCountByTheirVolume(t *testing.T) {
+	h := New([]float64{30, 10, 20}, []float64{0.1, 0.6, 0.3})
+	for m, want := range map[Metric]float64{
+		{Kind: Mean}: 15, {Dose, 10, false}: 30, {Dose, 11, false}: 20, {Dose, 0.4, true}: 20, {Dose, 0.41, true}: 10, {Dose, 5, true}: 10,
+		{Volume, 20, false}: 40, {Volume, 25, true}: 0.1,
+	} {
+		if got := m.Of(h); math.Abs(got-want) > 1e-12 {
+			t.Errorf("%s is %v, want %v", m, got, want)
+		}
+	}
+}
+
+func TestBoundVoxelsAreJustEnoughForARequirement(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		rank := rapid.Permutation(upTo(rapid.IntRange(1, 60).Draw(t, "voxels"))).Draw(t, "rank")
+		volumes := rapid.SliceOfN(rapid.SampledFrom([]float64{0.1, 0.3}), len(rank), len(rank)).Draw(t, "volumes")
+		if rapid.Bool().Draw(t, "equal") {
+			volumes = slices.Repeat(volumes[:1], len(rank))
+		}
+		r := Requirement{Metric{Dose, float64(rapid.IntRange(1, 99).Draw(t, "volume")), false}, rapid.Bool().Draw(t, "at least"), 50}
+		if rapid.Bool().Draw(t, "by volume") {
+			r.Kind, r.At, r.Limit = Volume, r.Limit, r.At
+		}
+		good, bad := 49.0, 51.0
+		if r.AtLeast {
+			good, bad = bad, good
+		}
+		doses, bound := slices.Repeat([]float64{bad}, len(rank)), r.Bound(rank, volumes, 1)
+		for _, voxel := range bound {
+			doses[voxel] = good
+		}
+		if !r.Holds(r.Of(New(doses, volumes))) {
+			t.Fatalf("%s fails with the voxels %v", r, bound)
+		}
+		if slices.Min(volumes) == slices.Max(volumes) {
+			if doses[bound[0]] = bad; r.Holds(r.Of(New(doses, volumes))) {
+				t.Fatalf("%s needs fewer voxels than %v", r, bound)
+			}
+		}
+	})
 }

@@ -21,6 +21,9 @@ type Front struct {
 // farAbove is how far beyond the highest prescription a dose is raised, at most, for its own sake.
 const farAbove = 1.1
 
+// endSlack is the share of its range that the pinned axis gives back at its own end.
+const endSlack = 0.01
+
 var (
 	toAnEnd  = effort{rounds: 2, strength: fullStrength, precision: 4 * precision}
 	inTheGap = effort{rounds: 1, strength: fullStrength, precision: 4 * precision}
@@ -83,7 +86,21 @@ func (t *tracer) findEnds() {
 	}
 	t.frozen = frozen
 	t.add()
-	if t.approach(t.ideal(t.pinned), t.suiting(t.pinned, toAnEnd), true); !t.stopped() {
+	t.approach(t.ideal(t.pinned), t.suiting(t.pinned, toAnEnd), true)
+	// The very last of one quantity costs the other dearly, and is worth nothing.
+	far, first := t.best.values[t.pinned], t.points[0]
+	t.pinAndPush(far+endSlack*(first.values[t.pinned]-far), first)
+}
+
+// pinAndPush holds one axis at a value that the best plan has, and pushes the other toward a point's.
+func (t *tracer) pinAndPush(value float64, toward point) {
+	others, pin := t.held, t.at(t.pinned, value)
+	if !t.best.meets(pin) {
+		return
+	}
+	t.held = append(slices.Clone(others), pin)
+	t.approach(t.at(t.pushed, toward.values[t.pushed]), t.suiting(t.pushed, inTheGap), true)
+	if t.held = others; !t.stopped() && t.best.meets(others...) {
 		t.add()
 	}
 }
@@ -118,14 +135,9 @@ func (t *tracer) fill(gap int) {
 	from, to := t.points[gap], t.points[gap+1]
 	t.best = t.evaluate(blend(from.fluence, to.fluence, 0.5))
 	t.guide = t.best
-	others, before := t.held, len(t.points)
-	t.held = append(slices.Clone(others), t.at(t.pinned, t.best.values[t.pinned]))
-	t.approach(t.at(t.pushed, from.values[t.pushed]), t.suiting(t.pushed, inTheGap), true)
-	if t.held = others; !t.stopped() && t.best.meets(others...) {
-		t.add()
-	}
-	if i := slices.IndexFunc(t.points, func(p point) bool { return p.candidate == from.candidate }); len(t.points) == before && i == gap {
-		t.points[gap].barren = t.points[min(gap+1, before-1)].candidate == to.candidate
+	before := slices.Clone(t.points)
+	if t.pinAndPush(t.best.values[t.pinned], from); slices.Equal(t.points, before) {
+		t.points[gap].barren = true
 	}
 }
 

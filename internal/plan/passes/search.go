@@ -6,6 +6,8 @@ import (
 	"os"
 	"slices"
 	"strconv"
+
+	"fuzzyrt/internal/goal/dvh"
 )
 
 // These are shares of the dose scale, which is about the highest prescription.
@@ -129,6 +131,12 @@ func (p *planner) hold(d demand) {
 func (p *planner) purpose(demands []demand, e effort) string {
 	c := &p.Criteria[demands[0].criterion]
 	switch {
+	case c.Free && c.AtLeast:
+		return fmt.Sprintf("raising %s %s", c.Structure, c.Metric)
+	case c.Free:
+		return fmt.Sprintf("lowering %s %s", c.Structure, c.Metric)
+	case len(demands) == 1 && c.Kind == dvh.Volume:
+		return fmt.Sprintf("%s %s toward %.4g %s", c.Structure, c.Metric, demands[0].Limit, c.Unit())
 	case len(demands) == 1:
 		return c.Structure + " " + demands[0].Requirement.String()
 	case e.required:
