@@ -57,19 +57,22 @@ func (p *planner) lowerLevel(d demand, e effort, comeNear bool) bool {
 		if os.Getenv("DEBUG") != "" {
 			fmt.Fprintf(os.Stderr, "##     knee %.3f floor %.3f push %.3g\n", knee, floor, pushes[0].Weight*squares/p.price)
 		}
-		switch blocked := pushes[0].Weight*squares > p.price; {
+		strength = max(strength, fullStrength)
+		switch blocked := p.cost(pushes, trial) > p.price; {
 		case !blocked: // only the quality objective held it back
-			knee = min(knee, reached-max(2*gain, fine))
+			if knee = min(knee, reached-max(2*gain, 2*fine)); gain < 2*fine {
+				strength *= 10
+			}
 		case floor <= 0:
 			knee /= 2
-		case !comeNear && gain < floor, reached-floor < 2*fine && gain < 2*fine:
+		case !comeNear && gain < floor, reached-floor < 2*fine && gain < 2*fine && floor-knee < 10*fine:
 			return false
 		case p.ranks(d):
 			knee = floor - max((floor-knee)/4, min(gain, floor-knee), fine)
 		default:
-			knee = floor - max((floor-knee)/10, fine)
+			knee = floor - max((floor-knee)/20, 2*fine)
 		}
-		knee, strength = max(knee, farthest), fullStrength
+		knee = max(knee, farthest)
 	}
 	return p.best.meets(d)
 }

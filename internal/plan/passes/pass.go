@@ -66,8 +66,8 @@ func (p *planner) solve(s pass) *candidate {
 	}
 	p.guide = p.evaluate(result.Fluence)
 	p.guide.pressure = pressures(s.terms, result.Pressure[len(stated.Structures)-len(s.terms):])
-	if len(s.terms) == 0 || p.price == 0 {
-		p.price = max(result.Objective, p.quality.size)
+	if !s.supportsOnly {
+		p.price = max(result.Objective-p.cost(s.terms, p.guide), p.quality.size)
 	}
 	if os.Getenv("DEBUG") != "" {
 		fmt.Fprintf(os.Stderr, "## %d %s: %s it %d %.1fs obj %.4g %.4g\n", len(p.outcome.Passes), s.purpose, result.Status, result.Iterations, time.Since(began).Seconds(), result.Objective, p.guide.values)

@@ -89,7 +89,7 @@ func newPlanner(ctx context.Context, session *solver.Session, r Request) *planne
 	p := &planner{Request: r, ctx: ctx, session: session, means: map[meanKey]dataset.Region{}}
 	p.outcome.Obstacles = make([]*resultfile.Obstacle, len(r.Criteria))
 	p.best = p.evaluate(make([]float64, r.Goals.Beamlets))
-	p.guide = p.best
+	p.guide, p.price = p.best, 1
 	return p
 }
 

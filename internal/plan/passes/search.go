@@ -46,7 +46,6 @@ func (p *planner) survey(demands []demand) {
 			terms = append(terms, t)
 		}
 	}
-	p.price = 0
 	p.offer(p.solve(pass{purpose: "ranking the voxels", terms: terms}), demands)
 }
 

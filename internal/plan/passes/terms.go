@@ -153,3 +153,13 @@ func (p *planner) excesses(pushes []term, c *candidate) (sum, squares float64) {
 	}
 	return sum, squares
 }
+
+// cost is what pushes add to a plan's objective.
+func (p *planner) cost(terms []term, c *candidate) (sum float64) {
+	for _, t := range terms {
+		if _, squares := p.excesses([]term{t}, c); !math.IsInf(squares, 1) { // a hard limit costs nothing
+			sum += t.Weight * squares
+		}
+	}
+	return sum
+}
