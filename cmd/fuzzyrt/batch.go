@@ -23,7 +23,8 @@ func batchCommand() *cobra.Command {
 		Use:   "batch FOLDER-OR-FILE...",
 		Short: "Solve a cohort of cases, and summarise it",
 		Long: `Batch solves each case into a folder of its own under --out, and writes summary.csv and index.html.
-A folder stands for the .mat files directly in it. A case that fails is recorded, and the rest go on.
+A folder of CORT, OpenKBP-Opt or PortPy is one case. Any other folder stands for the .mat files and
+such folders directly in it. A case that fails is recorded, and the rest go on.
 Run again, it skips what is finished, and redoes what has a changed input, protocol or setting.
 
 --threads and the limits on time and iterations are for each case; --max-memory is for them all.

@@ -15,18 +15,25 @@ import (
 
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/planning"
+	"fuzzyrt/internal/source"
 )
 
 // addReportFlags gives a command the flags of anything that reports on a case, with its default folder.
 func addReportFlags(command *cobra.Command, job *planning.Job, out string) {
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.Func("protocol", "the goals, by `NAME|FILE`: a TOML file, or one of "+strings.Join(protocol.BuiltinNames(), ", ")+
+	flags.Func("protocol", "the goals, by `NAME|FILE`: a TOML file, a JSON file of PortPy's, or one of "+strings.Join(protocol.BuiltinNames(), ", ")+
 		"; draft is the case's own prescription (default: to suit the case)", into(&job.Protocol, parseName))
+	addBeamsFlag(command, &job.Beams)
 	flags.StringVar(&job.Out, "out", out, "write the results in `DIR`")
 	flags.BoolVar(&job.SkipOthers, "skip-other-structures", false, "neither read nor report the structures that the protocol leaves out")
 	must(command.MarkFlagDirname("out"))
 	must(command.RegisterFlagCompletionFunc("protocol", cobra.FixedCompletions(protocol.BuiltinNames(), cobra.ShellCompDirectiveDefault)))
+}
+
+func addBeamsFlag(command *cobra.Command, beams *source.Beams) {
+	command.Flags().Func("beams", "use only these `BEAMS`: by number, as in 1,3,5-7; by angle, as in 0,72,144deg; or all", into(beams, source.ParseBeams))
+	must(command.RegisterFlagCompletionFunc("beams", cobra.NoFileCompletions))
 }
 
 // addJobFlags gives a command the flags of a solve.

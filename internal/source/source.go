@@ -2,12 +2,9 @@
 package source
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/format/matfile"
@@ -16,6 +13,7 @@ import (
 	"fuzzyrt/internal/source/dataset"
 	"fuzzyrt/internal/source/matrad"
 	"fuzzyrt/internal/source/plain"
+	"fuzzyrt/internal/source/portpy"
 	"fuzzyrt/internal/source/trots"
 )
 
@@ -25,24 +23,52 @@ const matrixRemedy = `give a plain matrix a goal in a protocol, with matrix = "F
 type Input struct {
 	*dataset.Case
 	Protocol *protocol.Protocol
+
+	shelf   *dataset.Shelf  // nil unless each beam has files of its own
+	patient *portpy.Patient // nil unless the case is one
 }
 
-// Under returns the case as a protocol sees it.
-func (in Input) Under(*protocol.Protocol) (*dataset.Case, error) { return in.Case, nil }
+// Open is List with the beams that the case has unasked.
+func Open(ctx context.Context, path string) (Input, error) { return OpenWith(ctx, path, Beams{}, nil) }
 
-// Open lists what the file holds: a TROTS patient, a matRad workspace, or a protocol that names
-// plain matrices. The caller releases the case.
-func Open(ctx context.Context, path string) (in Input, err error) {
-	if file, notMAT := matfile.Open(ctx, path); notMAT == nil {
+// OpenWith is List and then Complete.
+func OpenWith(ctx context.Context, path string, b Beams, p *portpy.Protocol) (Input, error) {
+	in, err := List(ctx, path)
+	if err != nil {
+		return Input{}, err
+	}
+	return in.Complete(ctx, b, p)
+}
+
+// Complete gives a case from List its beams and, unless it is nil, a protocol of PortPy's as its own.
+// It is called once. If it fails, it releases the case.
+func (in Input) Complete(ctx context.Context, b Beams, p *portpy.Protocol) (Input, error) {
+	err := in.choose(ctx, b)
+	if err == nil && p != nil {
+		err = in.adopt(p)
+	}
+	if err != nil {
+		_ = in.Release() // nothing was written
+		return Input{}, err
+	}
+	return in, nil
+}
+
+// List lists what a path holds: a TROTS patient, a matRad workspace, a protocol that names plain
+// matrices, or a folder of CORT, OpenKBP-Opt or PortPy. The case has its beamlets only after Complete.
+// The caller releases it.
+func List(ctx context.Context, path string) (in Input, err error) {
+	if isFolder(path) {
+		in, err = openFolder(ctx, path)
+	} else if file, notMAT := matfile.Open(ctx, path); notMAT == nil {
 		in.Case, err = openMAT(ctx, file)
 	} else {
 		in, err = openOther(ctx, path, notMAT)
 	}
 	if err != nil {
-		return Input{}, err
+		return Input{}, withFolderHint(path, err)
 	}
-	base := filepath.Base(path)
-	in.Name = cmp.Or(strings.TrimSuffix(base, filepath.Ext(base)), base)
+	in.Name = NameOf(path)
 	return in, nil
 }
 

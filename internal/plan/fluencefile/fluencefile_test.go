@@ -71,7 +71,7 @@ func TestPlansThatAreRefused(t *testing.T) {
 func TestAMATFileSuitsItsSource(t *testing.T) {
 	for source, name := range map[dataset.Source]string{dataset.TROTS: "solutionX", dataset.MatRad: "w"} {
 		var content bytes.Buffer
-		if err := WriteMAT(&content, weights, source, 5); err != nil {
+		if err := (Layout{source: source, width: 5}).WriteMAT(&content, weights); err != nil {
 			t.Fatal(err)
 		}
 		file, err := matfile.New(t.Context(), "plan.mat", bytes.NewReader(content.Bytes()), int64(content.Len()))

@@ -18,14 +18,14 @@ const (
 )
 
 // WriteMAT writes weights under the name that the source's own tools expect, as a column of the
-// file's width. Auxiliary variables are zero.
-func WriteMAT(w io.Writer, weights []float64, source dataset.Source, width int) error {
+// file's width. Auxiliary variables and beams that were not chosen are zero.
+func (l Layout) WriteMAT(w io.Writer, weights []float64) error {
 	name := trotsName
-	if source == dataset.MatRad {
+	if l.source == dataset.MatRad {
 		name = matRadName
 	}
-	padded := make([]float64, max(width, len(weights)))
-	copy(padded, weights)
+	padded := make([]float64, max(l.width, len(weights)))
+	copy(padded, l.Spread(weights))
 	return matwrite.Write(context.Background(), w, matwrite.Options{}, matwrite.Field{Name: name, Value: matwrite.Column(padded)})
 }
 
@@ -43,7 +43,7 @@ func readMAT(ctx context.Context, path string, c *dataset.Case) ([]float64, erro
 		return nil, v.Expected("a vector of beamlet weights")
 	}
 	if !fits(v.Len(), c) {
-		return nil, v.Errorf("has %d numbers, but %s has %d beamlets; give a plan that was made for this case", v.Len(), c.Name, c.Beamlets)
+		return nil, v.Errorf("has %d numbers, but %s", v.Len(), expected(c))
 	}
 	return v.Floats(ctx)
 }

@@ -1,7 +1,6 @@
 package fluencefile
 
 import (
-	"context"
 	"io"
 	"regexp"
 	"strconv"
@@ -10,12 +9,13 @@ import (
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/format/textfile"
-	"fuzzyrt/internal/source/dataset"
 )
 
 const (
 	bytesPerWeight = 64
 	commentBytes   = 1 << 20
+
+	numberedHeading = ",data" // of a plan that OpenKBP-Opt wrote
 )
 
 var decimalComma = regexp.MustCompile(`^"?[-+]?\d+,\d+([eE][-+]?\d+)?"?$`)
@@ -30,8 +30,8 @@ func WriteText(w io.Writer, weights []float64) error {
 	return err
 }
 
-func readText(_ context.Context, path string, c *dataset.Case) ([]float64, error) {
-	text, err := textfile.ReadFile(path, commentBytes+bytesPerWeight*int64(max(c.Width, c.Beamlets)))
+func readText(path string, most int) ([]float64, error) {
+	text, err := textfile.ReadFile(path, commentBytes+bytesPerWeight*int64(most))
 	if err != nil {
 		return nil, err
 	}
@@ -59,6 +59,11 @@ func splitRows(text string) (rows []row) {
 // parseText reads one column or one row of numbers, under any headings.
 func parseText(path, text string) (weights []float64, err error) {
 	rows := splitRows(text)
+	if len(rows) > 0 && rows[0].text == numberedHeading {
+		if rows, err = withoutNumbers(path, rows[1:]); err != nil {
+			return nil, err
+		}
+	}
 	for len(rows) > 1 && isHeading(rows[0].fields[0]) {
 		rows = rows[1:]
 	}
@@ -79,6 +84,17 @@ func parseText(path, text string) (weights []float64, err error) {
 		}
 	}
 	return weights, nil
+}
+
+// withoutNumbers takes from each row the beamlet's number, which must count from 0.
+func withoutNumbers(path string, rows []row) ([]row, error) {
+	for k, r := range rows {
+		if len(r.fields) != 2 || r.fields[0] != strconv.Itoa(k) {
+			return nil, fault.Inputf("%s, line %d: %.30q is not the number %d and a weight; list every beamlet in order", path, r.line, r.text, k)
+		}
+		rows[k].fields = r.fields[1:]
+	}
+	return rows, nil
 }
 
 func isHeading(field string) bool {

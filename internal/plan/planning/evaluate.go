@@ -37,7 +37,7 @@ func (j Job) Evaluate(ctx context.Context, plans []string) (*resultfile.Evaluati
 	if _, err := os.Lstat(filepath.Join(j.Out, ResultFile)); err == nil {
 		return nil, fault.Inputf("%s holds the results of a solve, whose report this would replace; choose another output folder", j.Out)
 	}
-	c, err := j.Open(ctx)
+	c, err := j.openFor(ctx, plans)
 	if err != nil {
 		return nil, err
 	}
@@ -87,22 +87,50 @@ func readPlans(ctx context.Context, c *dataset.Case, names []string) (plans []do
 		if slices.Contains(names[:i], name) {
 			return nil, nil, fault.Inputf("the plan %s is given twice; give each once", name)
 		}
-		weights := c.Reference
-		if name != dosestats.Reference {
-			path := name
-			if info, err := os.Stat(path); err == nil && info.IsDir() {
-				path = filepath.Join(path, FluenceFile)
-			}
-			if weights, err = fluencefile.Read(ctx, path, c); err != nil {
-				return nil, nil, err
-			}
-			paths = append(paths, path)
-		} else if weights == nil {
-			return nil, nil, fault.Inputf("%s holds no reference plan; give the path of a plan, such as ./%s for a file of that name", c.Name, name)
+		plan, found := dosestats.Plan{Name: name}, true
+		if name == dosestats.Reference {
+			plan, found = referencePlan(ctx, c)
+		} else if plan.Weights, err = fluencefile.Read(ctx, name, c); err != nil {
+			return nil, nil, err
+		} else {
+			paths = append(paths, fluencefile.FileOf(name))
 		}
-		plans = append(plans, dosestats.Plan{Name: name, Weights: weights})
+		if !found {
+			return nil, nil, fault.Inputf("%s holds no reference plan%s; give the path of a plan, such as ./%s for a file of that name", c.Name, forChosen(c), name)
+		}
+		plans = append(plans, plan)
 	}
 	return plans, paths, nil
+}
+
+func forChosen(c *dataset.Case) string {
+	if c.Choice == nil {
+		return ""
+	}
+	return " for the chosen beams"
+}
+
+// referencePlan finds the plan that comes with a case, be it a fluence or only a dose.
+func referencePlan(ctx context.Context, c *dataset.Case) (_ dosestats.Plan, found bool) {
+	plan := dosestats.Plan{Name: dosestats.Reference, Weights: c.Reference}
+	if plan.Weights == nil && c.Space != nil && c.Space.ReferenceDose != nil {
+		plan.Given, _ = c.Space.ReferenceDose(ctx) // it was checked when the case was opened
+	}
+	return plan, plan.Weights != nil || plan.Given != nil
+}
+
+// beamsOf gives all the beams of some plans. One that does not say is taken to have the usual ones.
+func beamsOf(plans []string, c source.Input) (all source.Beams) {
+	for _, name := range plans {
+		numbers := c.UsualBeams().Numbers
+		if own := fluencefile.BeamsOf(name); own != nil && name != dosestats.Reference {
+			numbers = own
+		}
+		all.Numbers = append(all.Numbers, numbers...)
+	}
+	slices.Sort(all.Numbers)
+	all.Numbers = slices.Compact(all.Numbers)
+	return all
 }
 
 func evaluationOf(account *report.Report) *resultfile.Evaluation {

@@ -7,19 +7,23 @@ import (
 	"time"
 
 	"fuzzyrt/internal/base/atomicfile"
+	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/fluencefile"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/source"
 	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/portpy"
 )
 
 // Job is a whole solve, from the names of its inputs to a folder of outputs.
 type Job struct {
-	Open       func(context.Context) (source.Input, error)
+	Open       func(context.Context) (source.Input, error) // lists the case; OpenCase completes it
+	Beams      source.Beams
 	Protocol   string             // a built-in name or a file; empty for the default
 	Goals      *protocol.Protocol // if set, stands for Protocol, which is then not read
+	PortPy     *portpy.Protocol   // likewise, for a protocol that depends on the patient
 	Out        string             // the folder of outputs
 	TimeLimit  time.Duration      // on reading and solving together; 0 for none
 	SkipOthers bool               // report on the protocol's structures alone
@@ -31,7 +35,28 @@ type Job struct {
 
 // Opener returns a Job's Open for the case at path.
 func Opener(path string) func(context.Context) (source.Input, error) {
-	return func(ctx context.Context) (source.Input, error) { return source.Open(ctx, path) }
+	return func(ctx context.Context) (source.Input, error) { return source.List(ctx, path) }
+}
+
+// OpenCase opens the case of a job that is prepared, with the job's beams. A protocol of PortPy's
+// becomes the case's own. The caller releases the case.
+func (j Job) OpenCase(ctx context.Context) (source.Input, error) { return j.openFor(ctx, nil) }
+
+// openFor is OpenCase for a case that is to have the beams of some plans, unless others are asked for.
+func (j Job) openFor(ctx context.Context, plans []string) (source.Input, error) {
+	c, err := j.Open(ctx)
+	if err != nil {
+		return source.Input{}, err
+	}
+	if j.Beams.IsZero() && c.BeamsLieApart() {
+		j.Beams = beamsOf(plans, c)
+	}
+	if c.Source == portpy.Source && j.Goals == nil && j.PortPy == nil {
+		closeCase(c)
+		return source.Input{}, fault.Inputf("%s has no prescription, since PortPy keeps its protocols apart; give one with --protocol: a file from portpy/config_files, such as "+
+			"optimization_params/optimization_params_Lung_2Gy_30Fx.json, or a TOML file, which 'fuzzyrt protocol' begins", c.Name)
+	}
+	return c.Complete(ctx, j.Beams, j.PortPy)
 }
 
 // LimitProcess holds the readers and the garbage collector to the job's threads too. It is for a
@@ -69,17 +94,21 @@ func (j Job) Run(ctx context.Context) (*Plan, error) {
 	return plan, errors.Join(plan.Write(j.Out), doseErr)
 }
 
-// Prepare checks the options, and reads the protocol into Goals unless it is there already.
+// Prepare checks the options, and reads the protocol into Goals or PortPy unless it is there already.
 func (j *Job) Prepare() error {
 	err := j.Options.Check()
-	if err == nil && j.Goals == nil && j.Protocol != "" {
+	switch {
+	case err != nil || j.Goals != nil || j.PortPy != nil || j.Protocol == "":
+	case protocol.NamesFile(j.Protocol) && portpy.NamesProtocol(j.Protocol):
+		j.PortPy, err = portpy.ReadProtocol(j.Protocol)
+	default:
 		j.Goals, err = protocol.Load(j.Protocol)
 	}
 	return err
 }
 
 func (r *run) openAndSolve() (*Plan, error) {
-	c, err := r.job.Open(r.reading)
+	c, err := r.job.OpenCase(r.reading)
 	if err != nil {
 		if r.reading.Err() == nil {
 			return nil, err
@@ -102,7 +131,7 @@ func closeCase(c source.Input) { _ = c.Release() } // it was only read
 
 // AmpleMemory opens the case to estimate the bytes with which the job runs at full speed.
 func (j Job) AmpleMemory(ctx context.Context) (int64, error) {
-	c, err := j.Open(ctx)
+	c, err := j.OpenCase(ctx)
 	if err != nil {
 		return 0, err
 	}

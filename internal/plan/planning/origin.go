@@ -7,6 +7,7 @@ import (
 	"fuzzyrt/internal/base/checksum"
 	"fuzzyrt/internal/base/version"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/source"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -20,7 +21,7 @@ func startIdentifying(ctx context.Context, c *dataset.Case, more ...string) func
 		defer close(done)
 		for _, paths := range [][]string{c.Files, more} {
 			for _, path := range paths {
-				if input, err := checksum.Read(ctx, path); err == nil {
+				if input, err := source.Identify(ctx, path); err == nil {
 					inputs = append(inputs, input)
 				} else {
 					failures = append(failures, fmt.Sprintf("no checksum of %s was taken: %v", path, err))
@@ -31,8 +32,16 @@ func startIdentifying(ctx context.Context, c *dataset.Case, more ...string) func
 	return func(s *Setup, warnings []string) (resultfile.Origin, []string) {
 		<-done
 		return resultfile.Origin{
-			Case: c.Name, Source: c.Source, Beamlets: c.Beamlets, MaxFluence: s.Problem.MaxFluence,
+			Case: c.Name, Source: c.Source, Beams: chosenBeams(c), Beamlets: c.Beamlets, MaxFluence: s.Problem.MaxFluence,
 			Protocol: s.Protocol.TOML(), Inputs: inputs, Version: version.String(),
 		}, append(warnings, failures...)
 	}
+}
+
+// chosenBeams gives nil for a case that has all of its file's.
+func chosenBeams(c *dataset.Case) (numbers []int) {
+	for k := 0; c.Choice != nil && k < len(c.Beams); k++ {
+		numbers = append(numbers, c.Beams[k].Number)
+	}
+	return numbers
 }

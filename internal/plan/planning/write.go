@@ -17,24 +17,27 @@ import (
 
 // The files of a plan's folder, beside the report's.
 const (
-	FluenceFile = "fluence.txt"
+	FluenceFile = fluencefile.TextFile
 	MATFile     = "plan.mat"
 	ResultFile  = "result.json"
 )
 
-var planFiles = []string{FluenceFile, MATFile, ResultFile, report.HTMLFile, report.CSVFile, report.SVGFile, report.PNGFile}
+var planFiles = []string{FluenceFile, MATFile, fluencefile.BeamletsFile, ResultFile, report.HTMLFile, report.CSVFile, report.SVGFile, report.PNGFile}
 
 // Write puts the plan's files in dir. ResultFile comes last, so a folder that has it is complete,
 // and holds no file of an earlier plan. If a file cannot be drawn, the others are still written.
 func (p *Plan) Write(dir string) error {
 	result := p.Record()
 	account := report.Report{Appraisal: p.appraisal, Origin: p.origin, Warnings: p.Warnings, Result: result, History: p.History}
-	fluence, mat := atomicfile.File{Name: FluenceFile}, atomicfile.File{Name: MATFile}
+	fluence, mat, beamlets := atomicfile.File{Name: FluenceFile}, atomicfile.File{Name: MATFile}, atomicfile.File{Name: fluencefile.BeamletsFile}
 	if p.Fluence != nil {
-		fluence.Content = func(w io.Writer) error { return fluencefile.WriteText(w, p.Fluence) }
-		mat.Content = func(w io.Writer) error { return fluencefile.WriteMAT(w, p.Fluence, p.origin.Source, p.width) }
+		fluence.Content = func(w io.Writer) error { return fluencefile.WriteText(w, p.layout.Spread(p.Fluence)) }
+		mat.Content = func(w io.Writer) error { return p.layout.WriteMAT(w, p.Fluence) }
+		if p.layout.KnowsBeams() {
+			beamlets.Content = func(w io.Writer) error { return p.layout.WriteBeamlets(w, p.Fluence) }
+		}
 	}
-	files := append(account.Files(), fluence, mat, atomicfile.File{Name: EvaluationFile})
+	files := append(account.Files(), fluence, mat, beamlets, atomicfile.File{Name: EvaluationFile})
 	sums, err := render(files, p.Threads)
 	if result.Files = sums; err != nil {
 		result.Batch = nil // so that a batch tries again

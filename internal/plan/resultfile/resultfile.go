@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"fuzzyrt/internal/base/checksum"
 	"fuzzyrt/internal/base/fault"
@@ -48,6 +49,15 @@ func (r *Result) Outcome() string {
 		return fmt.Sprintf("%s (%s)", r.Status, r.Reason)
 	}
 	return string(r.Status)
+}
+
+// Flags gives the settings and the choice of beams as the command takes them.
+func (r *Result) Flags() []string {
+	flags := r.Settings.Flags()
+	if r.Beams != nil {
+		flags = append(flags, "--beams "+strings.ReplaceAll(strings.Trim(fmt.Sprint(r.Beams), "[]"), " ", ","))
+	}
+	return flags
 }
 
 // Seconds is the wall-clock time of a run.
@@ -97,6 +107,7 @@ type ThesisDose struct {
 type Origin struct {
 	Case       string          `json:"case,omitempty"`
 	Source     dataset.Source  `json:"source,omitempty"`
+	Beams      []int           `json:"beams,omitempty"` // their numbers, unless the case has no others
 	Beamlets   int             `json:"beamlets,omitempty"`
 	MaxFluence float64         `json:"max_fluence,omitempty"`
 	Protocol   string          `json:"protocol,omitempty"` // as canonical TOML

@@ -23,7 +23,7 @@ import (
 
 // Batch is a job to do on many cases.
 type Batch struct {
-	Inputs    []string     // files, and folders of them
+	Inputs    []string     // cases, and folders of them
 	Job       planning.Job // its Out and its memory limit are the whole batch's
 	Jobs      int          // the most cases to run at once; 0 to go by the cores
 	Shard     Shard
@@ -125,9 +125,14 @@ func requestOf(job planning.Job) *resultfile.Request {
 	if job.SkipOthers {
 		flags = append(flags, "--skip-other-structures")
 	}
+	if !job.Beams.IsZero() {
+		flags = append(flags, "--beams "+job.Beams.String())
+	}
 	request := &resultfile.Request{Flags: strings.Join(flags, " ")}
 	if job.Goals != nil {
 		request.Protocol = job.Goals.TOML()
+	} else if job.PortPy != nil {
+		request.Protocol = job.PortPy.String()
 	}
 	return request
 }

@@ -18,6 +18,7 @@ import (
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/plan/report"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/source"
 )
 
 // claims gives each input a folder of its own, the same on every run. Shards need no lock for it:
@@ -56,7 +57,7 @@ func (c *claims) claim(ctx context.Context, input string) (folder, error) {
 		return f, nil
 	}
 	own := marker{FormatVersion: markerVersion, Input: checksum.Path(input)}
-	base := astext.FileName(strings.TrimSuffix(filepath.Base(input), filepath.Ext(input)))
+	base := astext.FileName(stem(input))
 	for name, n := base, 2; ctx.Err() == nil; name, n = fmt.Sprintf("%s-%d", base, n), n+1 {
 		if key(name) == report.IndexFile || key(name) == report.SummaryFile {
 			continue
@@ -79,6 +80,14 @@ func (c *claims) claim(ctx context.Context, input string) (folder, error) {
 		}
 	}
 	return "", ctx.Err()
+}
+
+// stem is a folder's name, or a file's less its ending.
+func stem(input string) string {
+	if source.IsCaseFolder(input) {
+		return filepath.Base(input)
+	}
+	return strings.TrimSuffix(filepath.Base(input), filepath.Ext(input))
 }
 
 // followsMove reports whether a folder may pass to a new input: its old one is gone, and the folder

@@ -18,6 +18,7 @@ import (
 	"fuzzyrt/internal/base/checksum"
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/source"
 )
 
 const (
@@ -81,15 +82,19 @@ func (f folder) resultSum(ctx context.Context) string {
 // madeFrom reports whether a result's files have the content that the input has now. If the input
 // has moved, its companions are sought where they lay relative to it.
 func madeFrom(ctx context.Context, result *resultfile.Result, input string) bool {
+	base := filepath.Dir
+	if source.IsCaseFolder(input) {
+		base = filepath.Clean
+	}
 	for i, file := range result.Inputs {
 		path := input
 		if i > 0 {
 			path = string(file.Path)
-			if relative, err := filepath.Rel(filepath.Dir(string(result.Inputs[0].Path)), path); err == nil {
-				path = filepath.Join(filepath.Dir(input), relative)
+			if relative, err := filepath.Rel(base(string(result.Inputs[0].Path)), path); err == nil {
+				path = filepath.Join(base(input), relative)
 			}
 		}
-		if !file.IsAt(ctx, path) {
+		if found, err := source.Identify(ctx, path); err != nil || found.SHA256 != file.SHA256 {
 			return false
 		}
 	}

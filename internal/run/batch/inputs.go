@@ -7,17 +7,18 @@ import (
 	"strings"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/source"
 )
 
-// listInputs expands folders to the MAT files directly in them. The paths are absolute, sorted and
+// listInputs expands each folder that is not itself a case. The paths are absolute, sorted and
 // unique, so that every shard sees the same list. A missing file stays in, to fail as a case.
 func listInputs(args []string) (inputs []string, err error) {
 	found := false
 	for _, arg := range args {
 		paths := []string{arg}
 		info, err := os.Stat(arg)
-		if found = found || err == nil; err == nil && info.IsDir() {
-			if paths, err = matFiles(arg); err != nil {
+		if found = found || err == nil; err == nil && info.IsDir() && !source.IsCaseFolder(arg) {
+			if paths, err = casesIn(arg); err != nil {
 				return nil, err
 			}
 		}
@@ -35,19 +36,21 @@ func listInputs(args []string) (inputs []string, err error) {
 	return slices.Compact(inputs), nil
 }
 
-func matFiles(folder string) (paths []string, err error) {
+// casesIn lists the MAT files and the datasets' folders directly in a folder.
+func casesIn(folder string) (paths []string, err error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return nil, fault.Inputf("%w; give a folder that can be read", err)
 	}
 	for _, entry := range entries {
 		// Hidden files include the ._ twins that macOS leaves in archives.
-		if name := entry.Name(); !entry.IsDir() && name[0] != '.' && strings.EqualFold(filepath.Ext(name), ".mat") {
-			paths = append(paths, filepath.Join(folder, name))
+		name, path := entry.Name(), filepath.Join(folder, entry.Name())
+		if name[0] != '.' && (!entry.IsDir() && strings.EqualFold(filepath.Ext(name), ".mat") || source.IsCaseFolder(path)) {
+			paths = append(paths, path)
 		}
 	}
 	if paths == nil {
-		return nil, fault.Inputf("%s has no .mat file directly in it; give the folders that hold the cases, or the files themselves", folder)
+		return nil, fault.Inputf("%s has no .mat file directly in it, and no case's folder; give the folders that hold the cases, or the files themselves", folder)
 	}
 	return paths, nil
 }

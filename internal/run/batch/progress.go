@@ -31,12 +31,27 @@ type effort struct {
 func newProgress(w io.Writer, pending []*task, total, jobs int) *progress {
 	p := &progress{w: w, jobs: jobs, done: total - len(pending), total: total, left: map[*task]*effort{}}
 	for _, t := range pending {
-		p.left[t] = &effort{}
-		if info, err := os.Stat(t.input); err == nil {
-			p.left[t].bytes = info.Size()
-		}
+		p.left[t] = &effort{bytes: sizeOf(t.input)}
 	}
 	return p
+}
+
+// sizeOf gives the bytes of a file, or of the files directly in a folder.
+func sizeOf(input string) (bytes int64) {
+	info, err := os.Stat(input)
+	if err != nil {
+		return 0
+	}
+	if !info.IsDir() {
+		return info.Size()
+	}
+	entries, _ := os.ReadDir(input)
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil {
+			bytes += info.Size()
+		}
+	}
+	return bytes
 }
 
 func (p *progress) say(t *task, text string) {

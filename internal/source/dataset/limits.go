@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/base/sparse"
 )
 
@@ -13,7 +14,17 @@ const (
 	MaxBeamlets   = sparse.MaxCols
 	MaxStructures = 10_000
 	MaxNameSize   = 1024
+	MaxEntries    = 1 << 30 // of the beams that are set side by side
+	MaxListed     = 1 << 28 // voxels in all the structures of a folder
 )
+
+// CheckChosen refuses beams from a folder that are too large together.
+func CheckChosen(path string, beamlets, entries int) error {
+	if beamlets > MaxBeamlets || entries > MaxEntries {
+		return fault.Inputf("%s: the chosen beams are beyond the limits of %d beamlets and %d entries; choose fewer with --beams", path, MaxBeamlets, MaxEntries)
+	}
+	return nil
+}
 
 // CheckDose returns an error that matches ErrNotDose, with the place counted from 1, if a matrix
 // has a negative entry.
