@@ -83,7 +83,11 @@ const otherCodePageRemedy = "if the file is in a code page other than Windows-12
 
 // Warnings lists the names that seem to have been decoded wrongly.
 func (p *Protocol) Warnings() (warnings []string) {
-	for _, m := range p.Mentions() {
+	named := p.Mentions()
+	for _, d := range p.Derived {
+		named = append(named, Mention{Structure: d.Name, Line: d.Line})
+	}
+	for _, m := range named {
 		if otherCodePage.MatchString(m.Structure) {
 			warnings = append(warnings, fmt.Sprintf("%s: the name reads as %q; %s", p.Place(m.Line), m.Structure, otherCodePageRemedy))
 		}

@@ -165,8 +165,11 @@ func readRequirement(text string) (r dvh.Requirement, typedIn unit, err error) {
 		return r, "", err
 	}
 	sides := signPattern.Split(text, 3)
-	if len(sides) != 2 {
-		return r, "", errors.New("needs exactly one of >= and <=; write such as D99% >= 66.5 Gy, and give each limit a [[criterion]] of its own")
+	switch len(sides) {
+	case 1:
+		return r, "", errors.New("has neither >= nor <=; write such as D99% >= 66.5 Gy, and save a file with ≥ or ≤ as UTF-8")
+	case 3:
+		return r, "", errors.New("has more than one sign; give each limit a [[criterion]] of its own")
 	}
 	r.AtLeast = strings.Contains(text, ">")
 	var bracketed unit

@@ -110,3 +110,18 @@ func TestProtocolsThatMakeNoCase(t *testing.T) {
 		}
 	}
 }
+
+func TestOneMatrixServesANameAndTwoKeepSpellingsApart(t *testing.T) {
+	criterion := func(name, rest string) string {
+		return fmt.Sprintf("[[criterion]]\nstructure = %q\nrequire = %s\n", name, rest)
+	}
+	c := must(read(t, protocolFile(t, criterion("PTV", "'Max <= 3 Gy'\nmatrix = 'dose/csr.npz'")+criterion("P_T_V", "'Min >= 1 Gy'")+
+		criterion("Cord", "'Max <= 3 Gy'\nmatrix = 'dose/csr.npz'")+criterion("cord", "'Max <= 3 Gy'\nmatrix = 'other/empty.npz'"))))
+	var got []string
+	for _, s := range c.Structures {
+		got = append(got, fmt.Sprintf("%s %d %t", s.Name, s.Voxels, s.Target))
+	}
+	if want := []string{"PTV 3 true", "Cord 3 false", "cord 0 false"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
