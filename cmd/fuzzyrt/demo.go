@@ -6,29 +6,50 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/source"
 	"fuzzyrt/internal/source/phantom"
 )
 
 func demoCommand() *cobra.Command {
-	job := planning.Job{Open: func(context.Context) (source.Input, error) { return source.Input{Case: phantom.Demo()}, nil }}
-	var measuring instruments
+	var (
+		job       planning.Job
+		measuring instruments
+		cShape    bool
+	)
 	command := &cobra.Command{
 		Use:   "demo",
-		Short: "Solve a synthetic head-and-neck case",
-		Long: `Demo makes a head-and-neck phantom with a simple pencil-beam model, and solves it as solve
-would. It needs no download. The doses are not clinical.`,
+		Short: "Plan a synthetic head-and-neck case",
+		Long: `Demo makes a head-and-neck phantom with a simple pencil-beam model, and plans it as solve
+would, for the ranked criteria of the protocol neck-phantom. It needs no download. The doses
+are not clinical.`,
 		Example: `  fuzzyrt demo
+  fuzzyrt demo --c-shape --protocol c-shape-harder
   fuzzyrt demo --protocol thesis --out demo-thesis`,
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, _ []string) error {
-			fmt.Fprint(command.ErrOrStderr(), "Planning a synthetic head-and-neck phantom.\n\n")
+			model, about := phantom.Neck, "head-and-neck"
+			if cShape {
+				model, about = phantom.CShape, "C-shape"
+			}
+			fmt.Fprintf(command.ErrOrStderr(), "Planning a synthetic %s phantom.\n\n", about)
+			job.Open = func(ctx context.Context) (source.Input, error) { return openDemo(ctx, model) }
 			return runJob(command, job, &measuring)
 		},
 	}
+	command.Flags().BoolVar(&cShape, "c-shape", false, "plan the C-shape of AAPM TG-119 instead, for c-shape-easier")
 	addJobFlags(command, &job, defaultOut)
 	measuring.addFlags(command)
 	return command
+}
+
+func openDemo(ctx context.Context, model phantom.Model) (source.Input, error) {
+	g, err := model.Make(ctx, phantom.Options{})
+	if err != nil {
+		return source.Input{}, err
+	}
+	g.Name = "demo"
+	return source.Input{Case: g.Case, Protocol: protocol.Builtin(model.Protocol())}, nil
 }
