@@ -33,7 +33,7 @@ func (g *Gridded) WriteWorkspace(ctx context.Context, w io.Writer, o matwrite.Op
 		matwrite.Field{Name: "cst", Value: g.structureTable()},
 		matwrite.Field{Name: "ct", Value: append(grid,
 			matwrite.Field{Name: "cubeDim", Value: dimensions},
-			matwrite.Field{Name: "cubeHU", Value: matwrite.Cell{matwrite.Reshaped{Value: matwrite.Row(image.Values), Rows: size[0], Cols: size[1] * size[2]}}})},
+			matwrite.Field{Name: "cubeHU", Value: matwrite.Cell{matwrite.Reshaped{Value: matwrite.Row(image.Values), Rows: size[0], Cols: size[1], Pages: size[2]}}})},
 		matwrite.Field{Name: "pln", Value: matwrite.Struct{{Name: "numOfFractions", Value: number(1)}, {Name: "radiationMode", Value: matwrite.Text("photons")}}},
 		matwrite.Field{Name: "stf", Value: g.steering()},
 		matwrite.Field{Name: influenceVariable, Value: matwrite.Struct{

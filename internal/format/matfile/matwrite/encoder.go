@@ -79,7 +79,11 @@ func (e *encoder) array(name string, value Value) {
 	}
 	e.write(tag(typeArray, size-tagSize))
 	encodeNumbers(e, typeUint32, []uint32{h.flags, uint32(h.capacity)})
-	encodeNumbers(e, typeInt32, []int32{int32(h.rows), int32(h.cols)})
+	dimensions := []int32{int32(h.rows), int32(h.cols)}
+	if h.pages > 0 {
+		dimensions = append(dimensions, int32(h.pages))
+	}
+	encodeNumbers(e, typeInt32, dimensions)
 	encodeNumbers(e, typeInt8, []byte(name))
 	value.encodeData(e)
 }

@@ -6,13 +6,14 @@ import "fmt"
 type Reshaped struct {
 	Value
 	Rows, Cols int
+	Pages      int // along a third dimension; 0 if there is none
 }
 
 func (r Reshaped) describe() (header, error) {
 	h, err := r.Value.describe()
-	if err == nil && (h.flags == classSparse || h.rows*h.cols != r.Rows*r.Cols) {
-		err = fmt.Errorf("a %d×%d array cannot become %d×%d", h.rows, h.cols, r.Rows, r.Cols)
+	if err == nil && (h.flags == classSparse || h.rows*h.cols != r.Rows*r.Cols*max(r.Pages, 1)) {
+		err = fmt.Errorf("a %d×%d array cannot become %d×%d×%d", h.rows, h.cols, r.Rows, r.Cols, max(r.Pages, 1))
 	}
-	h.rows, h.cols = r.Rows, r.Cols
+	h.rows, h.cols, h.pages = r.Rows, r.Cols, r.Pages
 	return h, err
 }

@@ -21,6 +21,7 @@ type Value interface {
 type header struct {
 	flags      uint32 // the class, and whether it is logical
 	rows, cols int
+	pages      int // along a third dimension; 0 if there is none
 	capacity   int // of a sparse matrix
 }
 
