@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -33,6 +34,8 @@ are not clinical.`,
 			model, about := phantom.Neck, "head-and-neck"
 			if cShape {
 				model, about = phantom.CShape, "C-shape"
+			} else if job.Options.Method == "thesis" { // which is for fuzzy goals, not for criteria
+				job.Protocol = cmp.Or(job.Protocol, protocol.HeadAndNeck)
 			}
 			fmt.Fprintf(command.ErrOrStderr(), "Planning a synthetic %s phantom.\n\n", about)
 			job.Open = func(ctx context.Context) (source.Input, error) { return openDemo(ctx, model) }
@@ -41,6 +44,7 @@ are not clinical.`,
 	}
 	command.Flags().BoolVar(&cShape, "c-shape", false, "plan the C-shape of AAPM TG-119 instead, for c-shape-easier")
 	addJobFlags(command, &job, defaultOut)
+	addDoseFlag(command, &job)
 	measuring.addFlags(command)
 	return command
 }

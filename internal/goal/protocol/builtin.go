@@ -115,7 +115,7 @@ func cShape(core float64) Protocol {
 	}}
 }
 
-// neckPhantom asks for 95% to 107% of 46 Gy, and spares the organs of the demo's case.
+// neckPhantom asks for 95% to 107% of 46 Gy with nothing under 90%, and spares the organs of the demo's case.
 func neckPhantom() Protocol {
 	return Protocol{Criteria: []Criterion{
 		limits("Spinal Cord", hottestTip, 30, 1),
@@ -123,8 +123,9 @@ func neckPhantom() Protocol {
 		limits("BODY", maxDose, 50.6, 1),
 		covers("PTV 0-46 Gy", 98, 43.7, 2),
 		limits("PTV 0-46 Gy", dvh.Metric{Kind: dvh.Dose, At: 2}, 49.2, 2),
-		limits("Parotid (L)", meanDose, 20, 3),
-		limits("Parotid (R)", meanDose, 20, 3),
+		{Structure: "PTV 0-46 Gy", Priority: 2, Requirement: dvh.Requirement{Metric: dvh.Metric{Kind: dvh.Min}, AtLeast: true, Limit: 41.4}},
+		limits("Parotid (L)", meanDose, 26, 3),
+		limits("Parotid (R)", meanDose, 26, 3),
 		limits("Larynx", meanDose, 30, 4),
 	}}
 }

@@ -35,7 +35,7 @@ type blueprint struct {
 }
 
 // contour is a structure with one of matRad's squared objectives: a target's deviation from a dose,
-// or an organ's excess over it.
+// or an organ's excess over it. A penalty of 0 stands for none.
 type contour struct {
 	name          string
 	holds         func(point) bool
@@ -43,12 +43,15 @@ type contour struct {
 	dose, penalty float64
 }
 
-func (c contour) prescription() dataset.Prescription {
+func (c contour) prescriptions() []dataset.Prescription {
 	p := dataset.Prescription{Kind: dataset.Maximum, Dose: c.dose, Sufficient: math.NaN(), Penalty: c.penalty, Label: "SquaredOverdosing"}
-	if c.rank == targetRank {
+	switch {
+	case c.penalty == 0:
+		return nil
+	case c.rank == targetRank:
 		p.Kind, p.Label = dataset.Prescribed, "SquaredDeviation"
 	}
-	return p
+	return []dataset.Prescription{p}
 }
 
 // Gridded is a model's case. Its dose matrix is computed when it is asked for.
@@ -138,7 +141,7 @@ func (g *Gridded) drawContours(ctx context.Context) error {
 	}
 	for i, c := range contours {
 		s := &g.Structures[i]
-		s.Name, s.Voxels, s.Target, s.Prescriptions = c.name, len(s.Own), c.rank == targetRank, []dataset.Prescription{c.prescription()}
+		s.Name, s.Voxels, s.Target, s.Prescriptions = c.name, len(s.Own), c.rank == targetRank, c.prescriptions()
 		if s.Voxels == 0 {
 			return fault.Inputf("voxels of %.3g mm leave none in %q; choose a larger voxel scale", g.Space.Grid.Step[0], c.name)
 		}

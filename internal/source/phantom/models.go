@@ -25,7 +25,7 @@ func (m Model) blueprint() blueprint {
 		b.protocol, b.step, b.beamlets, b.reach = protocol.WholeBodyPhantom, at(4, 4, 4), 6000, 36
 		return b
 	default:
-		return neck(0.8)
+		return neck(0.72)
 	}
 }
 
@@ -60,7 +60,7 @@ func neck(size float64) blueprint {
 	}
 	return blueprint{
 		protocol: protocol.NeckPhantom, body: skin, corner: at(125*size, 110*size, 126*size), bottom: -104 * size,
-		step: at(4, 4, 5), aim: target, beamlets: 1100, reach: 9,
+		step: at(4.5, 4.5, 6), aim: target, beamlets: 750, reach: 7,
 		contours: []contour{
 			{targetName, target.holds, targetRank, 46, 1000},
 			organ(cordName, neckCord, 20, 300),
@@ -68,8 +68,8 @@ func neck(size float64) blueprint {
 			organ(larynxName, neckLarynx, 25, 50),
 			organ(leftParotidName, neckLeftParotid, 15, 100),
 			organ(rightParotidName, neckRightParotid, 15, 100),
-			organ("Mandible", neckMandible, 40, 50),
-			{shellName, func(p point) bool { return math.Abs(target.distance(p)-15) <= 2 }, organRank, 35, 50},
+			organ("Mandible", neckMandible, 46, 50),
+			{shellName, func(p point) bool { return math.Abs(target.distance(p)-15) <= 4 }, bodyRank, 0, 0},
 			{bodyName, skin.holds, bodyRank, 30, 100},
 		},
 		bone: func(p point) bool {

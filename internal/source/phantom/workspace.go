@@ -72,14 +72,17 @@ func (g *Gridded) structureTable() matwrite.Value {
 		for k, voxel := range g.Structures[row].Contour {
 			voxels[k] = float64(voxel + 1)
 		}
-		objective := matwrite.Struct{
-			{Name: "className", Value: matwrite.Text("DoseObjectives.matRad_" + c.prescription().Label)},
-			{Name: "parameters", Value: matwrite.Cell{number(c.dose)}},
-			{Name: "penalty", Value: number(c.penalty)},
+		var objectives matwrite.Cell
+		for _, p := range c.prescriptions() {
+			objectives = append(objectives, matwrite.Struct{
+				{Name: "className", Value: matwrite.Text("DoseObjectives.matRad_" + p.Label)},
+				{Name: "parameters", Value: matwrite.Cell{number(p.Dose)}},
+				{Name: "penalty", Value: number(p.Penalty)},
+			})
 		}
 		for column, value := range [columns]matwrite.Value{
 			number(float64(row)), matwrite.Text(c.name), matwrite.Text(role), matwrite.Cell{matwrite.Column(voxels)},
-			matwrite.Struct{{Name: "Priority", Value: number(float64(c.rank))}}, matwrite.Cell{objective},
+			matwrite.Struct{{Name: "Priority", Value: number(float64(c.rank))}}, objectives,
 		} {
 			cells[row+column*rows] = value
 		}
