@@ -41,7 +41,7 @@ func influenceOf(t *testing.T, c *dataset.Case) *sparse.Matrix {
 
 func TestEachModelIsCalibratedAndHasItsProtocolsStructures(t *testing.T) {
 	for _, m := range []Model{Neck, CShape, WholeBody} {
-		g := gridded(t, m, Options{VoxelScale: 0.2, BeamletScale: 0.2, Seed: 3})
+		g := gridded(t, m, Options{VoxelScale: 0.3, BeamletScale: 0.3, Seed: 3})
 		for _, asked := range protocol.Builtin(m.Protocol()).Mentions() {
 			if !slices.Contains(g.StructureNames(), asked.Structure) {
 				t.Errorf("%s has no %q", m, asked.Structure)
@@ -68,7 +68,7 @@ func TestTheCShapeHasItsVolumes(t *testing.T) {
 }
 
 func TestAWorkspaceReadsBackEqual(t *testing.T) {
-	g, path := gridded(t, Neck, Options{VoxelScale: 0.125, BeamletScale: 0.2}), filepath.Join(t.TempDir(), "neck.mat")
+	g, path := gridded(t, Neck, Options{BeamletScale: 0.3}), filepath.Join(t.TempDir(), "neck.mat")
 	file, err := os.Create(path)
 	if err != nil {
 		t.Fatal(err)
