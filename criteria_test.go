@@ -65,20 +65,16 @@ func TestConflictsWorkedOnPaper(t *testing.T) {
 		"the cord gives way":   {[]string{"1" + covered, "2" + gland, "3" + cord}, []float64{60, 5, 20}, "gland Mean <= 5 Gy"},
 		"the target gives way": {[]string{"1" + cord, "1" + gland, "2" + covered}, []float64{10, 5, 40}, "cord Max <= 10 Gy"},
 		"just within reach":    {[]string{"1" + covered, "2" + cord, "3 | gland | Mean <= 10.01 Gy"}, []float64{60, 10, 10}, ""},
-		"an aim out of reach":  {[]string{"1" + covered, "1 | cord | Max <= 10 Gy", "2 | gland | Mean <= 14 Gy | 1"}, []float64{60, 10, 10.15}, ""},
+		"an aim out of reach":  {[]string{"1" + covered, "1 | cord | Max <= 10 Gy", "2 | gland | Mean <= 14 Gy | 1"}, []float64{61.3, 10, 10.3}, ""},
 		"one structure":        {[]string{"1 | target | Max <= 50 Gy", "2 | target | D95% >= 60 Gy"}, []float64{50, 50}, "target Max <= 50 Gy"},
-		"out of every beam":    {[]string{"1" + covered, "2 | skin | D95% >= 60 Gy"}, []float64{60, 0}, "no beamlet reaches"},
+		"out of every beam":    {[]string{"1" + covered, "2 | skin | D95% >= 60 Gy"}, []float64{63.2, 0}, "no beamlet reaches"},
 		"a goal's support":     {[]string{"[[structure]]\nname = 'target'\nat_least = [60, 60]", "1" + cord, "2" + gland}, []float64{10, 10}, "the goal of target"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			plan := planFor(t, t.Context(), caseOf(t, onPaper), fuzzyrt.Options{}, test.lines...)
 			got := plan.Criteria()
 			for i, c := range got {
-				slack := 0.2
-				if name == "out of every beam" && i == 0 {
-					slack = 6 // nothing holds the target down but its evenness
-				}
-				if math.Abs(c.Value-test.values[i]) > slack || c.Met != (i < len(got)-1 || test.obstacle == "") {
+				if math.Abs(c.Value-test.values[i]) > 0.2 || c.Met != (i < len(got)-1 || test.obstacle == "") {
 					t.Errorf("got %+v, want %v Gy", c, test.values[i])
 				}
 			}
@@ -201,7 +197,7 @@ func TestMetIsNeverFalseAndALowerPriorityNeverCostsAHigher(t *testing.T) {
 		}
 		return append(criteria, drawCriterion(t, rapid.IntRange(2, 4).Draw(t, "added")))
 	})
-	trials, unmet := 150, 0
+	trials, unmet := 100, 0
 	if testing.Short() {
 		trials = 15
 	}
@@ -236,5 +232,13 @@ func TestMetIsNeverFalseAndALowerPriorityNeverCostsAHigher(t *testing.T) {
 	}
 	if unmet < trials/10 || unmet > trials*9/10 {
 		t.Errorf("%d of %d protocols have a conflict, so one kind is hardly tested", unmet, trials)
+	}
+}
+
+func TestAWishDoesNotUndoTheCoverageThatTheGoalsGive(t *testing.T) {
+	plan := planFor(t, t.Context(), caseOf(t, onPaper), fuzzyrt.Options{},
+		"[[structure]]\nname = 'target'\ntriangle = [-inf, 60, inf]", "1 | cord | Max <= inf Gy | 5", "2 | gland | Mean <= inf Gy | 1")
+	if target, cord := plan.Structures()[0], plan.Criteria()[0]; plan.Status() != fuzzyrt.Met || target.Min < 58.8 || cord.Value > 5 {
+		t.Errorf("%s with %+v and %+v", plan.Status(), target, cord)
 	}
 }

@@ -53,11 +53,12 @@ type planner struct {
 	err     error
 	stop    solution.Reason // why no more passes run; empty while they do
 
-	inPlay  []int          // the criteria whose turn has come
-	held    []demand       // what every later plan must keep to
-	quality objective      // what is minimised where the criteria leave freedom
-	frozen  map[int][]term // by criterion, limits whose voxels are chosen for good
-	means   map[meanKey]dataset.Region
+	inPlay   []int          // the criteria whose turn has come
+	coverage []int          // criteria of our own, which measure the goals' targets
+	held     []demand       // what every later plan must keep to
+	quality  objective      // what is minimised where the criteria leave freedom
+	frozen   map[int][]term // by criterion, limits whose voxels are chosen for good
+	means    map[meanKey]dataset.Region
 
 	best  *candidate // keeps to all that is held
 	guide *candidate // the last pass's plan, which ranks the voxels
@@ -87,7 +88,8 @@ func (p *planner) takeTurns() {
 
 func newPlanner(ctx context.Context, session *solver.Session, r Request) *planner {
 	p := &planner{Request: r, ctx: ctx, session: session, means: map[meanKey]dataset.Region{}}
-	p.outcome.Obstacles = make([]*resultfile.Obstacle, len(r.Criteria))
+	p.watchCoverage()
+	p.outcome.Obstacles = make([]*resultfile.Obstacle, len(p.Criteria))
 	p.best = p.evaluate(make([]float64, r.Goals.Beamlets))
 	p.guide, p.price = p.best, 1
 	return p
@@ -130,18 +132,27 @@ func (p *planner) require(turn []int) {
 		}
 	}
 	p.admit(turn, demands)
-	p.pursue(demands, requirements)
+	p.pursue(demands)
 }
 
-// aim does the same for the aims, with less effort where they are out of reach.
+// aim improves a turn's criteria toward their aims. Aims that compete share the shortfall.
 func (p *planner) aim(turn []int) {
 	var demands []demand
 	for _, i := range turn {
-		if c := &p.Criteria[i]; c.Aim != nil && !c.Free {
-			demands = append(demands, demand{i, c.Aimed()})
+		if c := &p.Criteria[i]; c.Aim != nil && !c.Free && c.Holds(p.best.values[i]) {
+			if demands = append(demands, demand{i, c.Aimed()}); c.AsksNothing() {
+				p.holdCoverage()
+			}
 		}
 	}
-	p.pursue(demands, aims)
+	if len(demands) == 1 {
+		p.approach(demands[0], aims, true)
+	} else {
+		p.reachTogether(demands, aims)
+	}
+	for _, d := range demands {
+		p.holdAsReached(d, aims)
+	}
 }
 
 // admit lets a turn's criteria shape the quality objective. A new target needs a first ranking.

@@ -27,7 +27,7 @@ type effort struct {
 
 var (
 	requirements = effort{rounds: 12, strength: firstStrength, precision: precision, slack: precision, required: true}
-	aims         = effort{rounds: 2, strength: fullStrength, precision: 10 * precision, slack: 10 * precision}
+	aims         = effort{rounds: 3, strength: fullStrength, precision: 10 * precision, slack: 10 * precision}
 )
 
 func env(name string, v float64) float64 {
@@ -61,7 +61,8 @@ func (p *planner) surveyWeight(t term) float64 {
 }
 
 // pursue meets as many demands of one turn as it can, brings the others near, and holds them all.
-func (p *planner) pursue(demands []demand, e effort) {
+func (p *planner) pursue(demands []demand) {
+	e := requirements
 	if len(demands) > 1 {
 		p.reachTogether(demands, e)
 	}
@@ -76,13 +77,13 @@ func (p *planner) pursue(demands []demand, e effort) {
 	for k, d := range missed {
 		// Coming near must not stand in the way of an equal that can be met.
 		if last := k == len(missed)-1 && distant == nil; last || p.approach(d, e, false) {
-			p.settle(d, e)
+			p.settle(d)
 		} else {
 			distant = append(distant, d)
 		}
 	}
 	for _, d := range distant {
-		p.settle(d, e)
+		p.settle(d)
 	}
 }
 
@@ -106,10 +107,15 @@ func (p *planner) reachTogether(demands []demand, e effort) {
 const firstStrength, fullStrength = 10.0, 100.0
 
 // settle brings a demand as near as it goes, and holds it there.
-func (p *planner) settle(d demand, e effort) {
-	if !p.approach(d, e, true) && e.required && !p.stopped() {
+func (p *planner) settle(d demand) {
+	e := requirements
+	if !p.approach(d, e, true) && !p.stopped() {
 		p.outcome.Obstacles[d.criterion] = p.obstacle(d)
 	}
+	p.holdAsReached(d, e)
+}
+
+func (p *planner) holdAsReached(d demand, e effort) {
 	if !p.best.meets(d) {
 		d.Limit = p.best.values[d.criterion] + d.outward()*e.slack*p.scaleOf(d)
 	}
