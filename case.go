@@ -2,7 +2,9 @@ package fuzzyrt
 
 import (
 	"context"
+	"runtime"
 
+	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/source"
 	"fuzzyrt/internal/source/phantom"
 	"fuzzyrt/internal/source/portpy"
@@ -10,7 +12,19 @@ import (
 
 // Case is a patient: beamlets, and structures with the dose that each beamlet gives their voxels.
 // Several goroutines may solve one case at once.
-type Case struct{ data source.Input }
+//
+// It keeps the matrices of its last solve, with the solver's analysis of them, so that the next one
+// starts at once. Close frees them.
+type Case struct {
+	data source.Input
+	kept *planning.Kept
+}
+
+func newCase(data source.Input) *Case {
+	c := &Case{data, &planning.Kept{}}
+	runtime.AddCleanup(c, (*planning.Kept).Release, c.kept) // a backend may hold a C library's memory
+	return c
+}
 
 // Open lists what a patient's file or folder holds: a TROTS patient, a matRad workspace, a protocol
 // that names plain matrices, or a case of CORT, OpenKBP-Opt or PortPy. Each solve reads the matrices
@@ -46,11 +60,11 @@ func wrapCase(data source.Input, err error) (*Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Case{data}, nil
+	return newCase(data), nil
 }
 
 // Demo returns a synthetic head-and-neck case that suits the built-in protocols.
-func Demo() *Case { return &Case{source.Input{Case: phantom.Demo()}} }
+func Demo() *Case { return newCase(source.Input{Case: phantom.Demo()}) }
 
 // Name identifies the case in messages and results.
 func (c *Case) Name() string { return c.data.Name }
@@ -70,5 +84,8 @@ func (c *Case) BeamNumbers() (numbers []int) {
 // StructureNames lists the structures that a protocol can name.
 func (c *Case) StructureNames() []string { return c.data.StructureNames() }
 
-// Close releases the case's file. Plans stay valid.
-func (c *Case) Close() error { return c.data.Release() }
+// Close releases the case's file and memory. Plans stay valid.
+func (c *Case) Close() error {
+	c.kept.Release()
+	return c.data.Release()
+}

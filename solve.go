@@ -64,7 +64,7 @@ func Solve(ctx context.Context, c *Case, p *Protocol, o Options) (_ *Plan, err e
 		return nil, fault.Inputf("StartFrom must have a finite weight of 0 or more for each of the %d beamlets; give a plan's Fluence", c.Beamlets())
 	}
 	job := planning.Job{Goals: goals, SkipOthers: o.SkipOtherStructures, Options: o.internal()}
-	plan, err := job.SolveAgain(ctx, c.data, nil, o.StartFrom)
+	plan, err := job.SolveAgain(ctx, c.data, c.kept, o.StartFrom)
 	if err != nil {
 		return nil, err
 	}

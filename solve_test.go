@@ -14,7 +14,7 @@ import (
 	"fuzzyrt/internal/source/phantom"
 )
 
-func smallCase() *Case { return &Case{source.Input{Case: phantom.Small(1)}} }
+func smallCase() *Case { return newCase(source.Input{Case: phantom.Small(1)}) }
 
 func TestOneCaseServesSolvesAtOnce(t *testing.T) {
 	c := smallCase()

@@ -16,17 +16,19 @@ import (
 
 // The automatic objective counts doses in percent of the highest prescription.
 var (
-	evenWeight    = env("WE", 1)    // on a target's mean squared distance from its prescription
-	organWeight   = env("WO", 0.6)  // on the mean dose of an organ that a criterion limits
-	spareWeight   = env("WB", 0.3)  // on that of any other
-	tissueWeight  = env("WT", 0.03) // on the dose outside the targets, per volume of target
-	spillWeight   = env("WP", 0.1)  // on the square of what exceeds the fall-off there
-	hotSpotWeight = env("WH", 10)   // on the square of what exceeds hotSpot anywhere
-	smoothWeight  = env("WS", 100)  // on the mean squared step between neighbours, relative to a uniform fluence
+	evenWeight     = env("WE", 1)    // on a target's mean squared distance from its prescription
+	organWeight    = env("WO", 0.6)  // on the mean dose of an organ that a criterion limits
+	spareWeight    = env("WB", 0.3)  // on that of any other
+	tissueWeight   = env("WT", 0.03) // on the dose outside the targets, per volume of target
+	spillWeight    = env("WP", 0.1)  // on the square of what exceeds the fall-off there
+	hotSpotWeight  = env("WH", 10)   // on the square of what exceeds hotSpot anywhere
+	coldSpotWeight = env("WC", 30)   // on a target's mean square of what falls short of coldSpot
+	smoothWeight   = env("WS", 100)  // on the mean squared step between neighbours, relative to a uniform fluence
 )
 
 const (
-	hotSpot = 1.05 // times the highest prescription
+	hotSpot  = 1.05 // times the highest prescription
+	coldSpot = 0.93 // times a target's prescription
 	// coverage is the share of its prescription that the coldest part of a target usually gets.
 	coverage = 0.95
 	// Outside a target, the dose is expected to fall to fallTo of its prescription over fallWithin mm.
@@ -181,6 +183,7 @@ func (b *builder) addTarget(t target) {
 	}
 	b.targetVoxels += float64(len(own.Rows))
 	perVoxel := evenWeight / float64(cmp.Or(len(whole.Rows), whole.Matrix.Rows))
+	b.add(own, fuzzy.AtLeast(math.Inf(-1), coldSpot*t.dose), perVoxel*coldSpotWeight/evenWeight)
 	if whole.Rows == nil && t.dose < b.dose { // it may hold a higher target, for all that is known
 		b.add(own, fuzzy.Number{A: math.Inf(-1), B: t.dose, C: b.dose, D: math.Inf(1)}, perVoxel)
 		b.addMean(own, spareWeight)
@@ -211,7 +214,10 @@ func (b *builder) addOrgans(targets []target, final bool) {
 	}
 	for index, weight := range weights {
 		if weight > 0 {
-			b.addMean(b.Anatomy.Structures[index].Region, weight*min(1, manyOrgans*organWeight/total))
+			// What lies in a target is left out, or the target would be starved there.
+			whole := b.Anatomy.Structures[index].Region
+			rest := b.unclaimed(whole)
+			b.addMean(rest, weight*min(1, manyOrgans*organWeight/total)*float64(len(rest.Rows))/float64(cmp.Or(len(whole.Rows), whole.Matrix.Rows)))
 		}
 	}
 }

@@ -25,7 +25,6 @@ type Plan struct {
 
 	job       Job
 	origin    resultfile.Origin
-	width     int                  // of the file's own fluence
 	appraisal *dosestats.Appraisal // of the fluence and then the file's reference, as far as they exist
 	widening  *resultfile.Widening
 	passes    []resultfile.Pass
@@ -37,8 +36,7 @@ type Plan struct {
 
 // describe adds to a result what it means for the case.
 func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
-	p.Protocol, p.width, p.widening = s.Protocol, s.Case.Width, widen(s, p.Widening)
-	p.layout = fluencefile.LayoutOf(s.Case)
+	p.Protocol, p.layout, p.widening = s.Protocol, fluencefile.LayoutOf(s.Case), widen(s, p.Widening)
 	for _, structure := range s.Problem.Structures {
 		p.stated = append(p.stated, structure.Name)
 	}
@@ -50,8 +48,9 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 	if p.Fluence != nil {
 		plans = append(plans, dosestats.Plan{Name: "this plan", Weights: p.Fluence})
 	}
-	if s.Case.Reference != nil {
-		plans = append(plans, dosestats.Plan{Name: dosestats.Reference, Weights: s.Case.Reference})
+	reference, hasReference := referencePlan(ctx, s.Case)
+	if hasReference {
+		plans = append(plans, reference)
 	}
 	var warnings []string
 	p.appraisal, warnings = appraise(ctx, s, plans, p.job.Options, skipOthers || p.Fluence == nil)
@@ -67,7 +66,7 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 		if p.Fluence != nil {
 			structure.Statistics = measured.Doses[0].Statistics
 		}
-		if s.Case.Reference != nil {
+		if hasReference {
 			structure.Reference = &measured.Doses[len(plans)-1].Statistics
 		}
 		if k := slices.IndexFunc(s.origins, func(o origin) bool { return o.subject == i }); k >= 0 && k < len(p.StartDoses) {

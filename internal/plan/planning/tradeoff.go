@@ -69,7 +69,7 @@ func (t Tradeoff) Run(ctx context.Context) (*Curve, error) {
 }
 
 func (t Tradeoff) trace(r *run) (*Curve, error) {
-	c, err := t.Open(r.reading)
+	c, err := t.OpenCase(r.reading)
 	if err != nil {
 		return nil, err
 	}
