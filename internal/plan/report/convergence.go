@@ -23,16 +23,24 @@ type series struct {
 // convergence draws the gap, and the objective meeting its bound, as far as they are finite.
 func (r *Report) convergence() (figures []figure) {
 	solid := func(colour int) draw.LineStyle { return draw.LineStyle{Color: palette[colour], Width: 1.5} }
+	all := stages(r.History)
+	// The result's tolerance is that of the last stage.
+	lastTolerance := func(it solution.Iteration) float64 {
+		if it.Number < all[len(all)-1][0].Number {
+			return 0
+		}
+		return r.Result.Tolerance
+	}
 	tolerance := draw.LineStyle{Color: ink, Width: 0.8, Dashes: dashes[1]}
 	for _, group := range [][]series{{
 		{"proven relative gap", func(it solution.Iteration) float64 { return it.Gap }, solid(1)},
-		{"tolerance", func(solution.Iteration) float64 { return r.Result.Tolerance }, tolerance},
+		{"tolerance", lastTolerance, tolerance},
 		{"the thesis's CP", func(it solution.Iteration) float64 { return it.Criterion }, solid(5)},
 	}, {
 		{"objective", func(it solution.Iteration) float64 { return it.Objective }, solid(0)},
 		{"lower bound", func(it solution.Iteration) float64 { return it.LowerBound }, solid(2)},
 	}} {
-		if f, ok := logPlot(stages(r.History), group); ok {
+		if f, ok := logPlot(all, group); ok {
 			figures = append(figures, f)
 		}
 	}

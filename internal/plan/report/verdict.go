@@ -156,7 +156,7 @@ func (r *Report) comparison() verdict {
 		v.Class, v.Headline = amber, "No plan here keeps to the goals"
 	} else {
 		if r.Appraisal.HasGoals() {
-			v.sayf("Its objective is %.7g.", plans[best].Objective)
+			v.sayf("The objective of %s is %.7g.", plans[best].Name, plans[best].Objective)
 		}
 		r.sayCoverage(&v, best)
 	}

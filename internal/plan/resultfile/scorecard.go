@@ -85,7 +85,8 @@ func (c Criterion) Outcome() string {
 
 // Shortfall says by how much a failed criterion is missed, and what stands in its way if that is known.
 func (c Criterion) Shortfall() string {
-	text := fmt.Sprintf("%s %s is missed by %.3g %s.", c.Structure, c.Require, c.shortOf(float64(c.Limit), float64(c.Value)), c.Unit)
+	unit := strings.Replace(c.Unit, "%", "percentage points", 1)
+	text := fmt.Sprintf("%s %s is missed by %.3g %s.", c.Structure, c.Require, c.shortOf(float64(c.Limit), float64(c.Value)), unit)
 	if c.Obstacle == nil {
 		return text
 	}
