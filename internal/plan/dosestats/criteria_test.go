@@ -112,6 +112,16 @@ func TestGoalsActOnTheirOwnVoxelsAndScenarios(t *testing.T) {
 	}
 }
 
+func TestALimitJustUnderTheFilesPrescriptionRefersToIt(t *testing.T) {
+	subject := Subject{Whole: samples(nil, []float64{60})}
+	subject.Prescriptions = []dataset.Prescription{{Kind: dataset.Prescribed, Dose: 63}}
+	for limit, want := range map[float64]float64{59.85: 63, 59: 59, 64: 64} {
+		if got := appraised(subject, atLeast(dvh.Metric{Kind: dvh.Min}, limit)).Structures[0].Prescribed; !near(got, want) {
+			t.Errorf("a limit of %v gave %v, want %v", limit, got, want)
+		}
+	}
+}
+
 func TestACriterionMakesATargetAndAnAbsentOneIsSkipped(t *testing.T) {
 	coverage := atLeast(dvh.Metric{Kind: dvh.Dose, At: 50}, 57)
 	coverage.Aim = new(60.0)

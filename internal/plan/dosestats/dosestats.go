@@ -124,6 +124,12 @@ func (a *Appraisal) prescribed(s *Structure, named bool) (target bool, dose resu
 	case s.Goal.B > 0:
 		return true, resultfile.Number(s.Goal.B)
 	case asked > 0:
+		// A limit such as D99% >= 66.5 Gy is most often 95% of the prescription.
+		for _, p := range s.prescriptions {
+			if p.Kind == dataset.Prescribed && asked <= p.Dose && asked >= 0.95*p.Dose-1e-9 {
+				return true, resultfile.Number(p.Dose)
+			}
+		}
 		return true, resultfile.Number(asked)
 	}
 	for _, kind := range []dataset.Kind{dataset.Prescribed, dataset.Minimum, dataset.MeanAtLeast} {

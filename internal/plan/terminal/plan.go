@@ -98,7 +98,7 @@ func overlap(s resultfile.Structure) string {
 	if !s.Overlapped() {
 		return ""
 	}
-	return fmt.Sprintf("%s: the doses are of all %d voxels; overlaps leave %d to its goals\n", astext.Line(s.Name), s.Voxels, s.GoalVoxels)
+	return fmt.Sprintf("%s: the doses are of all %d voxels; its goals act on %d\n", astext.Line(s.Name), s.Voxels, s.GoalVoxels)
 }
 
 func thesis(t *resultfile.Thesis) string {
