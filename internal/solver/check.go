@@ -5,9 +5,12 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/thesis"
 	"fuzzyrt/kernels"
 )
 
@@ -19,6 +22,17 @@ func checkProblem(ctx context.Context, p *problem.Problem, o Options) error {
 	for _, s := range p.Structures {
 		if s.Matrix.Cols != p.Beamlets {
 			return fault.Inputf("the matrix of %q has %d columns, but there are %d beamlets", s.Name, s.Matrix.Cols, p.Beamlets)
+		}
+		if s.MeanFrom > 0 && (s.Voxels() != 1 || s.MeanWeight < 0) {
+			return fault.Inputf("the distance of the mean dose of %q from %v Gy needs one row and a weight that is not negative", s.Name, s.MeanFrom)
+		}
+	}
+	if p.Guess != nil && (len(p.Guess) != p.Beamlets || floats.HasNaN(p.Guess)) {
+		return fault.Inputf("the fluence to start from must have a number for each of the %d beamlets", p.Beamlets)
+	}
+	if o.Method == thesisMethod {
+		if err := thesis.Check(p); err != nil {
+			return err
 		}
 	}
 	if p.Smoothing == nil || p.SmoothingWeight == 0 {

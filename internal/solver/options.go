@@ -45,6 +45,8 @@ type Options struct {
 	Start         string // auto, uniform or lsqr
 	NoWidening    bool   // end at the proof of a conflict
 	Progress      func(solution.Iteration)
+
+	session *Session // keeps the analysis between solves; only Session.Solve sets it
 }
 
 // Check refuses options that Solve would refuse, so that a caller can do so before reading a case.

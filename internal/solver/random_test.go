@@ -15,21 +15,24 @@ import (
 	"fuzzyrt/internal/solver/solution"
 )
 
+var inf = math.Inf(1)
+
 // objectiveOf recomputes an objective from the problem alone.
 func objectiveOf(p *problem.Problem, x []float64) float64 {
 	total := 0.0
 	for _, s := range p.Structures {
-		dose, reached := make([]float64, s.Matrix.Rows), s.Matrix.Reached()
-		s.Matrix.AddMul(x, dose)
-		for i := range dose {
-			if s.Offset != nil {
-				dose[i] += s.Offset[i]
-			}
+		dose, reached, mean := s.Matrix.Affine(x, s.Offset), s.Matrix.Reached(), 0.0
+		for voxel := range s.Voxels() {
+			i := s.Row(voxel)
 			if s.Weight > 0 && (reached[i] || !s.Goal.LeavesOut(dose[i])) {
 				total += s.Weight * s.Goal.Surprise(dose[i])
 			}
-			total += s.MeanWeight * dose[i] / float64(len(dose))
+			mean += dose[i] / float64(s.Voxels())
 		}
+		if s.MeanFrom > 0 {
+			mean = math.Abs(mean - s.MeanFrom)
+		}
+		total += s.MeanWeight * mean
 	}
 	if p.Smoothing != nil {
 		bx := make([]float64, len(x))
@@ -69,6 +72,15 @@ func randomMatrix(random *rand.Rand, rows, cols int, unit float64) *sparse.Matri
 	return sparse.FromRows(dense)
 }
 
+func randomRows(random *rand.Rand, rows int) []int32 {
+	var some []int32
+	for _, i := range random.Perm(rows)[:1+random.IntN(rows)] {
+		some = append(some, int32(i))
+	}
+	slices.Sort(some)
+	return some
+}
+
 // randomGoal returns a goal of any shape whose support has room around the doses.
 func randomGoal(random *rand.Rand, dose []float64) fuzzy.Number {
 	low, high := floats.Min(dose), floats.Max(dose)
@@ -80,7 +92,8 @@ func randomGoal(random *rand.Rand, dose []float64) fuzzy.Number {
 		fuzzy.Triangle(a, knees[0], d), {A: a, B: knees[0], C: knees[1], D: d},
 		fuzzy.AtMost(knees[0], d), fuzzy.AtLeast(a, knees[1]),
 		fuzzy.AtMost(d, d), {A: a, B: a, C: knees[0], D: d}, {A: a, B: a, C: d, D: d},
-	}[random.IntN(7)]
+		fuzzy.AtMost(knees[0], inf), fuzzy.AtLeast(-inf, knees[1]), fuzzy.Triangle(-inf, knees[0], inf), fuzzy.Triangle(a, knees[1], inf),
+	}[random.IntN(11)]
 }
 
 // randomProblem returns a problem and a plan that is inside all of its supports.
@@ -101,14 +114,26 @@ func randomProblem(seed uint64) (*problem.Problem, []float64) {
 			for i := range dose {
 				dose[i] = random.Float64()
 			}
-			s.Offset = slices.Clone(dose)
+			s.Offset = dose
 		}
-		s.Matrix.AddMul(witness, dose)
-		s.Goal = randomGoal(random, dose)
+		if earlier := len(p.Structures); earlier > 0 && random.IntN(3) == 0 {
+			other := p.Structures[random.IntN(earlier)]
+			s.Matrix, s.Offset = other.Matrix, other.Offset
+		}
+		if random.IntN(3) == 0 {
+			s.Rows = randomRows(random, s.Matrix.Rows)
+		}
+		s.Goal = randomGoal(random, sparse.Gather(s.Matrix.Affine(witness, s.Offset), s.Rows))
 		if random.IntN(4) == 0 {
 			s.MeanWeight = math.Pow(10, 4*random.Float64()-2)
 		}
 		p.Structures = append(p.Structures, s)
+	}
+	for random.IntN(4) == 0 {
+		row := randomMatrix(random, 1, p.Beamlets, unit)
+		p.Structures = append(p.Structures, problem.Structure{
+			Matrix: row, Goal: fuzzy.Any(), MeanWeight: math.Pow(10, 4*random.Float64()-2), MeanFrom: 0.1 + 2*random.Float64()*row.Affine(witness, nil)[0],
+		})
 	}
 	if random.IntN(5) == 0 {
 		p.Smoothing, p.SmoothingWeight = chainSmoothing(p.Beamlets), random.Float64()/unit/unit
@@ -152,6 +177,8 @@ func TestRandomConflictsAreProven(t *testing.T) {
 		p, witness := randomProblem(rapid.Uint64().Draw(t, "seed"))
 		// The same voxels must get both more and less than a dose that one of them can have.
 		first := p.Structures[0]
+		withoutOffset := *first.Matrix
+		first.Matrix = &withoutOffset
 		dose := make([]float64, first.Matrix.Rows)
 		first.Matrix.AddMul(witness, dose)
 		level, others := 0.1+floats.Max(dose), len(p.Structures)

@@ -70,10 +70,16 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 	switch {
 	case r.model.Conflict != nil:
 		return solution.Verdict{Status: solution.Infeasible, Conflict: r.model.Conflict}, nil
-	case r.judge.Gap() <= r.options.Tolerance:
+	case r.judge.Proven(r.options.Tolerance):
 		return solution.Verdict{Status: solution.Optimal}, nil
 	}
-	level := r.judge.TryUniform()
+	level, guess := r.judge.TryUniform(), r.model.Problem.Guess
+	if guess != nil {
+		r.judge.TryGuess(guess)
+		if r.judge.Proven(r.options.Tolerance) {
+			return solution.Verdict{Status: solution.Optimal}, nil
+		}
+	}
 	err := r.openSystem(ctx)
 	if r.backend != nil {
 		defer func() { r.backend.Close() }()
@@ -86,7 +92,7 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 	}
 	options := ipm.Options{
 		Tolerance: r.options.Tolerance, MaxIterations: r.options.MaxIterations,
-		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Level: level, Progress: r.report,
+		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Level: level, Progress: r.report,
 	}
 	r.meter.Enter(meter.Rest)
 	if r.options.Method == thesisMethod {

@@ -122,6 +122,9 @@ func TestCasesWorkedOutOnPaper(t *testing.T) {
 	goal := func(n fuzzy.Number, rows ...[]float64) problem.Structure {
 		return problem.Structure{Matrix: sparse.FromRows(rows), Goal: n, Weight: 1}
 	}
+	from := func(dose, perGy float64) problem.Structure {
+		return problem.Structure{Matrix: sparse.FromRows([][]float64{{1, 1}}), Goal: fuzzy.Any(), MeanFrom: dose, MeanWeight: perGy}
+	}
 	costing := func(s problem.Structure, perGy float64) problem.Structure { s.MeanWeight = perGy; return s }
 	for name, c := range map[string]struct {
 		structures []problem.Structure
@@ -137,6 +140,9 @@ func TestCasesWorkedOutOnPaper(t *testing.T) {
 		"linear programme": {[]problem.Structure{
 			goal(fuzzy.AtLeast(6, 6), []float64{1, 2}, []float64{2, 1}), costing(goal(fuzzy.AtMost(9, 9), []float64{1, 1}), 3),
 		}, 12, []int{0, 0}, nil},
+		"open ramps meet half way":   {[]problem.Structure{goal(fuzzy.AtLeast(-inf, 10), []float64{1, 0}), goal(fuzzy.AtMost(0, inf), []float64{1, 1})}, 50, []int{0, 0}, []int{1}},
+		"a mean pulled off its dose": {[]problem.Structure{goal(fuzzy.AtMost(0, inf), []float64{1, 1}), from(7, 4)}, 24, []int{0, 0}, nil},
+		"a mean held at its dose":    {[]problem.Structure{goal(fuzzy.AtLeast(-inf, 8), []float64{1, 1}), from(7, 4)}, 1, []int{0, 0}, nil},
 		"a limit of zero shuts a beamlet": {[]problem.Structure{
 			goal(fuzzy.AtLeast(0, 200), []float64{1, 1}), goal(fuzzy.AtMost(0, 0), []float64{0, 1}),
 		}, 1, []int{0, 0}, []int{1}},

@@ -2,7 +2,8 @@ package solver
 
 import (
 	"context"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver/problem"
@@ -14,11 +15,13 @@ const lsqrSteps, lsqrTolerance = 20, 1e-6
 // startingFluence returns a fluence for the method to start near.
 func (r *run) startingFluence(ctx context.Context, level float64) []float64 {
 	p := r.model.Problem
-	if p.Guess != nil {
+	if p.Guess != nil && r.options.Method == thesisMethod {
 		return p.Guess
 	}
 	if r.options.Start == uniform {
-		return slices.Repeat([]float64{level}, p.Beamlets)
+		fluence := r.model.Expand(r.model.Even)
+		floats.Scale(level, fluence)
+		return fluence
 	}
 	fit := p.Start
 	if fit == nil || len(fit.Blocks) == 0 {

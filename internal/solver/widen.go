@@ -10,7 +10,7 @@ import (
 )
 
 // wideningTolerance is the relative gap to which the least widening is found.
-const wideningTolerance = 2e-3
+const wideningTolerance = 2e-4
 
 // widen adds to an infeasible result the least widening of the supports that admits a plan.
 // The proof stands whatever happens here, so failures are only warnings.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/solver/newton"
+	"fuzzyrt/internal/solver/presolve"
 )
 
 // linearise sets up the Newton system at the point that the judge last examined.
@@ -17,9 +18,14 @@ import (
 func (m *method) linearise() {
 	w, judge := m.point, m.judge
 	clear(m.rowWeight)
+	hinge := 0
 	for r := range m.model.Ramps {
 		ramp := &m.model.Ramps[r]
 		e, compliance := ramp.ShareAt(w.t[r])
+		if ramp.Kind == presolve.Hinge {
+			e, compliance = w.e[hinge], w.e[hinge]/w.v[hinge]
+			hinge++
+		}
 		m.primalResidual[r] = w.z[r] - e + ramp.Share(judge.AX)
 		m.stiffness[r] = 1 / (compliance + w.z[r]/w.t[r])
 		m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * m.stiffness[r]
@@ -44,9 +50,12 @@ func (m *method) residuals() (primal, dual float64) {
 // product by m.change, to first order.
 func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accuracy) error {
 	w := m.point
-	lower, upper, ramps := split(m.change, len(w.x))
+	lower, upper, ramps, hinges := split(m.change, len(w.x), len(w.t))
 	for r := range d.t {
 		d.t[r] = m.stiffness[r] * (m.primalResidual[r] + ramps[r]/w.t[r]) // the part that is free of dx
+	}
+	for k, r := range m.hinges {
+		d.t[r] -= m.stiffness[r] * hinges[k] / w.v[k]
 	}
 	m.model.Spread(d.t, m.rowScratch)
 	m.system.MulT(m.rowScratch, m.rhs)
@@ -65,6 +74,9 @@ func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accur
 		ramp := &m.model.Ramps[r]
 		d.t[r] += m.stiffness[r] * ramp.Slope * m.rowScratch[ramp.Row]
 		d.z[r] = (ramps[r] - w.z[r]*d.t[r]) / w.t[r]
+	}
+	for k, r := range m.hinges {
+		d.v[k], d.e[k] = -d.t[r], (hinges[k]+w.e[k]*d.t[r])/w.v[k]
 	}
 	if sum := floats.Sum(d.slack) + floats.Sum(d.multiplier); math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return newton.ErrBreakdown

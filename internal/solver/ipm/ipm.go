@@ -19,6 +19,7 @@ type System interface {
 	Update(ctx context.Context, d, shift []float64) error
 	Solve(ctx context.Context, rhs, x, ax []float64, want newton.Accuracy) error
 	Sharpen() (bool, error)
+	SkipDiagonal()
 }
 
 // Options steer the iteration.
@@ -27,6 +28,7 @@ type Options struct {
 	MaxIterations int
 	Centering     Centering
 	Start         []float64 // a fluence to start near, for the problem's beamlets
+	Guess         []float64 // one that is thought to be near the optimum, and is preferred if it is; may be nil
 	Level         float64   // the size of a typical fluence
 	Progress      func(solution.Iteration)
 }
@@ -37,6 +39,7 @@ type method struct {
 	system  System
 	options Options
 
+	hinges                  []int // their indices among the ramps
 	point, direction, trial *pairs
 	change, accepted        []float64 // per pair
 	primalResidual          []float64 // per ramp
@@ -58,7 +61,7 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 		judge.Examine(m.point.x, m.point.t)
 		m.linearise()
 		m.report(iteration, step)
-		if judge.Gap() <= options.Tolerance {
+		if judge.Proven(options.Tolerance) {
 			return solution.Verdict{Status: solution.Optimal, Iterations: iteration}, nil
 		}
 		if m.conflict.settle(judge, m.point.t) {
@@ -85,10 +88,17 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 func newMethod(problem *presolve.Model, judge *proof.Judge, system System, options Options) *method {
 	beamlets, ramps, rows := problem.Matrix.Cols(), len(problem.Ramps), problem.Matrix.Rows
 	vector := func(n int) []float64 { return make([]float64, n) }
+	var hinges []int
+	for r, ramp := range problem.Ramps {
+		if ramp.Kind == presolve.Hinge {
+			hinges = append(hinges, r)
+		}
+	}
+	point := func() *pairs { return newPairs(beamlets, ramps, len(hinges)) }
 	return &method{
 		model: problem, judge: judge, system: system, options: options,
-		point: newPairs(beamlets, ramps), direction: newPairs(beamlets, ramps), trial: newPairs(beamlets, ramps),
-		change: vector(2*beamlets + ramps), accepted: vector(2*beamlets + ramps),
+		hinges: hinges, point: point(), direction: point(), trial: point(),
+		change: vector(2*beamlets + ramps + len(hinges)), accepted: vector(2*beamlets + ramps + len(hinges)),
 		primalResidual: vector(ramps), stiffness: vector(ramps),
 		dualResidual: vector(beamlets), barrier: vector(beamlets), reach: vector(beamlets), rhs: vector(beamlets),
 		rowWeight: vector(rows), rowScratch: vector(rows),

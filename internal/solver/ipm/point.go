@@ -3,23 +3,24 @@ package ipm
 import "gonum.org/v1/gonum/floats"
 
 // pairs holds slacks and their multipliers, whose products the method drives to zero together.
-// The pairs are (x, p) for x ≥ 0, then (U − x, s), then (z, t) for the ramps.
+// The pairs are (x, p) for x ≥ 0, then (U − x, s), then (z, t) for the ramps, then each hinge's
+// share e with v, its weight less its t.
 type pairs struct {
 	slack, multiplier []float64
 
-	x, p, room, s, z, t []float64 // views of the two above
+	x, p, room, s, z, t, e, v []float64 // views of the two above
 }
 
-func newPairs(beamlets, ramps int) *pairs {
-	w := &pairs{slack: make([]float64, 2*beamlets+ramps), multiplier: make([]float64, 2*beamlets+ramps)}
-	w.x, w.room, w.z = split(w.slack, beamlets)
-	w.p, w.s, w.t = split(w.multiplier, beamlets)
+func newPairs(beamlets, ramps, hinges int) *pairs {
+	w := &pairs{slack: make([]float64, 2*beamlets+ramps+hinges), multiplier: make([]float64, 2*beamlets+ramps+hinges)}
+	w.x, w.room, w.z, w.e = split(w.slack, beamlets, ramps)
+	w.p, w.s, w.t, w.v = split(w.multiplier, beamlets, ramps)
 	return w
 }
 
-// split cuts a vector with an entry per pair into its three parts.
-func split(v []float64, beamlets int) (lower, upper, ramps []float64) {
-	return v[:beamlets], v[beamlets : 2*beamlets], v[2*beamlets:]
+// split cuts a vector with an entry per pair into its parts.
+func split(v []float64, beamlets, ramps int) (lower, upper, ofRamps, ofHinges []float64) {
+	return v[:beamlets], v[beamlets : 2*beamlets], v[2*beamlets : 2*beamlets+ramps], v[2*beamlets+ramps:]
 }
 
 // lengths are the shares of a direction that the slacks and the multipliers take.

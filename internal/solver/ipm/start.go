@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"fuzzyrt/internal/goal/fuzzy"
+
 	"fuzzyrt/internal/solver/presolve"
 )
 
@@ -17,58 +18,104 @@ const (
 
 // start sets a point at which every pair has the same product. Its doses may be anywhere.
 func (m *method) start() {
-	w, bound := m.point, m.model.Problem.MaxFluence
-	level := m.options.Level
+	mu := startProduct * m.typicalWeight()
+	if m.options.Guess != nil && m.startWarm(mu) {
+		return
+	}
+	m.placeFluence(m.options.Start, 0.25)
+	m.centreRamps(mu, 1-startShare)
+	m.centreBounds(mu)
+}
+
+// placeFluence takes a fluence, but no nearer to a bound than a share of the typical one.
+func (m *method) placeFluence(fluence []float64, share float64) {
+	w, bound := m.point, m.model.MaxFluence
 	for j, beamlet := range m.model.Matrix.Columns {
-		w.x[j] = min(max(m.options.Start[beamlet], level/4), bound-level/4)
-		w.room[j] = bound - w.x[j]
-	}
-	ax := m.rowScratch
-	m.system.Mul(w.x, ax)
-	mu := startProduct * m.typicalWeight(level)
-	for r := range m.model.Ramps {
-		ramp := &m.model.Ramps[r]
-		share := ramp.Share(ax)
-		if ramp.Hard {
-			w.z[r] = max(-share, 1-startShare) + max(share, 0)
-			continue
-		}
-		if ramp.Open { // the root of 2·Weight·(share + z)·z = mu
-			root := math.Sqrt(share*share + 2*mu/ramp.Weight)
-			if w.z[r] = (root - share) / 2; share > 0 {
-				w.z[r] = mu / ramp.Weight / (root + share)
-			}
-			continue
-		}
-		e := presolve.Bisect(0, startShare, func(e float64) bool { return ramp.Weight*fuzzy.PhiSlope(e)*(e-share) > mu })
-		w.z[r] = mu / (ramp.Weight * fuzzy.PhiSlope(e))
-	}
-	for i, slack := range w.slack {
-		w.multiplier[i] = mu / slack
+		margin := share * m.options.Level * m.model.Even[j]
+		w.x[j] = min(max(fluence[beamlet], margin), bound-margin)
+		w.room[j] = max(bound-w.x[j], margin)
 	}
 }
 
+func (m *method) centreBounds(mu float64) {
+	w := m.point
+	for j, x := range w.x {
+		w.p[j], w.s[j] = mu/x, mu/w.room[j]
+	}
+}
+
+// centreRamps gives the ramps' pairs the product mu at the point's fluence, and hard limits at least some slack.
+func (m *method) centreRamps(mu, slack float64) {
+	w, ax := m.point, m.rowScratch
+	m.system.Mul(w.x, ax)
+	for r := range m.model.Ramps {
+		ramp := &m.model.Ramps[r]
+		if share := ramp.Share(ax); ramp.Curved() {
+			w.z[r] = centralSlack(ramp, share, mu)
+		} else {
+			w.z[r] = max(-share, slack) + max(share, 0)
+		}
+		w.t[r] = mu / w.z[r]
+	}
+	for k, r := range m.hinges {
+		ramp := &m.model.Ramps[r]
+		w.z[r], w.e[k] = centralHinge(ramp.Share(ax), mu/ramp.Weight)
+		w.t[r], w.v[k] = min(mu/w.z[r], ramp.Weight), mu/w.e[k]
+	}
+}
+
+// centralSlack returns the slack whose product with a curved ramp's own multiplier is mu, if the share allows one.
+func centralSlack(ramp *presolve.Ramp, share, mu float64) float64 {
+	if ramp.Kind == presolve.Open {
+		return positiveRoot(-share, mu/(2*ramp.Weight))
+	}
+	const orders = 60 // natural logarithms below the highest share
+	e := startShare
+	if used := max(share, 0); used < startShare {
+		at := func(exponent float64) float64 { return used + (startShare-used)*math.Exp(exponent) }
+		e = at(presolve.Bisect(-orders, 0, func(exponent float64) bool {
+			e := at(exponent)
+			return ramp.Weight*fuzzy.PhiSlope(e)*(e-share) > mu
+		}))
+	}
+	return mu / (ramp.Weight * fuzzy.PhiSlope(e))
+}
+
+// positiveRoot solves x·(x − aim) = product.
+func positiveRoot(aim, product float64) float64 {
+	root := math.Sqrt(aim*aim + 4*product)
+	if aim < 0 {
+		return 2 * product / (root - aim)
+	}
+	return (aim + root) / 2
+}
+
+// centralHinge solves e − z = share and 1/z + 1/e = 1/product.
+func centralHinge(share, product float64) (z, e float64) {
+	near := product + 2*product*product/(math.Hypot(share, 2*product)+math.Abs(share))
+	return near + max(-share, 0), near + max(share, 0)
+}
+
 // typicalWeight is the size of the objective's terms, per pair.
-func (m *method) typicalWeight(level float64) float64 {
-	sum, terms := 0.0, 0
+func (m *method) typicalWeight() float64 {
+	sum, level := 0.0, m.options.Level
 	for _, ramp := range m.model.Ramps {
-		if ramp.Open {
+		if ramp.Kind == presolve.Open {
 			sum += ramp.Weight / startProduct
-		} else if !ramp.Hard {
+		} else if ramp.Kind != presolve.Hard {
 			sum += ramp.Weight
 		}
-		terms++
 	}
-	for _, cost := range m.model.Linear {
-		sum += math.Abs(cost) * level
+	for j, cost := range m.model.Linear {
+		sum += math.Abs(cost) * level * m.model.Even[j]
 	}
 	if q := m.model.Quadratic; q != nil {
-		for _, v := range q.Values {
-			sum += math.Abs(v) * level * level / startProduct
+		for j, even := range m.model.Even {
+			sum += 2 * q.At(j, j) * level * level * even * even / startProduct
 		}
 	}
 	if sum == 0 {
 		return 1
 	}
-	return sum / float64(max(1, terms))
+	return sum / float64(max(1, len(m.model.Ramps)))
 }

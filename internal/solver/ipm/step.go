@@ -26,8 +26,10 @@ const (
 	// The squared error allowed in a direction, per beamlet and in units of μ. Looser solves save
 	// fewer steps than they add iterations.
 	predictorError, correctorError = 1e-2, 1e-3
-	// strictGap is the gap from which a sharp bound is worth dearer solves, unless the tolerance is near sooner.
-	strictGap = 3e-3
+	// strictGap is the gap, in tolerances, from which a sharp bound is worth dearer solves.
+	strictGap = 30
+	// strictLag is how far the error in stationarity may lag behind the sum of the products.
+	strictLag = 30
 
 	// Gondzio's correctors aim at steps longer by ambition, with products within a band around the
 	// target, until the steps are longEnough or gain less than leastGain.
@@ -48,11 +50,20 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	step, err := choose(ctx, m.point.meanProduct())
 	if err == nil {
 		m.point.move(m.direction, step)
-		for j, x := range m.point.x {
-			m.point.x[j] = min(x, m.model.Problem.MaxFluence) // against rounding
-		}
+		m.keepInBounds()
 	}
 	return step, err
+}
+
+// keepInBounds undoes what rounding may have put beyond a bound that the proof relies on.
+func (m *method) keepInBounds() {
+	w := m.point
+	for j, x := range w.x {
+		w.x[j] = min(x, m.model.MaxFluence)
+	}
+	for _, r := range m.hinges {
+		w.t[r] = min(w.t[r], m.model.Ramps[r].Weight)
+	}
 }
 
 // aimAt asks for every product to become target.
@@ -105,7 +116,7 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 		}
 		m.direction, m.trial, step = m.trial, m.direction, longer
 	}
-	if m.watch.strict = m.proofIsNear(w.meanProductAfter(m.direction, step)); m.watch.strict {
+	if m.watch.strict = m.needsStrict(w.meanProductAfter(m.direction, step)); m.watch.strict {
 		err := m.solveDirection(ctx, m.direction, m.accuracy(mu, correctorError, true))
 		return w.stepTo(m.direction, toBoundary), err
 	}
@@ -125,13 +136,14 @@ func (m *method) pullOutliers(target float64, longer lengths) {
 // lowestTarget is a product at which the central point is well within the tolerance. Aiming lower
 // would only make the systems harder.
 func (m *method) lowestTarget() float64 {
-	return 0.1 * m.options.Tolerance * (1 + math.Abs(m.judge.LowerBound)) / float64(len(m.change))
+	return 0.1 * m.options.Tolerance * m.judge.Scale(m.judge.LowerBound) / float64(len(m.change))
 }
 
-// proofIsNear reports whether a point with the mean product mu is near enough to the optimum to work on its proof.
-func (m *method) proofIsNear(mu float64) bool {
-	near := max(strictGap, 30*m.options.Tolerance) * (1 + math.Abs(m.judge.Objective))
-	return mu*float64(len(m.change)) < near && !math.IsInf(near, 1)
+// needsStrict reports whether a point with the mean product mu is near enough to the optimum to work
+// on its proof, or else is held back by its error in stationarity.
+func (m *method) needsStrict(mu float64) bool {
+	near, products := strictGap*m.options.Tolerance*m.judge.Scale(m.judge.Objective), mu*float64(len(m.change))
+	return products < near && !math.IsInf(near, 1) || m.watch.dual > strictLag*products
 }
 
 // accuracy bounds the error of a direction. To make progress it need only be small in the

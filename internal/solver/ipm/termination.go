@@ -41,7 +41,7 @@ func (m *method) checkProgress(last lengths) error {
 	// A long step should have removed most of the error, yet that error now decides the gap.
 	inexact := w.strict && last.dual > 0.5 && dual > 0.7*w.dual && dual > products
 	w.idle++
-	if mu < 0.9*w.product && (products > 1e-2*gap || math.IsInf(gap, 1) && products > 1e-12) {
+	if mu < 0.9*w.product && (products > 1e-2*gap || math.IsInf(gap, 1) && products > 1e-12*m.judge.Scale(0)) {
 		w.idle = 0
 	}
 	w.product, w.dual = mu, dual

@@ -2,10 +2,16 @@ package presolve
 
 import "math"
 
-// UniformLevel returns the uniform fluence that fits the plateaus best in least squares, given
-// the rows' sums. It scales with the unit of fluence, and so does a method that starts there.
-func (m *Model) UniformLevel(rowSums []float64) float64 {
-	highest := m.Problem.MaxFluence / 2
+// Fit returns the multiple of Even that fits the plateaus best in least squares, given its doses,
+// and sets Unit. It scales with the unit of fluence, and so does a method that starts there.
+func (m *Model) Fit(rowSums []float64) float64 {
+	level := m.uniformLevel(rowSums)
+	m.Unit = m.findUnit(level)
+	return level
+}
+
+func (m *Model) uniformLevel(rowSums []float64) float64 {
+	highest := m.MaxFluence / 2
 	const orders = 80 // natural logarithms below the bound
 	exponent := Bisect(-orders, 0, func(exponent float64) bool {
 		level, slope := highest*math.Exp(exponent), 0.0

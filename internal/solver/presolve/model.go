@@ -18,6 +18,11 @@ type Model struct {
 	Offset  []float64 // per row
 	Ramps   []Ramp    // grouped by structure
 
+	MaxFluence float64   // the problem's, until a loose one is raised
+	Dose       float64   // the size of a typical dose
+	Even       []float64 // per column, a fluence of at most 1 under which no beamlet outshines the rest
+	Unit       float64   // the size of a small objective, once Fit has found it
+
 	Linear    []float64      // per column, the cost of a unit of fluence
 	Quadratic *sparse.Matrix // adds ½ xᵀ Quadratic x; nil for none
 	Constant  float64        // the part of the objective that no fluence changes
@@ -77,6 +82,13 @@ func (m *Model) Spread(t, y []float64) {
 	}
 }
 
+// MulQuadratic sets qx to Quadratic·x.
+func (m *Model) MulQuadratic(x, qx []float64) {
+	if clear(qx); m.Quadratic != nil {
+		m.Quadratic.AddMul(x, qx)
+	}
+}
+
 // Objective returns the true objective of x, given ax = A x and qx = Quadratic·x.
 func (m *Model) Objective(x, ax, qx []float64) float64 {
 	total := m.Constant
@@ -92,6 +104,15 @@ func (m *Model) Objective(x, ax, qx []float64) float64 {
 		}
 		total += s.Weight * sum
 	})
+	for b, s := range m.Problem.Structures {
+		if s.MeanFrom > 0 {
+			for i := range m.rowsOf(b) {
+				if m.free[i] {
+					total += s.MeanWeight * math.Abs(ax[i]+m.Offset[i]-s.MeanFrom)
+				}
+			}
+		}
+	}
 	if math.IsNaN(total) {
 		return math.Inf(1)
 	}

@@ -13,14 +13,15 @@ import (
 
 // survey is what one pass over a matrix finds.
 type survey struct {
-	reached  []bool // per row
+	reached  []bool    // per row
+	peaks    []float64 // per column, the largest magnitude
 	negative bool
 }
 
 // New prepares a problem. It switches off the beamlets that are off in some optimal plan, and
 // settles the voxels whose dose is then fixed.
 func New(p *problem.Problem, workers int) *Model {
-	m := &Model{Problem: p, LeftOut: make([]int, len(p.Structures))}
+	m := &Model{Problem: p, MaxFluence: p.MaxFluence, Dose: typicalDose(p), LeftOut: make([]int, len(p.Structures))}
 	var blocks []*sparse.Matrix
 	blocks, m.blockOf = p.Blocks()
 	m.Matrix = sparse.NewStack(nil, blocks...)
@@ -32,16 +33,21 @@ func New(p *problem.Problem, workers int) *Model {
 	}
 	linear := m.meanCosts()
 	shutBy, wanting := m.shutBeamlets(surveys), m.rowsWantingDose(surveys)
-	columns := []int32{}
+	columns, peaks := []int32{}, []float64{}
 	for j := range p.Beamlets {
 		if shutBy[j] < 0 && m.canHelp(wanting, j, linear[j]) {
 			columns = append(columns, int32(j))
 			m.Linear = append(m.Linear, linear[j])
+			peak := 0.0
+			for _, found := range surveys {
+				peak = max(peak, found.peaks[j])
+			}
+			peaks = append(peaks, peak)
 			m.Floor += min(linear[j], 0) * p.MaxFluence
 		}
 	}
 	m.Matrix = sparse.NewStack(columns, blocks...)
-	m.Quadratic = quadraticOn(p, columns)
+	m.Quadratic, m.Even = quadraticOn(p, columns), evenFluence(peaks)
 	for b, found := range surveys {
 		m.free = append(m.free, m.freeRows(b, found)...)
 	}
@@ -53,12 +59,16 @@ func New(p *problem.Problem, workers int) *Model {
 }
 
 func surveyMatrix(a *sparse.Matrix) survey {
-	found := survey{reached: make([]bool, a.Rows)}
+	found := survey{reached: make([]bool, a.Rows), peaks: make([]float64, a.Cols)}
 	var signs uint64
-	values := a.Values[:a.NonZeros()]
-	for k, i := range a.RowIndex[:len(values)] {
-		found.reached[i] = true
-		signs |= math.Float64bits(values[k])
+	for j := range found.peaks {
+		var peak uint64 // magnitudes order as their bits do
+		rows, values := a.Column(j)
+		for k, i := range rows[:len(values)] {
+			bits := math.Float64bits(values[k])
+			found.reached[i], signs, peak = true, signs|bits, max(peak, bits<<1)
+		}
+		found.peaks[j] = math.Float64frombits(peak >> 1)
 	}
 	found.negative = signs>>63 != 0
 	return found
@@ -69,7 +79,7 @@ func (m *Model) meanCosts() []float64 {
 	linear, perRow := make([]float64, m.Problem.Beamlets), make([]float64, m.Matrix.Rows)
 	costly := make([]bool, len(m.Matrix.Blocks))
 	for b, s := range m.Problem.Structures {
-		if s.MeanWeight != 0 {
+		if s.MeanWeight != 0 && s.MeanFrom <= 0 {
 			costly[m.blockOf[b]] = true
 			for i := range m.rowsOf(b) {
 				perRow[i] += s.MeanWeight / float64(s.Voxels())
@@ -119,9 +129,13 @@ func (m *Model) shutBeamlets(surveys []survey) []int {
 func (m *Model) rowsWantingDose(surveys []survey) []bool {
 	wanting := make([]bool, m.Matrix.Rows)
 	for b, block := range m.blockOf {
-		goal := activeGoal(&m.Problem.Structures[b])
+		s := &m.Problem.Structures[b]
+		wanted := activeGoal(s).B
+		if s.MeanFrom > 0 {
+			wanted = max(wanted, s.MeanFrom)
+		}
 		for i := range m.rowsOf(b) {
-			wanting[i] = wanting[i] || surveys[block].negative || goal.B > m.Offset[i]
+			wanting[i] = wanting[i] || surveys[block].negative || wanted > m.Offset[i]
 		}
 	}
 	return wanting
@@ -169,13 +183,16 @@ func (m *Model) addStructure(b int, found survey, shutBy []int) {
 	for voxel := range s.Voxels() {
 		i := s.Row(voxel)
 		row, offset := int32(start+i), m.Offset[start+i]
+		if s.MeanFrom > 0 && s.MeanWeight > 0 {
+			m.addDistance(row, s.MeanFrom-offset, s.MeanWeight)
+		}
 		switch {
 		case free[i]:
 			if goal.HasLower() && (found.negative || goal.B > offset) {
-				m.Ramps = append(m.Ramps, newRamp(row, goal.B-offset, goal.A-goal.B, -1, s.Weight))
+				m.Ramps = append(m.Ramps, m.newRamp(row, goal.B-offset, goal.A-goal.B, -1, s.Weight))
 			}
 			if goal.HasUpper() {
-				m.Ramps = append(m.Ramps, newRamp(row, goal.C-offset, goal.D-goal.C, 1, s.Weight))
+				m.Ramps = append(m.Ramps, m.newRamp(row, goal.C-offset, goal.D-goal.C, 1, s.Weight))
 			}
 		case !found.reached[i] && goal.LeavesOut(offset):
 			m.LeftOut[b]++
@@ -186,6 +203,17 @@ func (m *Model) addStructure(b int, found survey, shutBy []int) {
 		}
 	}
 	m.rampEnds = append(m.rampEnds, len(m.Ramps))
+}
+
+// addDistance charges a row's A x per Gy of its distance from a dose.
+func (m *Model) addDistance(row int32, dose, weight float64) {
+	if !m.free[row] {
+		m.Constant += weight * math.Abs(dose)
+		return
+	}
+	for _, side := range [...]float64{-1, 1} {
+		m.Ramps = append(m.Ramps, Ramp{Row: row, Kind: Hinge, Slope: side / m.plainWidth(), Knee: dose, Weight: weight * m.plainWidth()})
+	}
 }
 
 // freeRows reports which rows of a block the remaining beamlets reach.

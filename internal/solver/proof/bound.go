@@ -17,7 +17,7 @@ func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
 	bound, size := m.Constant, math.Abs(m.Constant)
 	add := func(term float64) { bound, size = bound+term, size+math.Abs(term) }
 	for j, g := range aty {
-		add(m.Problem.MaxFluence * min(g+m.Linear[j]+qx[j], 0))
+		add(m.MaxFluence * min(g+m.Linear[j]+qx[j], 0))
 		add(-x[j] * qx[j] / 2)
 	}
 	for r := range m.Ramps {
@@ -33,18 +33,18 @@ func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
 
 // refutes reports whether multipliers t ≥ 0, with aty = Aᵀ Spread(t), prove that no fluence keeps
 // every dose inside its support: whatever the fluence, the shares weighted by t add up to more
-// than the supports allow. Open ramps allow anything, so their multipliers must be 0.
+// than the supports allow. Ramps that limit nothing must have the multiplier 0.
 func refutes(m *presolve.Model, t, aty []float64) bool {
 	const margin = 1e-10
 	excess, size := 0.0, 0.0
 	add := func(term float64) { excess, size = excess+term, size+math.Abs(term) }
 	for _, g := range aty {
-		add(m.Problem.MaxFluence * min(g, 0))
+		add(m.MaxFluence * min(g, 0))
 	}
 	for r := range m.Ramps {
 		ramp := &m.Ramps[r]
 		add(-t[r] * ramp.Slope * ramp.Knee)
-		if !ramp.Hard {
+		if ramp.Kind != presolve.Hard {
 			add(-t[r])
 		}
 	}

@@ -29,6 +29,7 @@ type Judge struct {
 	model  *presolve.Model
 	exact  *sparse.Exact
 	meter  *meter.Meter
+	repair repair
 	t, y   []float64 // the multipliers last examined, and their Spread
 	excess float64   // of Best
 }
@@ -39,22 +40,34 @@ func NewJudge(m *presolve.Model, workers int, clock *meter.Meter) *Judge {
 	j := &Judge{
 		Best: make([]float64, cols), LowerBound: m.Floor,
 		AX: make([]float64, rows), ATY: make([]float64, cols), QX: make([]float64, cols),
-		model: m, exact: sparse.NewExact(m.Matrix, workers), meter: clock, y: make([]float64, rows),
+		model: m, exact: sparse.NewExact(m.Matrix, workers), meter: clock, y: make([]float64, rows), repair: newRepair(m),
 	}
 	j.Objective, j.excess = m.Objective(j.Best, j.AX, j.QX), m.Excess(j.AX)
 	return j
 }
 
-// TryUniform judges the model's UniformLevel, and returns it. That gives a run which is stopped
-// before its first iteration a plan to show.
+// TryUniform judges the model's Fit, and returns it. That gives a run which is stopped before its
+// first iteration a plan to show. It comes before all other points.
 func (j *Judge) TryUniform() float64 {
-	x, t := slices.Repeat([]float64{1}, len(j.Best)), make([]float64, len(j.model.Ramps))
-	j.multiply(x, t)
-	level := j.model.UniformLevel(j.AX)
+	x := slices.Clone(j.model.Even)
+	j.multiply(x, j.repair.direction)
+	copy(j.repair.lift, j.ATY)
+	level := j.model.Fit(j.AX)
 	floats.Scale(level, x)
-	j.Examine(x, t)
-	j.FirstDoses = nil
+	floats.Scale(level, j.AX)
+	floats.Scale(level, j.QX)
+	j.consider(x)
 	return level
+}
+
+// TryGuess judges a fluence for the problem's beamlets, brought within its bounds.
+func (j *Judge) TryGuess(fluence []float64) {
+	x := make([]float64, len(j.Best))
+	for k, beamlet := range j.model.Matrix.Columns {
+		x[k] = min(max(fluence[beamlet], 0), j.model.MaxFluence)
+	}
+	j.multiply(x, make([]float64, len(j.model.Ramps)))
+	j.consider(x)
 }
 
 // Examine judges a fluence within its bounds and multipliers t ≥ 0.
@@ -64,6 +77,15 @@ func (j *Judge) Examine(x, t []float64) {
 	if j.FirstDoses == nil {
 		j.FirstDoses = j.model.MeanDoses(j.AX)
 	}
+	j.consider(x)
+	j.LowerBound = max(j.LowerBound, lowerBound(j.model, t, j.ATY, x, j.QX))
+	if t, aty := j.repair.apply(j.model, t, j.ATY, j.AX, j.QX); t != nil {
+		j.LowerBound = max(j.LowerBound, lowerBound(j.model, t, aty, x, j.QX))
+	}
+}
+
+// consider keeps the fluence last multiplied if it is the best.
+func (j *Judge) consider(x []float64) {
 	objective := j.model.Objective(x, j.AX, j.QX)
 	if objective < j.Objective {
 		j.Objective = objective
@@ -74,17 +96,13 @@ func (j *Judge) Examine(x, t []float64) {
 			copy(j.Best, x)
 		}
 	}
-	j.LowerBound = max(j.LowerBound, lowerBound(j.model, t, j.ATY, x, j.QX))
 }
 
 func (j *Judge) multiply(x, t []float64) {
 	defer j.meter.Enter(j.meter.Enter(meter.Products))
 	j.model.Spread(t, j.y)
 	j.exact.Products(x, j.y, j.AX, j.ATY)
-	if q := j.model.Quadratic; q != nil {
-		clear(j.QX)
-		q.AddMul(x, j.QX)
-	}
+	j.model.MulQuadratic(x, j.QX)
 	entries := float64(j.model.Matrix.NonZeros())
 	j.meter.Count(4*entries, 12*entries)
 }
@@ -92,12 +110,21 @@ func (j *Judge) multiply(x, t []float64) {
 // Gap is the proven relative gap of the best plan.
 func (j *Judge) Gap() float64 { return solution.RelativeGap(j.Objective, j.LowerBound) }
 
+// Scale is what the tolerance is a share of, near an objective. It is never above the divisor of the
+// relative gap, and shrinks with the weights.
+func (j *Judge) Scale(objective float64) float64 { return min(1, j.model.Unit) + math.Abs(objective) }
+
+// Proven reports whether the best plan is optimal to within a tolerance.
+func (j *Judge) Proven(tolerance float64) bool {
+	return !math.IsInf(j.Objective, 1) && j.Objective-j.LowerBound <= tolerance*j.Scale(j.Objective)
+}
+
 // Refuted reports whether the multipliers last examined prove that no plan exists.
 func (j *Judge) Refuted(t []float64) bool {
 	if !math.IsInf(j.Objective, 1) {
 		return false
 	}
-	if !slices.ContainsFunc(j.model.Ramps, func(r presolve.Ramp) bool { return r.Open }) {
+	if !slices.ContainsFunc(j.model.Ramps, func(r presolve.Ramp) bool { return !r.Limits() }) {
 		return refutes(j.model, t, j.ATY)
 	}
 	aty := slices.Clone(j.ATY)
@@ -111,7 +138,7 @@ func (j *Judge) Refuted(t []float64) bool {
 func (j *Judge) withoutOpen(multipliers []float64) []float64 {
 	t := slices.Clone(multipliers)
 	for r, ramp := range j.model.Ramps {
-		if ramp.Open {
+		if !ramp.Limits() {
 			t[r] = 0
 		}
 	}

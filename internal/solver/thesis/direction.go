@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/solver/newton"
+	"fuzzyrt/internal/solver/presolve"
 )
 
 // findDirection solves (4.26) for dx, and (4.24) for the rest.
@@ -83,7 +84,7 @@ func stepLength(values, changes [][]float64) float64 {
 func (a *algorithm) beta() float64 {
 	length := 1.0
 	for _, ramp := range a.model.Ramps {
-		if e, de := ramp.Share(a.point.xi), ramp.Slope*a.direction.xi[ramp.Row]; e > 0 && de < 0 && !ramp.Hard {
+		if e, de := ramp.Share(a.point.xi), ramp.Slope*a.direction.xi[ramp.Row]; e > 0 && de < 0 && ramp.Kind != presolve.Hard {
 			length = min(length, -tau*e/de)
 		}
 	}
@@ -102,7 +103,7 @@ func (a *algorithm) step() (primal, dual float64) {
 	move(u.primal(), d.primal(), primal)
 	move(u.dual(), d.dual(), dual)
 	for j, x := range u.x {
-		u.x[j] = min(x, a.model.Problem.MaxFluence) // against rounding
+		u.x[j] = min(x, a.model.MaxFluence) // against rounding
 	}
 	return primal, dual
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/presolve"
 )
 
 // differentiate finds f(ξ), and the vectors (4.14) and (4.15) behind its gradient and Hessian.
@@ -17,7 +18,7 @@ func (a *algorithm) differentiate() {
 	clear(a.curvature)
 	a.objective = a.model.Constant
 	for _, ramp := range a.model.Ramps {
-		if e := min(ramp.Share(u.xi), 1-0x1p-53); e >= 0 && !ramp.Hard {
+		if e := min(ramp.Share(u.xi), 1-0x1p-53); e >= 0 && ramp.Kind != presolve.Hard {
 			a.objective += ramp.Weight * fuzzy.Phi(e)
 			a.slope[ramp.Row] += ramp.Weight * fuzzy.PhiSlope(e) * ramp.Slope
 			a.curvature[ramp.Row] = max(a.curvature[ramp.Row], ramp.Weight*fuzzy.PhiCurvature(e)*ramp.Slope*ramp.Slope)
@@ -31,7 +32,7 @@ func (a *algorithm) examine() {
 	imply := func(sides []side, t []float64) {
 		for k, s := range sides {
 			a.multipliers[s.index] = t[k] / math.Abs(s.Slope)
-			if e := s.Share(u.xi); e > 0 && e < 1 && !s.Hard {
+			if e := s.Share(u.xi); e > 0 && e < 1 && s.Kind != presolve.Hard {
 				a.multipliers[s.index] += s.Weight * fuzzy.PhiSlope(e)
 			}
 		}
@@ -60,7 +61,7 @@ func (a *algorithm) findResiduals() {
 		a.gradient[j] += a.model.Linear[j] + judge.QX[j]
 		r[1][j] += u.p[j] + u.y[j] - a.gradient[j]
 		r[3][j] = -u.y[j] - u.s[j]
-		r[6][j] = a.model.Problem.MaxFluence - x - u.v[j]
+		r[6][j] = a.model.MaxFluence - x - u.v[j]
 	}
 	floats.ScaleTo(r[2], -1, u.q)
 	for k, s := range a.lower {
@@ -93,7 +94,7 @@ func (a *algorithm) criteria() [6]float64 {
 		return length
 	}
 	return [6]float64{
-		norm(r[6]) / (a.model.Problem.MaxFluence*math.Sqrt(float64(len(u.x))) + 1),
+		norm(r[6]) / (a.model.MaxFluence*math.Sqrt(float64(len(u.x))) + 1),
 		norm(r[9]) / (norm(u.x) + norm(u.xi) + 1),
 		norm(r[7]) / (boundsNorm(a.lower) + 1),
 		norm(r[8]) / (boundsNorm(a.upper) + 1),

@@ -75,7 +75,7 @@ func Run(ctx context.Context, m *presolve.Model, judge *proof.Judge, system ipm.
 		}
 		verdict.Status, verdict.Thesis = solution.Stopped, a.describe(criteria)
 		switch {
-		case judge.Gap() <= options.Tolerance:
+		case judge.Proven(options.Tolerance):
 			verdict.Status = solution.Optimal
 		case judge.Refuted(a.multipliers):
 			verdict.Status = solution.Infeasible

@@ -41,7 +41,7 @@ type side struct {
 func sidesOf(m *presolve.Model) (lower, upper []side) {
 	for index, ramp := range m.Ramps {
 		s := side{ramp, index, ramp.Knee}
-		if !ramp.Hard {
+		if ramp.Kind != presolve.Hard {
 			s.bound += 1 / ramp.Slope
 		}
 		if ramp.Slope < 0 {
@@ -62,7 +62,7 @@ const (
 // start completes the fluence x⁰. The thesis gives no other starting value. These satisfy every
 // equation of (4.22) that is linear, except A x = ξ where A x is outside a support.
 func (a *algorithm) start(fluence []float64) {
-	u, bound := a.point, a.model.Problem.MaxFluence
+	u, bound := a.point, a.model.MaxFluence
 	mean := 0.0
 	for _, j := range a.model.Matrix.Columns {
 		mean += math.Abs(fluence[j]) / float64(len(u.x))

@@ -1,0 +1,74 @@
+package proof
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/solver/presolve"
+)
+
+// repair sharpens the bound of inexact multipliers. A beamlet whose gradient they leave below zero
+// costs the bound that much times its highest fluence, which is far above its real one. Raising the
+// upper ramps' multipliers lifts every gradient, at a cost in proportion to the real fluence.
+type repair struct {
+	direction []float64 // per ramp, never negative
+	lift      []float64 // Aᵀ Spread(direction)
+
+	t, aty []float64
+	needs  []need
+}
+
+// need is the length of repair at which a beamlet's gradient reaches zero, and the bound's gain per length until then.
+type need struct{ length, gain float64 }
+
+// newRepair presses on all upper ramps alike per Gy, but for those that are weak or far away. The
+// caller fills in lift.
+func newRepair(m *presolve.Model) repair {
+	ramps, cols := len(m.Ramps), m.Matrix.Cols()
+	p := repair{direction: make([]float64, ramps), lift: make([]float64, cols), t: make([]float64, ramps), aty: make([]float64, cols)}
+	var curvatures []float64
+	for _, r := range m.Ramps {
+		if r.Slope > 0 && r.Curved() {
+			curvatures = append(curvatures, r.Weight*r.Slope*r.Slope)
+		}
+	}
+	slices.Sort(curvatures)
+	for k, r := range m.Ramps {
+		if r.Slope < 0 || r.Kind == presolve.Hinge {
+			continue
+		}
+		far := max(1, r.Knee/m.Dose)
+		p.direction[k] = 1 / (r.Slope * far * far)
+		if r.Curved() {
+			p.direction[k] *= min(1, r.Weight*r.Slope*r.Slope/curvatures[len(curvatures)/2])
+		}
+	}
+	return p
+}
+
+// apply returns the repaired multipliers and their product, which the next call overwrites. It
+// goes as far as the beamlets gain more than the ramps lose, at the doses ax.
+func (p *repair) apply(m *presolve.Model, t, aty, ax, qx []float64) (repaired, product []float64) {
+	loss := 0.0
+	for k, d := range p.direction {
+		r := &m.Ramps[k]
+		loss += d * r.Slope * math.Max(r.Knee, ax[r.Row])
+	}
+	p.needs = p.needs[:0]
+	for j, lift := range p.lift {
+		if g := aty[j] + m.Linear[j] + qx[j]; g < 0 && lift > 0 {
+			p.needs = append(p.needs, need{-g / lift, lift * m.MaxFluence})
+		}
+	}
+	slices.SortFunc(p.needs, func(a, b need) int { return cmp.Compare(b.length, a.length) })
+	for _, n := range p.needs {
+		if loss -= n.gain; loss < 0 {
+			length := n.length * (1 + 1e-9) // past zero despite rounding
+			return floats.AddScaledTo(p.t, t, length, p.direction), floats.AddScaledTo(p.aty, aty, length, p.lift)
+		}
+	}
+	return nil, nil
+}
