@@ -96,3 +96,12 @@ func (c *Cursor) Text(v *Value, limit int) (text string) {
 	}
 	return strings.TrimSpace(strings.Trim(text, " \x00"))
 }
+
+// Record finds an element of a struct array, or of a cell array of structs, which is how SciPy
+// saves a list. Its fields are those of the returned element of the returned value.
+func (c *Cursor) Record(list *Value, k int) (v *Value, element int) {
+	if list != nil && list.Kind == Cell {
+		return c.Cell(list, k), 0
+	}
+	return list, k
+}

@@ -100,3 +100,11 @@ func read[T raw.Number](ctx context.Context, v *Value, stored numbers, least, mo
 	}
 	return values, nil
 }
+
+// Singles is Floats for a full array that is too large to be worth double precision.
+func (v *Value) Singles(ctx context.Context) ([]float32, error) {
+	if v.Kind != Numeric || v.Complex {
+		return nil, v.Expected("a full array of real numbers")
+	}
+	return readExactly[float32](ctx, v, v.real, v.Len())
+}

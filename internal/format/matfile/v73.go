@@ -1,6 +1,7 @@
 package matfile
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -178,15 +179,17 @@ func (n v73Node) emptyValue(ctx context.Context, v Value, d *hdf5.Dataset) (Valu
 	if err != nil {
 		return v, err
 	}
-	if !slices.Contains(extents, 0) {
-		return v, fmt.Errorf("an array marked as empty has the dimensions %v", extents)
-	}
 	v.Dims = make([]int, max(2, len(extents)))
 	for i, extent := range extents {
 		v.Dims[i] = int(extent)
 	}
 	if v.Kind == Struct {
-		v.Fields, err = n.attributes[fieldsAttribute].Strings()
+		if v.Fields, err = n.attributes[fieldsAttribute].Strings(); len(v.Fields) == 0 { // as struct() is, whatever its size
+			return v, cmp.Or(err, checkDims(v.Dims), checkValueCount(v.Len(), 1))
+		}
+	}
+	if !slices.Contains(extents, 0) {
+		return v, fmt.Errorf("an array marked as empty has the dimensions %v", extents)
 	}
 	return v, err
 }

@@ -13,6 +13,7 @@ const (
 	maxAxis       = 1 << 13 // voxels along a grid
 	maxDoseVoxels = 1 << 27 // in the dose grid, in a contour, and in all structures together
 	maxFractions  = 1000
+	maxScenarios  = 1 << 16 // cells of physicalDose, most of them empty
 	maxRBE        = 100
 	maxObjectives = 1000 // of one structure
 )
@@ -25,12 +26,15 @@ type grids struct {
 	// takers holds, for each axis and each CT position on it, the dose positions nearest to that.
 	takers [3][][]int32
 	size   [3]int32 // of the dose grid
-	dose   dataset.Grid
+	// outside marks, for each axis, the CT positions that the dose grid does not extend to.
+	outside  [3][]bool
+	ct, dose dataset.Grid
 }
 
 func (r *reader) readGrids(dij, dose *matfile.Value) *grids {
 	ct, target := r.Need(dij, 0, "ctGrid"), r.Need(dij, 0, "doseGrid")
-	g := &grids{dose: dataset.Grid{Axis: [3]int{1, 0, 2}}}
+	order := dataset.Grid{Axis: [3]int{1, 0, 2}}
+	g := &grids{ct: order, dose: order}
 	voxels := 1
 	for axis, name := range axisNames {
 		from, to := r.Finite(r.Need(ct, 0, name), maxAxis), r.Finite(r.Need(target, 0, name), maxAxis)
@@ -39,18 +43,38 @@ func (r *reader) readGrids(dij, dose *matfile.Value) *grids {
 			return nil
 		}
 		g.takers[axis], g.size[axis] = takers(from, to), int32(len(to))
-		g.dose.Size[axis], g.dose.Origin[axis] = len(to), to[0]
-		if len(to) > 1 {
-			g.dose.Step[axis] = to[1] - to[0]
-		} else {
-			g.dose.Step[axis] = r.Number(r.Field(r.Field(target, 0, "resolution"), 0, name), 0)
-		}
+		r.setAxis(&g.ct, axis, from, ct)
+		r.setAxis(&g.dose, axis, to, target)
+		g.outside[axis] = beyondGrid(from, to, math.Abs(g.dose.Step[axis]), g.takers[axis])
 		voxels *= len(to)
 	}
 	if voxels != dose.Dims[0] {
 		r.Fail(dose.Errorf("has %d rows, but dij.doseGrid has %d voxels; compute dij again", dose.Dims[0], voxels))
 	}
 	return g
+}
+
+func (r *reader) setAxis(grid *dataset.Grid, axis int, positions []float64, stored *matfile.Value) {
+	grid.Size[axis], grid.Origin[axis] = len(positions), positions[0]
+	if len(positions) > 1 {
+		grid.Step[axis] = positions[1] - positions[0]
+	} else if step := r.Finite(r.Field(r.Field(stored, 0, "resolution"), 0, axisNames[axis]), 1); step != nil {
+		grid.Step[axis] = step[0]
+	}
+}
+
+// beyondGrid marks the CT positions that are more than half a step beyond the dose grid, and that no
+// dose position takes. matRad's own grid ends up to a whole step short of the CT, which is no cropping.
+func beyondGrid(ct, dose []float64, step float64, takers [][]int32) []bool {
+	low, high := slices.Min(dose)-step/2, slices.Max(dose)+step/2
+	if slices.Max(ct) < high+0.499*step {
+		high = math.Inf(1)
+	}
+	marks := make([]bool, len(ct))
+	for i, position := range ct {
+		marks[i] = takers[i] == nil && (position < low || position > high)
+	}
+	return marks
 }
 
 // takers gives each dose position to the nearest CT position, and a tie to the higher one, as
@@ -87,13 +111,17 @@ func (g *grids) takersOf(voxel int) (ys, xs, zs []int32) {
 	return g.takers[0][voxel%ny], g.takers[1][voxel/ny%nx], g.takers[2][voxel/ny/nx]
 }
 
-// count is the length of move's result.
-func (g *grids) count(contour []float64) (voxels int) {
+// count returns the length of move's result, and how many of the CT voxels are outside the dose grid.
+func (g *grids) count(contour []float64) (voxels, outside int) {
+	ny, nx := len(g.takers[0]), len(g.takers[1])
 	for _, index := range contour {
-		ys, xs, zs := g.takersOf(int(index) - 1)
-		voxels += len(ys) * len(xs) * len(zs)
+		voxel := int(index) - 1
+		ys, xs, zs := g.takersOf(voxel)
+		if voxels += len(ys) * len(xs) * len(zs); g.outside[0][voxel%ny] || g.outside[1][voxel/ny%nx] || g.outside[2][voxel/ny/nx] {
+			outside++
+		}
 	}
-	return voxels
+	return voxels, outside
 }
 
 // move takes distinct CT voxels, counted from 1, to rising dose voxels, counted from 0.
@@ -110,19 +138,6 @@ func (g *grids) move(contour []float64) (voxels []int32) {
 	}
 	slices.Sort(voxels)
 	return voxels
-}
-
-// touches reports whether a dose voxel is in a set or shares a face with one that is.
-func (g *grids) touches(set voxelSet, voxel int32) bool {
-	stride := int32(1)
-	for _, size := range g.size {
-		position := voxel / stride % size
-		if position > 0 && set.has(voxel-stride) || position < size-1 && set.has(voxel+stride) {
-			return true
-		}
-		stride *= size
-	}
-	return set.has(voxel)
 }
 
 // voxelSet has a bit for each dose voxel.

@@ -3,7 +3,7 @@ package matrad
 import (
 	"context"
 	"math"
-	"strings"
+	"slices"
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/format/matfile"
@@ -32,11 +32,9 @@ func (r *reader) readInfluence(dij *matfile.Value) *influence {
 		return nil
 	}
 	r.Beamlets, r.Width = nominal.Dims[1], nominal.Dims[1]
-	if scenarios.Kind == matfile.Cell && scenarios.Len() > 1 {
-		r.notef("dij.physicalDose has several scenarios, and only the nominal one is optimised, so the plan is not robust")
-	}
 	pln := r.variable("pln")
-	return &influence{stored: nominal, scale: r.readFractions(pln) * r.readRBE(dij, pln)}
+	r.fractions = r.readFractions(pln)
+	return &influence{stored: nominal, scale: r.fractions * r.readRBE(dij, pln)}
 }
 
 func (r *reader) readFractions(pln *matfile.Value) float64 {
@@ -51,29 +49,34 @@ func (r *reader) readFractions(pln *matfile.Value) float64 {
 	return fractions
 }
 
-// readRBE returns the constant RBE, or 1, and notes what kind of dose that leaves.
-func (r *reader) readRBE(dij, pln *matfile.Value) float64 {
-	mode := ""
-	if v := r.Field(pln, 0, "radiationMode"); v != nil && v.Kind == matfile.Char {
-		mode = strings.ToLower(r.text(v))
+// readScenarios offers the matrices beside the nominal one. The first index of physicalDose is the
+// CT phase, and another phase is a scenario only if the contours are the same in it.
+func (r *reader) readScenarios(dij *matfile.Value, nominal *influence, contoursMove bool) {
+	cells := r.Need(dij, 0, "physicalDose")
+	if cells == nil || cells.Kind != matfile.Cell || !r.Within(cells, maxScenarios) {
+		return
 	}
-	biological := dij.HasField("mAlphaDose") || mode == "carbon"
-	if v := r.Field(dij, 0, "RBE"); v != nil && v.Len() > 1 {
-		biological = true
-	} else if rbe := r.Number(v, math.NaN()); !math.IsNaN(rbe) && mode != "carbon" {
-		if rbe <= 0 || rbe > maxRBE {
-			r.Fail(v.Errorf("is %v; give a constant above 0 and up to %d, such as 1.1", rbe, maxRBE))
+	all, phases := r.Space.Influence, 0
+	for k := 1; k < cells.Len(); k++ {
+		switch v := r.Cell(cells, k); {
+		case v == nil:
+		case contoursMove && k%cells.Dims[0] != 0:
+			phases++
+		case !v.IsMatrix() || !slices.Equal(v.Dims, nominal.stored.Dims):
+			r.Fail(v.Expected("a " + nominal.stored.String() + ", like the nominal one"))
+		default:
+			all = append(all, (&influence{v, nominal.scale}).matrix)
 		}
-		r.notef("doses are physical dose times the constant RBE of %v", rbe)
-		return rbe
 	}
-	switch {
-	case biological:
-		r.notef("only physical dose is optimised: a variable RBE, as for carbon, is not linear and is left out, though the file's prescriptions may be meant as RBE-weighted dose")
-	case mode == "protons", mode == "helium":
-		r.notef("only physical dose is optimised, since the file has no constant dij.RBE for its %s", mode)
+	if r.Err != nil {
+		return
 	}
-	return 1
+	if phases > 0 {
+		r.notef("%d scenarios of dij.physicalDose are left out, since they belong to CT phases with other contours", phases)
+	}
+	if r.Space.Influence = all; len(all) > 1 {
+		r.notef(`dij.physicalDose has %d scenarios; a goal or a criterion counts only the nominal one, unless it has scenarios = "all"`, len(all))
+	}
 }
 
 // matrix returns the dose in Gy over the whole course.

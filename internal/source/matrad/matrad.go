@@ -20,7 +20,8 @@ func Recognises(file *matfile.File) bool { return file.Has("dij") || file.Has("c
 type reader struct {
 	dataset.Case
 	matfile.Cursor
-	file *matfile.File
+	file      *matfile.File
+	fractions float64
 }
 
 // Read lists what a workspace holds. The file must stay open while the case is in use, and the
@@ -36,11 +37,18 @@ func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
 	if r.Err != nil {
 		return nil, r.Err
 	}
-	r.readStructures(r.variable("cst"), r.readGrids(dij, dose.stored), dose)
+	g := r.readGrids(dij, dose.stored)
+	contoursMove := r.readStructures(r.variable("cst"), g, dose)
+	r.optional("every scenario but the nominal", func() { r.readScenarios(dij, dose, contoursMove) })
+	r.optional("the list of beams", func() { r.readBeams(dij) })
+	r.optional("a beam's angle", r.readAngles)
 	r.optional("the reference plan", r.readReference)
 	r.optional("the smoothing matrix", func() { r.readPositions(dij) })
 	if r.Err != nil {
 		return nil, r.Err
+	}
+	if grid := g.ct; file.Has("ct") {
+		r.CT = func(ctx context.Context) (*dataset.Image, error) { return readImage(ctx, file, grid) }
 	}
 	c := r.Case // the reader's context must not outlive this call
 	return &c, nil

@@ -58,6 +58,10 @@ type workspace struct {
 	fractions, reference w.Value
 	mode                 string
 	ptv                  w.Value
+
+	// These replace or add to the usual fields and variables.
+	dij, pln, variables w.Struct
+	cord                []w.Value // its row of cst
 }
 
 func paper() workspace {
@@ -69,10 +73,18 @@ func paper() workspace {
 	}
 }
 
-func (ws workspace) bytes() []byte {
-	structure := func(name, role string, voxels w.Value, priority float64, objectives ...w.Value) []w.Value {
-		return []w.Value{row(0), w.Text(name), w.Text(role), w.Cell{voxels}, record("Priority", row(priority)), w.Cell(objectives)}
+func structure(name, role string, voxels w.Value, priority float64, objectives ...w.Value) []w.Value {
+	return []w.Value{row(0), w.Text(name), w.Text(role), w.Cell{voxels}, record("Priority", row(priority)), w.Cell(objectives)}
+}
+
+func with(s, changes w.Struct) w.Struct {
+	changed := func(f w.Field) bool {
+		return slices.ContainsFunc(changes, func(change w.Field) bool { return change.Name == f.Name })
 	}
+	return append(slices.DeleteFunc(s, changed), changes...)
+}
+
+func (ws workspace) bytes() []byte {
 	structures := [][]w.Value{
 		structure("Body", "OAR", row(1, 2, 3, 4, 5, 6, 7, 8), 3, objective("DoseObjectives.matRad_MeanDose", 0, 1)),
 		structure("PTV", "TARGET", ws.ptv, 2, objective("DoseObjectives.matRad_SquaredDeviation", 60),
@@ -80,6 +92,9 @@ func (ws workspace) bytes() []byte {
 		structure("Drawn only", "OAR", row(1, 5), 1),
 		structure("Cord", "OAR", row(6, 8), 2, objective("DoseObjectives.matRad_MaxDVH", 20, 5), objective("LETdObjectives.matRad_LETdVariance")),
 		structure("Covered", "IGNORED", row(5), 9, objective("DoseObjectives.matRad_SquaredOverdosing", 5)),
+	}
+	if ws.cord != nil {
+		structures[3] = ws.cord
 	}
 	var cst w.Cell
 	for column := range 6 {
@@ -94,10 +109,11 @@ func (ws workspace) bytes() []byte {
 	dij := record("physicalDose", scenarios, "RBE", ws.rbe, "beamNum", row(1, 1, 1), "rayNum", row(1, 1, 2), "bixelNum", row(1, 2, 1),
 		"ctGrid", record("x", row(0, 2, 4, 6), "y", row(0, 2), "z", row(0)), "doseGrid", record("x", row(0, 3, 6), "y", row(0, 2), "z", row(0)))
 	var file bytes.Buffer
-	must(0, w.Write(context.Background(), &file, w.Options{Uncompressed: true}, record("dij", dij, "cst", cst, "stf", ws.stf,
-		"pln", record("numOfFractions", ws.fractions, "radiationMode", w.Text(ws.mode)), "resultGUI", record("w", ws.reference))...))
-	const oneBy30, fiveBy6 = "\x01\x00\x00\x00\x1e\x00\x00\x00", "\x05\x00\x00\x00\x06\x00\x00\x00" // the writer's cells have one row
-	return bytes.Replace(file.Bytes(), []byte(oneBy30), []byte(fiveBy6), 1)
+	pln := record("numOfFractions", ws.fractions, "radiationMode", w.Text(ws.mode))
+	variables := record("dij", with(dij, ws.dij), "cst", w.Reshaped{Value: cst, Rows: 5, Cols: 6}, "stf", ws.stf,
+		"pln", with(pln, ws.pln), "resultGUI", record("w", ws.reference))
+	must(0, w.Write(context.Background(), &file, w.Options{Uncompressed: true}, with(variables, ws.variables)...))
+	return file.Bytes()
 }
 
 func read(ctx context.Context, data []byte) (*dataset.Case, error) {
@@ -111,14 +127,14 @@ func read(ctx context.Context, data []byte) (*dataset.Case, error) {
 func TestAWorkspaceWorkedOutOnPaper(t *testing.T) {
 	c := must(read(t.Context(), paper().bytes()))
 	for i, want := range []string{
-		"Body [10 20 50] [mean at most 0 Gy] true",
-		"PTV [30 40] [prescribed 60 Gy minimum 50 Gy (constraint)] false",
-		"Drawn only [10 30] [] true",
-		"Cord [40 60] [MaxDVH 20 Gy LETdVariance] true",
-		"Covered [] [] true",
+		"Body [10 20 50] [mean at most 0 Gy]",
+		"PTV [30 40] [prescribed 60 Gy minimum 50 Gy (constraint)]",
+		"Drawn only [10 30] []",
+		"Cord [40 60] [V20Gy at most 5% LETdVariance]",
+		"Covered [] []",
 	} {
 		s := c.Structures[i]
-		if got := fmt.Sprint(s.Name, " ", must(load(t, c, i)).Of([]float64{1, 0, 0}), s.Prescriptions, s.TouchesTarget); got != want {
+		if got := fmt.Sprint(s.Name, " ", must(load(t, c, i)).Of([]float64{1, 0, 0}), s.Prescriptions); got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
 		}
 	}
@@ -135,7 +151,8 @@ func TestNotesSayWhatIsOptimised(t *testing.T) {
 	}{
 		"constant RBE of 1.5":             {func(ws *workspace) { ws.mode, ws.rbe = "protons", row(1.5) }, 45},
 		"only physical dose is optimised": {func(ws *workspace) { ws.mode = "carbon" }, 30},
-		"only the nominal one":            {func(ws *workspace) { ws.scenario = row(1) }, 30},
+		"but the nominal is left out":     {func(ws *workspace) { ws.scenario = row(1) }, 30},
+		`has 2 scenarios`:                 {func(ws *workspace) { ws.scenario = w.Sparse{Matrix: sparse.FromRows(ws.dose)} }, 30},
 		"taken to be one fraction":        {func(ws *workspace) { ws.fractions = nil }, 3},
 		"reference plan is left out":      {func(ws *workspace) { ws.reference = row(1) }, 30},
 		"smoothing matrix is left out":    {func(ws *workspace) { ws.stf = record("ray", row()) }, 30},

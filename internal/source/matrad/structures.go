@@ -23,18 +23,20 @@ const (
 // contour is a row of cst.
 type contour struct {
 	dataset.Structure
-	voxels       []int32 // on the dose grid
-	priority     float64 // the lower number wins an overlap
-	hasObjective bool
+	voxels         []int32 // on the dose grid
+	priority       float64 // the lower number wins an overlap
+	hasObjective   bool
+	drawn, outside int  // its voxels on the CT grid, and those of them beyond the dose grid
+	moves          bool // it differs between CT phases
 }
 
-func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) {
+func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) (contoursMove bool) {
 	if r.Err != nil {
-		return
+		return false
 	}
 	if cst.Kind != matfile.Cell || len(cst.Dims) != 2 || cst.Dims[1] <= voxelsColumn || cst.Len() == 0 || cst.Dims[0] > dataset.MaxStructures {
 		r.Fail(cst.Expected(fmt.Sprintf("matRad does: a cell array with 6 columns and a row for each of 1 to %d structures", dataset.MaxStructures)))
-		return
+		return false
 	}
 	var contours []*contour
 	for row, room := 0, maxDoseVoxels; row < cst.Dims[0] && r.Err == nil; row++ {
@@ -42,9 +44,8 @@ func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) {
 		contours, room = append(contours, c), room-len(c.voxels)
 	}
 	if r.Err != nil {
-		return
+		return false
 	}
-	markNeighboursOfTargets(contours, g)
 	resolveOverlaps(contours, g)
 	r.Space = &dataset.Space{Grid: g.dose, Rows: g.doseVoxels(), Entries: dose.stored.Entries()}
 	r.Space.Influence = append(r.Space.Influence, dose.matrix)
@@ -53,7 +54,11 @@ func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) {
 		c.Voxels, c.Entries = len(c.voxels), int(density*float64(len(c.voxels)))
 		c.Own = c.voxels
 		r.Structures = append(r.Structures, c.Structure)
+		contoursMove = contoursMove || c.moves
 	}
+	r.NumberNamesakes()
+	r.noteLosses(contours)
+	return contoursMove
 }
 
 func (r *reader) readContour(cst *matfile.Value, row int, g *grids, room int) *contour {
@@ -71,7 +76,7 @@ func (r *reader) readContour(cst *matfile.Value, row int, g *grids, room int) *c
 	c.Name = cmp.Or(r.text(column(nameColumn)), fmt.Sprintf("structure %d", row+1))
 	role := strings.ToUpper(r.text(column(roleColumn)))
 	c.Target = role == "TARGET"
-	c.voxels = r.readVoxels(r.Cell(column(voxelsColumn), 0), g, room)
+	r.readVoxels(c, column(voxelsColumn), g, room)
 	c.priority = r.Number(r.Field(column(propertiesColumn), 0, "Priority"), math.Inf(1))
 	objectives := column(objectivesColumn)
 	if c.hasObjective = objectives != nil; c.hasObjective && role != "IGNORED" {
@@ -81,30 +86,51 @@ func (r *reader) readContour(cst *matfile.Value, row int, g *grids, room int) *c
 }
 
 // readVoxels reads a contour and moves it to the dose grid, where it may take room voxels.
-func (r *reader) readVoxels(v *matfile.Value, g *grids, room int) []int32 {
+func (r *reader) readVoxels(c *contour, phases *matfile.Value, g *grids, room int) {
+	v := r.Cell(phases, 0)
 	indices := r.Finite(v, maxDoseVoxels)
 	if i := slices.IndexFunc(indices, func(x float64) bool { return !isIndex(x, g.ctVoxels()) }); i >= 0 {
 		r.Fail(v.Errorf("has the voxel %v, but dij.ctGrid has voxels 1 to %d; save the cst that dij was computed from", indices[i], g.ctVoxels()))
-		return nil
+		return
+	}
+	for k := 1; phases != nil && phases.Kind == matfile.Cell && k < phases.Len() && !c.moves && r.Err == nil; k++ {
+		c.moves = !slices.Equal(r.Numbers(r.Cell(phases, k), maxDoseVoxels), indices)
 	}
 	slices.Sort(indices)
 	indices = slices.Compact(indices)
-	if g.count(indices) > room {
+	voxels, outside := g.count(indices)
+	if voxels > room {
 		r.Fail(v.Errorf("takes the structures beyond the limit of %d voxels in all; use a coarser dose grid", maxDoseVoxels))
-		return nil
+		return
 	}
-	return g.move(indices)
+	c.voxels, c.drawn, c.outside = g.move(indices), len(indices), outside
 }
 
-func markNeighboursOfTargets(contours []*contour, g *grids) {
-	targets := newVoxelSet(g.doseVoxels())
-	for _, c := range contours {
-		if c.Target && c.hasObjective {
-			targets.add(c.voxels)
+// noteLosses names the voxels that no goal will see. An organ's losses to a target are ordinary,
+// unless they leave it nothing.
+func (r *reader) noteLosses(contours []*contour) {
+	var cropped, vanished []string
+	for i, c := range contours {
+		s := &r.Structures[i]
+		switch {
+		case c.outside > 0:
+			cropped = append(cropped, fmt.Sprintf("%d of the %d voxels of %s", c.outside, c.drawn, s.Name))
+		case c.drawn > 0 && len(s.Contour) == 0:
+			vanished = append(vanished, s.Name)
+		}
+		if s.Voxels == len(s.Contour) || len(s.Prescriptions) == 0 || s.Voxels > 0 && !s.Target {
+			continue
+		}
+		if takers := r.TakenBy(i); s.Voxels == 0 || slices.ContainsFunc(takers, func(k int) bool { return !r.Structures[k].Target }) {
+			r.notef("%s loses %d of its %d voxels to the lower Priority number of %s, and its goals do not act on those",
+				s.Name, len(s.Contour)-s.Voxels, len(s.Contour), strings.Join(r.Names(takers), " and "))
 		}
 	}
-	for _, c := range contours {
-		c.TouchesTarget = !c.Target && slices.ContainsFunc(c.voxels, func(voxel int32) bool { return g.touches(targets, voxel) })
+	if cropped != nil {
+		r.notef("the dose grid, dij.doseGrid, leaves out %s; their dose is neither planned nor reported, so compute dij on a larger grid", strings.Join(cropped, ", and "))
+	}
+	if vanished != nil {
+		r.notef("the dose grid, dij.doseGrid, is too coarse to have a voxel in %q; their dose is neither planned nor reported", vanished)
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
+	"weak"
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/format/matfile"
@@ -31,6 +33,11 @@ type matrix struct {
 	voxels    int // the rows that are handed out
 	isMean    bool
 	structure int
+	namesake  int // the structure with its name, if it is no dose itself
+
+	// stack saves reading a robust matrix anew for each scenario, for as long as it stays in memory.
+	stack   weak.Pointer[sparse.Matrix]
+	reading sync.Mutex
 }
 
 func (m *matrix) rows() int { return m.a.Dims[0] }
@@ -60,7 +67,7 @@ func (r *reader) readMatrices(ctx context.Context, data *matfile.Value) error {
 		fields.require("Name")
 		m := &matrix{
 			name: fields.name(), kind: fields.number("Type", doseType), a: fields.require("A"),
-			table: table, element: i, beamlets: r.Beamlets, structure: noStructure,
+			table: table, element: i, beamlets: r.Beamlets, structure: noStructure, namesake: noStructure,
 		}
 		if fields.Err != nil {
 			return fields.Err
@@ -94,60 +101,89 @@ func (r *reader) checkShape(m *matrix) error {
 	return nil
 }
 
-// load reads the matrix without auxiliary variables, and a stack's nominal scenario only.
-func (m *matrix) load(ctx context.Context) (*sparse.Matrix, error) {
+// read returns the matrix as it is stored. The caller does not change a stack.
+func (m *matrix) read(ctx context.Context) (*sparse.Matrix, error) {
 	if m.rows() == 0 {
 		return sparse.Zero(0, m.beamlets), nil
 	}
+	if !m.isStack() {
+		return m.a.Matrix(ctx)
+	}
+	m.reading.Lock()
+	defer m.reading.Unlock()
+	if a := m.stack.Value(); a != nil {
+		return a, ctx.Err()
+	}
 	a, err := m.a.Matrix(ctx)
+	m.stack = weak.Make(a)
+	return a, err
+}
+
+// load reads the matrix without auxiliary variables, and a stack's nominal scenario only.
+func (m *matrix) load(ctx context.Context) (*sparse.Matrix, error) {
+	a, err := m.read(ctx)
 	if err != nil {
 		return nil, err
 	}
 	if m.kind == squareType {
-		return topLeft(a, m.beamlets, m.beamlets), nil
+		return block(a, 0, min(a.Rows, m.beamlets), m.beamlets), nil
 	}
-	return topLeft(a, m.voxels, m.beamlets), nil
+	return block(a, 0, m.voxels, m.beamlets), nil
 }
 
-// topLeft returns a corner of a. It copies when rows go, so that their memory is freed.
-func topLeft(a *sparse.Matrix, rows, cols int) *sparse.Matrix {
+// block returns some rows of the first columns of a. It copies when rows go, so that their memory is freed.
+func block(a *sparse.Matrix, first, rows, cols int) *sparse.Matrix {
 	if rows == a.Rows {
 		count := a.ColStart[cols]
 		return &sparse.Matrix{Rows: rows, Cols: cols, ColStart: a.ColStart[:cols+1], RowIndex: a.RowIndex[:count], Values: a.Values[:count]}
 	}
-	corner := sparse.Zero(rows, cols)
+	part, skipped := sparse.Zero(rows, cols), make([]int, cols)
 	for j := range cols {
 		index, _ := a.Column(j)
-		kept, _ := slices.BinarySearch(index, int32(rows))
-		corner.ColStart[j+1] = corner.ColStart[j] + kept
+		skipped[j], _ = slices.BinarySearch(index, int32(first))
+		kept, _ := slices.BinarySearch(index[skipped[j]:], int32(first+rows))
+		part.ColStart[j+1] = part.ColStart[j] + kept
 	}
-	corner.RowIndex, corner.Values = make([]int32, corner.NonZeros()), make([]float64, corner.NonZeros())
+	part.RowIndex, part.Values = make([]int32, part.NonZeros()), make([]float64, part.NonZeros())
 	for j := range cols {
 		index, values := a.Column(j)
-		keptIndex, keptValues := corner.Column(j)
-		copy(keptIndex, index)
-		copy(keptValues, values)
+		keptIndex, keptValues := part.Column(j)
+		for k := range keptIndex {
+			keptIndex[k] = index[skipped[j]+k] - int32(first)
+		}
+		copy(keptValues, values[skipped[j]:])
 	}
-	return corner
+	return part
 }
 
-func (m *matrix) loadDose(ctx context.Context) (dataset.Dose, error) {
-	a, err := m.load(ctx)
+func (m *matrix) loadDose(ctx context.Context) (dataset.Dose, error) { return m.loadScenario(ctx, 0) }
+
+// otherScenarios returns the loaders of all but a stack's nominal scenario.
+func (m *matrix) otherScenarios() (loaders []dataset.Loader) {
+	for scenario := 1; m.isStack() && scenario < scenarios; scenario++ {
+		loaders = append(loaders, func(ctx context.Context) (dataset.Dose, error) { return m.loadScenario(ctx, scenario) })
+	}
+	return loaders
+}
+
+func (m *matrix) loadScenario(ctx context.Context, scenario int) (dataset.Dose, error) {
+	a, err := m.read(ctx)
 	if err != nil {
 		return dataset.Dose{}, err
 	}
+	// An auxiliary column counts too, as in TROTS's own scripts: it makes the rows a limit of some kind.
 	if err := dataset.CheckDose(a); err != nil {
 		return dataset.Dose{}, m.a.Errorf("is %w; leave it out of the protocol", err)
 	}
-	offset, err := m.loadOffset(ctx)
+	offset, err := m.loadOffset(ctx, scenario)
 	if err != nil {
 		return dataset.Dose{}, err
 	}
-	return dataset.Dose{Matrix: a, Offset: offset}, nil
+	return dataset.Dose{Matrix: block(a, scenario*m.voxels, m.voxels, m.beamlets), Offset: offset}, nil
 }
 
 // loadOffset reads b, a scalar or a vector, as a number per voxel; nil if all are zero.
-func (m *matrix) loadOffset(ctx context.Context) ([]float64, error) {
+func (m *matrix) loadOffset(ctx context.Context, scenario int) ([]float64, error) {
 	fields := recordAt(ctx, m.table, m.element)
 	b := fields.value("b")
 	if b == nil {
@@ -163,6 +199,8 @@ func (m *matrix) loadOffset(ctx context.Context) ([]float64, error) {
 	}
 	if len(offset) == 1 {
 		offset = slices.Repeat(offset, m.voxels)
+	} else if len(offset) == m.rows() {
+		offset = offset[scenario*m.voxels:]
 	}
 	if offset = offset[:m.voxels]; !slices.ContainsFunc(offset, func(dose float64) bool { return dose != 0 }) {
 		return nil, nil

@@ -1,6 +1,7 @@
 package trots
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,70 +58,61 @@ func (r *reader) readPrescription(fields *record) error {
 		return fields.Err
 	}
 	cost := fields.number("Type", math.NaN())
-	structure, isMean := noStructure, false
+	m := &matrix{structure: noStructure, namesake: noStructure}
 	if cost == chainCost { // it combines other entries, and has no matrix of its own
 		name := key(fields.name())
-		structure = slices.IndexFunc(r.Structures, func(s dataset.Structure) bool { return key(s.Name) == name })
+		m.structure = slices.IndexFunc(r.Structures, func(s dataset.Structure) bool { return key(s.Name) == name })
 	} else if id := fields.number("dataID", math.NaN()); isWhole(id, 1, len(r.matrices)) {
-		m := r.matrices[int(id)-1]
-		structure, isMean = m.structure, m.isMean
+		m = r.matrices[int(id)-1]
 	} else if fields.Err == nil {
 		return fields.array.Errorf("has dataID = %v in entry %d; it must lie from 1 to %d", id, fields.element+1, len(r.matrices))
 	}
-	if structure < 0 {
+	if m.structure == noStructure && m.namesake == noStructure {
 		return fields.Err
 	}
-	p := translate(fields, cost, isMean)
-	if fields.Err == nil {
-		r.Structures[structure].Prescriptions = append(r.Structures[structure].Prescriptions, p)
+	p := translate(fields, cost, m.isMean)
+	p.Robust = cost != chainCost && m.isStack()
+	switch {
+	case fields.Err != nil:
+	case m.structure == noStructure:
+		r.pending = append(r.pending, pendingLimit{p, m})
+	default:
+		r.Structures[m.structure].Prescriptions = append(r.Structures[m.structure].Prescriptions, p)
 	}
 	return fields.Err
 }
 
 func translate(fields *record, cost float64, isMean bool) dataset.Prescription {
 	p := dataset.Prescription{
-		Kind: dataset.Other, Dose: math.NaN(), Label: costLabels[cost],
+		Kind: dataset.Other, Dose: math.NaN(), Label: cmp.Or(costLabels[cost], fmt.Sprintf("type %v", cost)),
 		Sufficient: fields.number("Sufficient", math.NaN()),
 		Constraint: fields.number("IsConstraint", 0) != 0,
 	}
+	if priority := fields.number("Priority", 1); !p.Constraint && priority > 1 {
+		p.Rank = int(min(priority, maxEntries)) - 1
+	}
+	minimise := fields.number("Minimise", 1) != 0
+	either := func(atMost, atLeast dataset.Kind) dataset.Kind {
+		if minimise {
+			return atMost
+		}
+		return atLeast
+	}
+	parameter := func(k int) float64 { return append(fields.numbers("Parameters"), math.NaN(), math.NaN())[k] }
 	switch cost {
 	case linearCost:
-		p.Kind = linearKind(fields.number("Minimise", 1) != 0, isMean)
-		p.Dose = fields.number("Objective", math.NaN())
+		if p.Kind, p.Dose = either(dataset.Maximum, dataset.Minimum), fields.number("Objective", math.NaN()); isMean {
+			p.Kind = either(dataset.MeanAtMost, dataset.MeanAtLeast)
+		}
 	case gEUDCost:
-		p.Dose = fields.number("Objective", math.NaN())
-	case doseVolumeCost: // its Objective is the share of the volume above this dose
-		if parameters := fields.numbers("Parameters"); len(parameters) > 0 {
-			p.Dose = parameters[0]
-		}
+		p.Kind, p.Dose, p.Exponent = either(dataset.EUDAtMost, dataset.EUDAtLeast), fields.number("Objective", math.NaN()), parameter(0)
+	case doseVolumeCost:
+		p.Kind, p.Dose, p.Volume = either(dataset.VolumeAtMost, dataset.VolumeAtLeast), parameter(0), 100*fields.number("Objective", math.NaN())
 	case ltcpCost:
-		parameters := fields.numbers("Parameters")
-		if len(parameters) > 0 {
-			p.Dose = parameters[0]
-		}
 		// With a negative sensitivity the function penalises dose above the level, not below it.
-		if len(parameters) == 1 || len(parameters) > 1 && parameters[1] > 0 {
+		if p.Dose = parameter(0); !math.IsNaN(p.Dose) && !(parameter(1) <= 0) {
 			p.Kind = dataset.Prescribed
 		}
 	}
-	if (cost == gEUDCost || cost == doseVolumeCost) && p.Dose > 0 && fields.number("Minimise", 1) == 0 {
-		p.Kind = dataset.Prescribed // the file asks for coverage at this dose
-	}
-	if p.Label == "" {
-		p.Label = fmt.Sprintf("type %v", cost)
-	}
 	return p
-}
-
-func linearKind(minimise, isMean bool) dataset.Kind {
-	switch {
-	case isMean && minimise:
-		return dataset.MeanAtMost
-	case isMean:
-		return dataset.MeanAtLeast
-	case minimise:
-		return dataset.Maximum
-	default:
-		return dataset.Minimum
-	}
 }

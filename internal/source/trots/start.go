@@ -38,7 +38,7 @@ func (r *reader) readStart(ctx context.Context, misc *matfile.Value) error {
 		if err := r.checkShape(m); err != nil {
 			return err
 		}
-		start.Regularisation = m.load
+		start.Regularisation, r.regularisation = m.load, m
 	}
 	r.Start = start
 	return nil

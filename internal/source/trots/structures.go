@@ -27,46 +27,6 @@ func key(name string) string {
 	}, name)
 }
 
-// readPatient counts each structure's sampled voxels, from the dimensions alone.
-func (r *reader) readPatient(ctx context.Context) error {
-	if !r.file.Has("patient") {
-		return nil
-	}
-	patient, err := r.file.Var(ctx, "patient")
-	if err != nil {
-		return err
-	}
-	fields := recordAt(ctx, patient, 0)
-	names, voxels := fields.value("StructureNames"), fields.value("SampledVoxels")
-	if names == nil || voxels == nil {
-		return fields.Err
-	}
-	if err := checkListSize(names); err != nil {
-		return err
-	}
-	sampled := map[string]int{}
-	for i := range min(names.Len(), voxels.Len()) {
-		label, err := names.Cell(ctx, i)
-		if err != nil {
-			return err
-		}
-		name := fields.Text(label, maxNameSize)
-		if fields.Err != nil {
-			return fields.Err
-		}
-		points, err := voxels.Cell(ctx, i)
-		if err != nil {
-			return err
-		}
-		sampled[key(name)] = points.Len()
-		if slices.Contains(points.Dims, 3) { // coordinates rather than linear indices
-			sampled[key(name)] /= 3
-		}
-	}
-	r.sampled = sampled
-	return nil
-}
-
 // findStructures sorts the matrices of type 0 into structures, mean rows and the rest.
 func (r *reader) findStructures(ctx context.Context) error {
 	var candidates, means []*matrix
@@ -81,7 +41,7 @@ func (r *reader) findStructures(ctx context.Context) error {
 			continue
 		}
 		name := key(m.name)
-		voxels := r.sampled[name]
+		voxels := r.sampled[name].voxels
 		if m.rows() == scenarios*voxels {
 			m.voxels = voxels
 		}
@@ -94,11 +54,13 @@ func (r *reader) findStructures(ctx context.Context) error {
 		}
 	}
 	first := map[string]*matrix{}
+	var others []*matrix
 	for _, m := range candidates {
 		name := key(m.name)
 		// Only reading a matrix shows negative entries, so that is done now just for the doubtful.
 		if _, listed := r.sampled[name]; manyRowed[name] > 1 || r.sampled != nil && !listed {
 			if _, err := m.loadDose(ctx); errors.Is(err, dataset.ErrNotDose) {
+				others = append(others, m)
 				r.notef("%q (matrix %d) has negative entries, so it is no dose and no structure", m.name, m.element+1)
 				continue
 			} else if err != nil && !errors.Is(err, fault.ErrInput) {
@@ -108,12 +70,19 @@ func (r *reader) findStructures(ctx context.Context) error {
 		twin := first[name]
 		if twin != nil && twin.voxels == m.voxels && twin.isStack() != m.isStack() {
 			m.structure = twin.structure // the same voxels, with and without their scenarios
+			if m.isStack() {
+				r.Structures[m.structure].Scenarios = m.otherScenarios()
+			}
 			continue
 		}
-		m.structure = len(r.Structures)
-		r.Structures = append(r.Structures, dataset.Structure{Name: m.name, Voxels: m.voxels, Entries: m.entries(), Load: m.loadDose})
+		r.addStructure(m.name, m)
 		if twin == nil {
 			first[name] = m
+		}
+	}
+	for _, m := range others {
+		if owner := first[key(m.name)]; owner != nil {
+			m.namesake = owner.structure
 		}
 	}
 	r.attachMeans(means, first)
@@ -121,17 +90,31 @@ func (r *reader) findStructures(ctx context.Context) error {
 	return nil
 }
 
+func (r *reader) addStructure(name string, m *matrix) {
+	m.structure = len(r.Structures)
+	r.Structures = append(r.Structures, dataset.Structure{
+		Name: name, Voxels: m.voxels, Entries: m.entries(), Load: m.loadDose, Scenarios: m.otherScenarios(), Points: r.points(m),
+	})
+}
+
+// attachMeans gives each mean row to its structure. A row with none stands in for it, so that its
+// goals can be planned for, under a name that says what it is.
 func (r *reader) attachMeans(means []*matrix, structures map[string]*matrix) {
-	var alone []string
 	for _, m := range means {
-		if owner := structures[strings.TrimSuffix(key(m.name), meanSuffix)]; owner != nil {
-			m.structure = owner.structure
-		} else {
-			alone = append(alone, m.name)
+		name := strings.TrimSuffix(key(m.name), meanSuffix)
+		if m.rows() == scenarios {
+			m.voxels = 1
 		}
-	}
-	if len(alone) > 0 {
-		r.notef("%q: the file has only a mean-dose row and no voxels, so no structure is listed", alone)
+		switch owner := structures[name]; {
+		case owner != nil:
+			m.structure = owner.structure
+		case name == key(m.name):
+			r.addStructure(m.name+" "+meanSuffix, m)
+			structures[name] = m
+		default:
+			r.addStructure(m.name, m)
+			structures[name] = m
+		}
 	}
 }
 
@@ -148,7 +131,7 @@ func (r *reader) noteStacks(candidates []*matrix) {
 		}
 	}
 	if len(stacks) > 0 {
-		r.notef("%q: the file stacks %d robust scenarios, and only the nominal one is used", stacks, scenarios)
+		r.notef("%q: the file stacks %d robust scenarios; a goal or a criterion counts only the nominal one, unless it has scenarios = \"all\"", stacks, scenarios)
 	}
 }
 
@@ -166,9 +149,6 @@ func (r *reader) markTargets() {
 			continue
 		}
 		named := slices.ContainsFunc([]string{"ptv", "ctv", "gtv", "itv"}, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
-		prescribed := slices.ContainsFunc(s.Prescriptions, func(p dataset.Prescription) bool {
-			return p.Dose > 0 && (p.Kind == dataset.Prescribed || p.Kind == dataset.Minimum || p.Kind == dataset.MeanAtLeast)
-		})
-		s.Target = prescribed || named && !margin.MatchString(name)
+		s.Target = dataset.PrescribedDose(s.Prescriptions) > 0 || named && !margin.MatchString(name)
 	}
 }

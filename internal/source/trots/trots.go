@@ -27,9 +27,12 @@ func Recognises(file *matfile.File) bool { return file.Has("data") }
 // reader gathers a case from a file.
 type reader struct {
 	dataset.Case
-	file     *matfile.File
-	matrices []*matrix
-	sampled  map[string]int // voxels by the key of a structure's name; nil if the file does not say
+	file           *matfile.File
+	matrices       []*matrix
+	regularisation *matrix // of the start
+	pending        []pendingLimit
+	grid           *dataset.Grid     // of the CT; nil if the file does not say
+	sampled        map[string]sample // by the key of a structure's name; nil if the file does not say
 }
 
 // Read lists what a patient's file holds. The file must stay open while the case is in use, and
@@ -53,7 +56,7 @@ func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
 	if err := r.readMatrices(ctx, data); err != nil {
 		return nil, err
 	}
-	if err := r.optional("the list of sampled voxels", r.readPatient(ctx)); err != nil {
+	if err := r.readPatient(ctx); err != nil {
 		return nil, err
 	}
 	if err := r.findStructures(ctx); err != nil {
@@ -70,8 +73,10 @@ func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
 	); err != nil {
 		return nil, err
 	}
+	r.resolveLimits(ctx)
 	r.markTargets()
-	return &r.Case, nil
+	r.NumberNamesakes()
+	return &r.Case, ctx.Err()
 }
 
 // optional turns a defect in a part that a solve can do without into a note.

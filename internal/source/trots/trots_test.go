@@ -60,7 +60,7 @@ func TestPatient(t *testing.T) {
 	}{
 		{"PTV 0-46Gy", true, [][]float64{{1, 0, 2}, {0, 3, 0}}, []float64{0.5, 0.5}, "[{maximum 49 NaN true linear} {prescribed 46 NaN false LTCP}]"},
 		{"Larynx", false, [][]float64{{0, 1, 0}, {2, 0, 0}, {0, 0, 3}}, []float64{1, 0, 2},
-			"[{mean at most 30 10 false linear} {other 25 NaN false gEUD} {other 40 NaN false LTCP}]"},
+			"[{mean at most 30 10 false linear} {EUD at most 25 NaN false gEUD} {other 40 NaN false LTCP}]"},
 		{"Brainstem", false, slices.Repeat([][]float64{{0, 0, 0}}, 9), nil, "[{maximum NaN NaN false linear}]"},
 		{"PTV Shell 15mm", false, [][]float64{{1, 0, 0}, {0, 0, 1}}, nil, "[{minimum 20 NaN false linear}]"},
 		{"Boost", true, [][]float64{{0, 1, 2}, {3, 4, 5}}, []float64{0, 1}, "[{minimum 60 NaN false linear}]"},
@@ -201,4 +201,45 @@ func inFull(prescriptions []dataset.Prescription) string {
 		texts = append(texts, fmt.Sprintf("{%s %v %v %v %s}", p.Kind, p.Dose, p.Sufficient, p.Constraint, p.Label))
 	}
 	return fmt.Sprint(texts)
+}
+
+func TestAnatomyBeamsAndScenarios(t *testing.T) {
+	for _, name := range []string{"patient-v6", "patient-v73"} {
+		c := mustRead(t, name)
+		image, err := c.CT(t.Context())
+		if want := "&{{[3 2 2] [0 1 2] [10 20 30] [1 2 3]} [0 1 2 3 4 5 6 7 8 9 10 11]}"; err != nil || fmt.Sprint(image) != want {
+			t.Errorf("%s: got the CT %v and %v", name, image, err)
+		}
+		if got := fmt.Sprint(c.Beams, c.Places); got != "[{1 0 0 } {2 120 10 }] [{0 1 NaN NaN 0} {0 2 NaN NaN 0} {1 1 NaN NaN 0}]" {
+			t.Errorf("%s: got the beams %s", name, got)
+		}
+		boost := c.Structures[4]
+		if points, err := boost.Points(t.Context()); err != nil || !slices.Equal(points, [][3]float64{{10, 20, 30}, {11, 22, 33}}) {
+			t.Errorf("%s: got the points %v and %v", name, points, err)
+		}
+		last, err := boost.Scenarios[7](t.Context())
+		wantMatrix(t, last.Matrix, err, [][]float64{{48, 49, 50}, {51, 52, 53}})
+		if c.Scenarios(4) != 9 || c.Scenarios(0) != 1 || !slices.Equal(last.Offset, []float64{16, 17}) {
+			t.Errorf("%s: the last of %d scenarios has the offset %v", name, c.Scenarios(4), last.Offset)
+		}
+	}
+}
+
+func TestEveryBeamIsSmoothedOnce(t *testing.T) {
+	for name, scales := range map[string][2]float64{"per-beam": {1, 2}, "per-beam-and-whole": {3, 3}} {
+		a, b := scales[0], scales[1]
+		m, err := mustRead(t, name).Smoothing(t.Context())
+		wantMatrix(t, m, err, [][]float64{{a, -a, 0, 0}, {-a, a, 0, 0}, {0, 0, b, -b}, {0, 0, -b, b}})
+	}
+}
+
+func TestLimitsRelativeToTheIsocentre(t *testing.T) {
+	for _, name := range []string{"relative", "relative-auxiliary"} {
+		c := mustRead(t, name)
+		wantNotes(t, c, "(matrix 3) has negative", "(matrix 4) has negative", "minimum of 60% of the dose at Isocenter")
+		const want = "minimum 30 Gy; a limit on matrix 4, which is no dose (constraint)"
+		if got := dataset.Describe(c.Structures[0].Prescriptions, ""); got != want || len(c.Structures) != 2 || c.Structures[1].Prescriptions[0].Rank != 2 {
+			t.Errorf("%s: got %s, in %+v", name, got, c.Structures)
+		}
+	}
 }

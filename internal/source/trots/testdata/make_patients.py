@@ -21,7 +21,7 @@ def matrix(name: str, rows: Any, b: Any = 0.0, kind: float = 0.0, full: bool = F
 
 def goal(data_id: float, kind: float, objective: Any, **changes: Any) -> dict[str, Any]:
     return dict(dataID=data_id, Name="", Type=kind, Minimise=1.0, IsConstraint=np.False_, Objective=objective,
-                Sufficient=NONE, Parameters=NONE, Active=1.0) | changes
+                Sufficient=NONE, Parameters=NONE, Active=1.0, Priority=1.0) | changes
 
 
 def patient() -> dict[str, Any]:
@@ -31,7 +31,7 @@ def patient() -> dict[str, Any]:
         matrix("Larynx (mean)", [[1, 1, 1]], full=True),
         matrix("Larynx", [[0, 1, 0], [2, 0, 0], [0, 0, 3]], b=np.array([[1.0], [0], [2]])),
         matrix("Brainstem", np.zeros((9, 4)), b=NONE),
-        matrix("PTV Shell 15mm", [[1, 0, 0, -1], [0, 0, 1, -1]]),
+        matrix("PTV Shell 15mm", [[1, 0, 0, 1], [0, 0, 1, 1]]),
         matrix("Boost", np.arange(54).reshape(18, 3), b=np.arange(18.0)),
         matrix("Gradient", [[1, -1, 0], [0, 1, -1]]),
         matrix("Smoothing Linear", [[1, -1, 0], [0, 1, -1]], kind=1),
@@ -51,8 +51,29 @@ def patient() -> dict[str, Any]:
     misc = dict(size=4.0, real=3.0, InitialiseMatrixID=np.array([1.0, 6]), InitialiseReferenceDose=47.0,
                 InitialiseRegularisationMatrixID=8.0)
     return dict(data=dict(matrix=matrices, misc=misc), problem=problem, solutionX=np.array([[1.0], [2], [3], [4]]),
-                patient=dict(StructureNames=tuple(sampled),
-                             SampledVoxels=tuple(np.ones((3, n), "u2") for n in sampled.values())))
+                patient=dict(StructureNames=tuple(sampled), Resolution=np.array([1.0, 2, 3]),
+                             Offset=np.array([10.0, 20, 30]),
+                             CT=np.arange(12, dtype="i2").reshape((3, 2, 2), order="F"),
+                             SampledVoxels=tuple(np.tile(np.arange(1, n + 1, dtype="u2"), (3, 1))
+                                                 for n in sampled.values()),
+                             Beams=dict(ElementIndex=np.array([2.0, 1]),
+                                        BeamConfig=[dict(Gantry=0.0, Couch=0.0), dict(Gantry=120.0, Couch=10.0)])))
+
+
+def smoothed(*beams: list[float]) -> dict[str, Any]:
+    """Two beams of two beamlets, with a square matrix for each choice of them."""
+    squares = [matrix("Smoothing", np.kron(np.diag(own), [[1, -1], [-1, 1]]), kind=2) for own in beams]
+    return minimal(matrix("PTV", np.eye(4)), *squares, real=4.0)
+
+
+def relative(auxiliary: bool) -> dict[str, Any]:
+    """A target that is to get 60% of the isocentre's dose, and a limit that is no such thing."""
+    target, centre = np.array([[1.0, 0], [0, 2]]), np.array([[1.0, 1]])
+    limit = np.hstack([target, np.full((2, 1), -0.6)]) if auxiliary else target - 0.6 * centre
+    matrices = [matrix("PTV", target), matrix("Isocenter", centre), matrix("PTV", limit), matrix("PTV", -target)]
+    hard = dict(IsConstraint=np.True_, Minimise=0.0)
+    return minimal(*matrices, size=3.0) | dict(
+        problem=[goal(2, 1, 50.0, Minimise=0.0, Priority=3.0), goal(3, 1, 0.0) | hard, goal(4, 1, 0.0) | hard])
 
 
 def save(name: str, variables: dict[str, Any], compress: bool = True) -> None:
@@ -68,6 +89,10 @@ def main() -> None:
     with create(Path("patient-v73.mat")) as file:
         for name, value in patient().items():
             put(file, name, value)
+    save("per-beam", smoothed([1, 0], [0, 2]))
+    save("per-beam-and-whole", smoothed([1, 0], [0, 2], [3, 3]))
+    save("relative", relative(False))
+    save("relative-auxiliary", relative(True))
     target = matrix("CTV", np.ones((9, 2)))
     oblong = matrix("B", [[1, 2]], kind=2)
     save("bad-extras", minimal(target, oblong, InitialiseMatrixID=7.0, InitialiseReferenceDose=1.0)
