@@ -2,16 +2,24 @@ package dosestats
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
+	"fuzzyrt/internal/goal/dvh"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/source/dataset"
 )
 
 const (
-	leastCoverage = 95   // percent of a target's voxels, for V95
-	hotSpot       = 1.07 // times the top of a target's plateau, for D2
-	limitSlack    = 1.01 // a plan made to meet a limit sits on it, give or take rounding
+	// These are multiples of a prescribed dose.
+	hotSpot     = 1.07 // for a target's D2
+	hotOutside  = 1.1  // for any voxel outside the targets
+	hotAnywhere = 1.25
+	covered     = 0.95 // about what a criterion asks for in the coldest part of a target
+
+	// A plan made to meet a limit sits on it, give or take its optimiser's tolerance.
+	limitSlack, constraintSlack = 1.01, 1e-3
 )
 
 // LeftOut warns of the voxels that no plan can reach and that do not count.
@@ -28,26 +36,42 @@ func (a *Appraisal) LeftOut() (warnings []string) {
 // Concerns lists what a planner should know about one of the plans.
 func (a *Appraisal) Concerns(plan int) (warnings []string) {
 	warnf := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
-	var breaches []string
-	for _, s := range a.Structures {
+	var unlimited, broken []string
+	for i := range a.Structures {
+		s := &a.Structures[i]
 		d := s.Doses[plan]
-		if d.V95 < leastCoverage {
+		if d.Histogram == nil {
+			continue
+		}
+		if a.Underdosed(s, plan) {
 			warnf("%s is underdosed: only %.1f%% of it gets 95%% of %.4g Gy, and its D95 is %.1f Gy", s.Name, d.V95, s.Prescribed, d.D95)
 		}
-		if s.Target && float64(d.D2) > hotSpot*s.Goal.C {
-			warnf("%s has a hot spot: its D2 is %.1f Gy, more than %.0f%% of %.4g Gy", s.Name, d.D2, 100*hotSpot, s.Goal.C)
+		if spot := a.hotSpotIn(s, d); spot != "" {
+			warnf("%s has a hot spot: %s", s.Name, spot)
 		}
 		if d.Outside > 0 {
-			warnf("%s: %d of its %d voxels get a dose that the goal does not allow", s.Name, d.Outside, s.Voxels)
+			warnf("%s: %d of its %d voxels get a dose that the goal does not allow", s.Name, d.Outside, s.GoalVoxels)
 		}
-		if breach := s.breach(d); breach != "" {
-			breaches = append(breaches, breach)
+		if s.InProtocol || slices.ContainsFunc(a.Criteria, func(c protocol.Criterion) bool { return c.Structure == dataset.OwnPart(s.Name) }) {
+			broken = append(broken, a.breaches(s, d, false)...)
+		} else if breaches := a.breaches(s, d, true); breaches != nil {
+			unlimited = append(unlimited, breaches[0])
 		}
 	}
-	if breaches != nil {
-		warnf("structures that the protocol does not limit get more than the file's own limits: %s", strings.Join(breaches, "; "))
+	if spots := a.hotSpotsOutside(plan); spots != "" {
+		warnf("there is a hot spot outside the targets: %s", spots)
+	}
+	if broken != nil {
+		warnf("over whole contours, the plan breaks the file's own constraints: %s", strings.Join(broken, "; "))
+	}
+	if unlimited != nil {
+		warnf("structures that the protocol does not limit get more than the file's own limits: %s; --protocol draft plans for all that the file asks",
+			strings.Join(unlimited, "; "))
 	}
 	p := a.Plans[plan]
+	if len(p.Weights) == 0 {
+		return warnings
+	}
 	switch largest := float64(p.Fluence.Max); {
 	case a.MaxFluence > 0 && largest > limitSlack*a.MaxFluence:
 		warnf("the largest weight, %.4g, is beyond the bound max_fluence = %g", largest, a.MaxFluence)
@@ -60,19 +84,142 @@ func (a *Appraisal) Concerns(plan int) (warnings []string) {
 	return warnings
 }
 
-// breach describes the first of the file's limits that a structure with no goal exceeds.
-func (s *Structure) breach(d Dose) string {
-	if s.HasGoal() || s.Criteria != nil {
-		return ""
+// Underdosed reports whether a target gets too little of its prescribed dose. One that meets all its
+// criteria for coverage does not, whatever volume they spare. A wish is met at its aim.
+func (a *Appraisal) Underdosed(s *Structure, plan int) bool {
+	d, judged := s.Doses[plan], false
+	if !d.Underdosed() {
+		return false
 	}
-	for _, p := range s.prescriptions {
-		switch {
-		case !(p.Dose > 0): // an aim of none at all is no limit
-		case p.Kind == dataset.Maximum && float64(d.Max) > limitSlack*p.Dose:
-			return fmt.Sprintf("%s a maximum of %.1f Gy against %.4g", s.Name, d.Max, p.Dose)
-		case p.Kind == dataset.MeanAtMost && float64(d.Mean) > limitSlack*p.Dose:
-			return fmt.Sprintf("%s a mean of %.1f Gy against %.4g", s.Name, d.Mean, p.Dose)
+	for _, i := range s.Criteria {
+		c := a.Criteria[i]
+		if c.AsksNothing() {
+			c.Requirement = c.Aimed()
+		}
+		if c.AtLeast && !c.Holds(c.Of(d.Histogram)) {
+			return true
+		}
+		judged = judged || c.AtLeast
+	}
+	return !judged
+}
+
+// highDose returns the highest dose that is meant for a target, or NaN if there is none.
+func (a *Appraisal) highDose(s *Structure) float64 {
+	switch dose := float64(s.Prescribed); {
+	case !s.Target:
+		return math.NaN()
+	case s.Goal.WantsDose() && s.Goal.HasUpper():
+		return s.Goal.C
+	case s.Goal.HasLower() || !slices.ContainsFunc(s.Criteria, func(i int) bool { return a.Criteria[i].AtLeast }):
+		return dose
+	default:
+		return dose / covered
+	}
+}
+
+// ceiling returns the highest dose that a target's own criteria or limits allow a part of it, or 0.
+func (a *Appraisal) ceiling(s *Structure) (dose float64) {
+	for _, i := range s.Criteria {
+		if c := a.Criteria[i].Aimed(); s.Target && !c.AtLeast && c.Kind != dvh.Mean {
+			dose = max(dose, c.Level())
 		}
 	}
+	return dose
+}
+
+// top returns the highest of the targets' high doses, and of their ceilings. Each is 0 if there is none.
+func (a *Appraisal) top() (dose, ceiling float64) {
+	for i := range a.Structures {
+		if high := a.highDose(&a.Structures[i]); high > dose {
+			dose = high
+		}
+		ceiling = max(ceiling, a.ceiling(&a.Structures[i]))
+	}
+	return dose, ceiling
+}
+
+// hotSpotIn describes a target's hot spot. Its D2 is left to its criteria if they bound it from above.
+func (a *Appraisal) hotSpotIn(s *Structure, d Dose) string {
+	top, ceiling := a.top()
+	high := a.highDose(s)
+	if s.GoalVoxels < s.Voxels || !s.Goal.HasUpper() || s.Criteria != nil { // it may hold a higher target
+		high = top
+	}
+	switch {
+	case !s.Target || top == 0:
+	case (s.Goal.HasUpper() || s.Criteria != nil) && a.ceiling(s) == 0 && float64(d.D2) > hotSpot*high && (s.Criteria == nil || float64(d.D2) > ceiling):
+		return fmt.Sprintf("its D2 is %.1f Gy, more than %.0f%% of %.4g Gy", d.D2, 100*hotSpot, high)
+	case float64(d.Max) > max(hotAnywhere*top, hotOutside*ceiling):
+		return fmt.Sprintf("its maximum is %.1f Gy, more than %.0f%% of %.4g Gy", d.Max, 100*hotAnywhere, top)
+	}
 	return ""
+}
+
+// hotSpotsOutside names where the dose is well above any prescription, and above all that the targets get.
+func (a *Appraisal) hotSpotsOutside(plan int) string {
+	top, ceiling := a.top()
+	allowed := max(hotOutside*top, ceiling)
+	for _, s := range a.Structures {
+		if highest := float64(s.Doses[plan].Max); s.Target && highest > allowed {
+			allowed = highest
+		}
+	}
+	var spots []string
+	hottest := allowed
+	for _, s := range a.Structures {
+		if highest := float64(s.Doses[plan].Max); highest > allowed {
+			spots, hottest = append(spots, fmt.Sprintf("%.1f Gy in %s", highest, s.Name)), max(hottest, highest)
+		}
+	}
+	if doses := a.Plans[plan].Everywhere; len(doses) > 0 && slices.Max(doses) > hottest {
+		spots = append(spots, fmt.Sprintf("%.1f Gy outside the reported structures", slices.Max(doses)))
+	}
+	if top == 0 || spots == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s, against a prescription of %.4g Gy", strings.Join(spots, ", "), top)
+}
+
+// breaches describes the file's constraints that a dose breaks, but for those that the scorecard
+// shows. With objectives, it adds those for the maximum and the mean.
+func (a *Appraisal) breaches(s *Structure, d Dose, objectives bool) (breaches []string) {
+	for _, p := range s.prescriptions {
+		r, exact := p.Requirement()
+		slack := constraintSlack
+		switch {
+		case r.Kind == "" || exact && slices.ContainsFunc(s.Criteria, func(i int) bool { return a.Criteria[i].Requirement == r }):
+			continue
+		case p.Constraint:
+		case objectives && p.Dose > 0 && (p.Kind == dataset.Maximum || p.Kind == dataset.MeanAtMost): // an aim of none at all is no limit
+			slack = limitSlack - 1
+		default:
+			continue
+		}
+		histograms := []*dvh.Histogram{d.Histogram}
+		if p.Robust {
+			histograms = append(histograms, d.Scenarios...)
+		}
+		for _, h := range histograms {
+			value, name := r.Of(h), map[dvh.Kind]string{dvh.Min: "a minimum", dvh.Mean: "a mean", dvh.Max: "a maximum", dvh.Volume: "a " + r.Metric.String()}[r.Kind]
+			if !exact {
+				value, name = equivalentUniformDose(h, p.Exponent), "an EUD"
+			}
+			if r.Excess(value) > slack*max(r.Limit, 1) {
+				breaches = append(breaches, fmt.Sprintf("%s %s of %.1f %s against %.4g", s.Name, name, value, r.Unit(), r.Limit))
+				break
+			}
+		}
+	}
+	return breaches
+}
+
+// equivalentUniformDose integrates over the histogram in steps of a ten-thousandth of the volume.
+func equivalentUniformDose(h *dvh.Histogram, exponent float64) float64 {
+	const steps = 10_000
+	sum := 0.0
+	for k := range steps {
+		sum += math.Pow(h.D(100*(float64(k)+0.5)/steps)/h.Max(), exponent)
+	}
+	return h.Max() * math.Pow(sum/steps, 1/exponent)
 }

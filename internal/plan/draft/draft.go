@@ -1,4 +1,7 @@
 // Package draft turns a case's own prescription into a protocol, with comments on every choice.
+//
+// A weighted objective becomes a goal with an open ramp, and a ranked or dose-volume objective a
+// wish: a criterion that asks for nothing but its aim. Neither can make a case infeasible or unmet.
 package draft
 
 import (
@@ -6,104 +9,157 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
-	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/source/dataset"
 )
 
+// A dose or a penalty outside these is taken for a placeholder.
+const smallest, largest = 1e-12, 1e12
+
+func isPlausible(x float64) bool { return x >= smallest && x <= largest }
+
 // Draft has an entry for each structure of a case.
 type Draft struct {
-	c       *dataset.Case
-	entries []entry
-
-	top    float64 // the highest dose wanted in any target; 0 if there is none
-	limit  float64 // the highest dose allowed in any target
-	weight float64 // of the target that wants top
-
+	c          *dataset.Case
+	entries    []entry
 	maxFluence float64
 }
 
-// entry is a structure's goal, with the reasons for it.
+// entry is what the draft asks of a structure, with the reasons for it.
 type entry struct {
 	dataset.Structure
-	goal     protocol.Goal
-	usable   bool     // a protocol can name the structure, and it has voxels
-	firmTop  bool     // the goal's highest corner is a constraint of the file
-	doubted  *float64 // an objective that is no limit until a plan shows what can be reached
-	comments []string
-	missed   []string // the prescriptions that the goal does not express
+	robust   bool // the case has several scenarios of it
+	goals    []protocol.Goal
+	criteria []criterion
+	ownPart  *protocol.Derived // stands for it in criteria, if others have taken some of its voxels
+
+	comments     []string
+	approximated []string // the prescriptions that it expresses only roughly
+	missed       []string // and those that it does not express
+	dropped      string   // why it expresses none
 }
 
 func (e *entry) commentf(format string, args ...any) {
-	e.comments = append(e.comments, fmt.Sprintf(format, args...))
+	if comment := fmt.Sprintf(format, args...); !slices.Contains(e.comments, comment) {
+		e.comments = append(e.comments, comment)
+	}
 }
 
-func (e *entry) hasGoal() bool {
-	return e.usable && (e.goal.Dose != fuzzy.Any() || e.goal.MeanWeight > 0)
-}
-
-// New drafts goals from the prescriptions alone. It reads no matrix.
-func New(c *dataset.Case) *Draft {
+// New drafts a protocol from the prescriptions alone. It reads no matrix. Some structures may be
+// known to have one that is no dose.
+func New(c *dataset.Case, noDoses ...int) *Draft {
 	d := &Draft{c: c, entries: make([]entry, len(c.Structures))}
 	namesakes := map[string]int{}
 	for _, s := range c.Structures {
-		namesakes[protocol.NameKey(s.Name)]++
+		namesakes[s.Name]++
 	}
 	for i, s := range c.Structures {
 		e := &d.entries[i]
-		*e = entry{Structure: s, goal: protocol.Goal{Structure: s.Name, Dose: fuzzy.Any(), Weight: 1}}
-		switch key := protocol.NameKey(s.Name); {
+		*e = entry{Structure: s, robust: len(s.Scenarios) > 0 || s.InSpace() && c.Space != nil && c.Scenarios(i) > 1}
+		switch {
+		case s.WholeVoxels() == 0:
+			e.dropped = "it has no voxels that the dose was computed in"
 		case s.Voxels == 0:
-			e.drop("it has no voxels of its own")
-		case key == "" || namesakes[key] > 1:
-			e.drop("its name is blank or shared with another structure")
+			e.dropped = fmt.Sprintf("all its %d voxels are taken by the priority of %s", s.WholeVoxels(), d.takers(i))
+		case protocol.NameKey(s.Name) == "" || namesakes[s.Name] > 1:
+			e.dropped = "its name is blank or shared with another structure"
+		case slices.Contains(noDoses, i):
+			e.dropped = "its matrix has negative entries and is no dose"
 		default:
-			e.usable = true
+			for _, p := range s.Prescriptions {
+				d.translate(e, p)
+			}
 		}
 	}
-	d.weigh()
-	d.draftTargets()
+	d.coverBareTargets()
+	d.capTargets()
+	d.guardTargets()
+	d.rank()
 	for i := range d.entries {
-		if e := &d.entries[i]; e.usable && !e.goal.Dose.HasLower() {
-			d.draftLimit(e)
-		}
+		d.keepToOwnVoxels(i)
 	}
 	return d
 }
 
-func (e *entry) drop(reason string) {
-	e.usable, e.comments, e.missed = false, nil, nil
-	if len(e.Prescriptions) > 0 {
-		e.missed = []string{"any of it, because " + reason}
+func (d *Draft) takers(structure int) string {
+	return strings.Join(d.c.Names(d.c.TakenBy(structure)), " and ")
+}
+
+func (d *Draft) translate(e *entry, p dataset.Prescription) {
+	isVolume := p.Kind == dataset.VolumeAtMost || p.Kind == dataset.VolumeAtLeast
+	_, exact := p.Requirement()
+	switch {
+	case p.Kind == dataset.Other || p.Dose != 0 && !isPlausible(p.Dose) || p.Penalty != 0 && !isPlausible(p.Penalty):
+		e.missed = append(e.missed, p.String())
+	case !isVolume && !p.Constraint && p.Penalty > 0:
+		e.addCost(p)
+	case !isVolume && p.Constraint && exact && d.c.Source != dataset.TROTS:
+		e.addLimit(p)
+	default:
+		e.addCriteria(p)
 	}
 }
 
-// HasTarget reports whether some goal asks for dose. Without one the best plan is no fluence at all.
+// asksForDose reports whether some goal or criterion does.
+func (e *entry) asksForDose() bool {
+	return slices.ContainsFunc(e.goals, func(g protocol.Goal) bool { return g.Dose.WantsDose() || g.MeanFrom > 0 && e.Target }) || e.hasCoverage()
+}
+
+// HasTarget reports whether the draft asks for dose. Without that the best plan is no fluence at all.
 func (d *Draft) HasTarget() bool {
+	return slices.ContainsFunc(d.entries, func(e entry) bool { return e.asksForDose() })
+}
+
+// LostTargets says, for each structure that the file asks dose for, why the draft does not.
+func (d *Draft) LostTargets() (reasons []string) {
 	for _, e := range d.entries {
-		if e.hasGoal() && e.goal.Dose.HasLower() {
-			return true
+		if e.dropped != "" && dataset.PrescribedDose(e.Prescriptions) > 0 {
+			reasons = append(reasons, fmt.Sprintf("%s has no goal, because %s", e.Name, e.dropped))
 		}
 	}
-	return false
+	return reasons
+}
+
+// Warnings names the structures whose prescriptions are approximated or left out.
+func (d *Draft) Warnings() (warnings []string) {
+	var approximated, missed []string
+	for _, e := range d.entries {
+		if e.approximated != nil {
+			approximated = append(approximated, fmt.Sprintf("%s (%s)", e.Name, strings.Join(e.approximated, ", ")))
+		}
+		if e.missed != nil || e.dropped != "" && len(e.Prescriptions) > 0 {
+			missed = append(missed, e.Name)
+		}
+	}
+	if approximated != nil {
+		warnings = append(warnings, "the draft only approximates what the file asks of "+strings.Join(approximated, ", "))
+	}
+	if missed != nil {
+		warnings = append(warnings, fmt.Sprintf("the draft could not translate all that the file asks of %q", missed))
+	}
+	return warnings
 }
 
 // SetMaxFluence records a bound that was derived from the case.
 func (d *Draft) SetMaxFluence(bound float64) { d.maxFluence = bound }
 
-// Protocol returns the goals as they stand.
+// Protocol returns the goals and the criteria.
 func (d *Draft) Protocol() *protocol.Protocol {
-	p := &protocol.Protocol{Name: "drafted from " + d.c.Name, MaxFluence: d.maxFluence, PerStructure: d.perStructure()}
+	p := &protocol.Protocol{Name: "drafted from " + d.c.Name, MaxFluence: d.maxFluence}
 	if d.c.Source == dataset.TROTS {
 		p.MaxFluence = d.trotsBound()
 	}
 	for _, e := range d.entries {
-		if e.hasGoal() {
-			p.Goals = append(p.Goals, e.goal)
+		if e.ownPart != nil {
+			p.Derived = append(p.Derived, *e.ownPart)
+		}
+		p.Goals = append(p.Goals, e.goals...)
+		for _, c := range e.criteria {
+			p.Criteria = append(p.Criteria, c.Criterion)
 		}
 	}
+	p.PerStructure = len(p.Goals) > 0
 	return p
 }
 
@@ -117,78 +173,7 @@ func (d *Draft) trotsBound() float64 {
 	return protocol.TROTSMaxFluence
 }
 
-// Untranslated names the structures with a prescription that the draft does not express.
-func (d *Draft) Untranslated() (names []string) {
-	for _, e := range d.entries {
-		if len(e.missed) > 0 {
-			names = append(names, e.Name)
-		}
-	}
-	return names
-}
-
-// Text writes the draft as commented TOML, which reads back as Protocol.
-func (d *Draft) Text() string {
-	var text strings.Builder
-	comment := func(format string, args ...any) {
-		text.WriteString(asComment(fmt.Sprintf(format, args...)))
-	}
-	comment("A draft for %s, from the file's own prescription. Review it before you rely on it.", d.c.Name)
-	comment("Where the file gives only a dose d, a target gets (0.5d, d, 1.1d) and an organ at most (0.3d, d). Doses are in Gy over the whole course.")
-	for _, note := range d.c.Notes {
-		comment("Note: %s.", note)
-	}
-	text.WriteString("\n")
-	if d.maxFluence > 0 {
-		comment("The unit of fluence is unknown, so max_fluence is a loose bound derived from the case.")
-	} else if d.Protocol().MaxFluence > protocol.TROTSMaxFluence {
-		comment("max_fluence is twice the highest weight in the file's own plan.")
-	}
-	if d.perStructure() {
-		comment("The weights are the file's penalties, which apply to whole structures.")
-	}
-	text.WriteString(d.Protocol().Settings())
-	for _, e := range d.entries {
-		text.WriteString("\n")
-		comment("%s: %s", e.Name, dataset.Describe(e.Prescriptions, "no prescription"))
-		if e.doubted != nil && e.usable {
-			comment("As a limit, the objective of %g Gy could rule out every plan: it is allowed the target's dose.", *e.doubted)
-		}
-		for _, line := range e.comments {
-			comment("%s", line)
-		}
-		for _, line := range e.missed {
-			comment("Not translated: %s.", line)
-		}
-		if e.hasGoal() {
-			text.WriteString(e.goal.TOML())
-		} else if e.usable && e.Target {
-			e.goal.Dose = targetRule(exampleDose)
-			comment("To plan for it, put its own dose in place of %d Gy:", exampleDose)
-			text.WriteString("# " + strings.ReplaceAll(strings.TrimSpace(e.goal.TOML()), "\n", "\n# ") + "\n")
-		}
-	}
-	return text.String()
-}
-
-const exampleDose = 60
-
-// asComment wraps a text into comment lines. A name from a file cannot break out of them.
-func asComment(text string) string {
-	const width = 100
-	var lines strings.Builder
-	line := "#"
-	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }) {
-		if len(line)+1+len(word) > width && line != "#" {
-			lines.WriteString(line + "\n")
-			line = "#"
-		}
-		line += " " + strings.ToValidUTF8(word, "?")
-	}
-	return lines.String() + line + "\n"
-}
-
-// tidy drops the digits that arithmetic adds, as in 1.1 × 48.3.
+// tidy drops the digits that arithmetic adds, as in 0.95 × 46.
 func tidy(x float64) float64 { return rounded(x, 10) }
 
 func rounded(x float64, digits int) float64 {

@@ -2,8 +2,8 @@ package planning
 
 import (
 	"context"
-	"fmt"
 	"slices"
+	"strings"
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/goal/protocol"
@@ -24,8 +24,19 @@ func builtinFor(c *dataset.Case) *protocol.Protocol {
 	return nil
 }
 
+// ownSetup sets up what a case's file asks for: the protocol that came with it, or else a draft.
+func ownSetup(in source.Input) (*Setup, error) {
+	if in.Protocol != nil && !in.Protocol.Draft {
+		return NewSetup(in, in.Protocol)
+	}
+	return draftSetup(in.Case, draft.New(in.Case))
+}
+
 func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
-	if !d.HasTarget() {
+	if lost := d.LostTargets(); !d.HasTarget() && lost != nil {
+		return nil, fault.Inputf("%s: no protocol can be drafted: %s; mend that in the case, or write a protocol and pass it with --protocol",
+			c.Name, strings.Join(lost, ", and "))
+	} else if !d.HasTarget() {
 		return nil, fault.Inputf("%s prescribes no dose for a target that can be read, so no protocol can be drafted; write one and pass it with --protocol. The case's structures are: %q",
 			c.Name, c.StructureNames())
 	}
@@ -34,53 +45,52 @@ func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
 		return nil, err
 	}
 	s.draft = d
-	s.Warnings = append(s.Warnings, "no protocol was given, so the goals are a draft from the file's own prescription; 'fuzzyrt protocol CASE' prints it for review")
-	if names := d.Untranslated(); len(names) > 0 {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("the draft could not translate all that the file asks of %q", names))
-	}
+	s.Warnings = append(s.Warnings, "the goals are a draft from the file's own prescription; 'fuzzyrt protocol CASE' prints it for review")
+	s.Warnings = append(s.Warnings, d.Warnings()...)
 	return s, nil
 }
 
-// loadDraft reads the matrices, fits the draft to them, and sets the problem up anew.
-func (s *Setup) loadDraft(ctx context.Context, threads int) error {
-	table, err := s.Case.PassingOverNonDoses().Load(ctx, s.parts(), false, threads)
+// loadDraft reads the matrices. If some turn out to be no doses, it drafts anew without them.
+func (s *Setup) loadDraft(ctx context.Context, threads int) (err error) {
+	if s.table, err = s.read(ctx, s.Case.PassingOverNonDoses(), threads); err != nil {
+		return err
+	}
+	var noDoses []int
+	for _, part := range s.parts() {
+		if !s.Case.Structures[part.Structure].InSpace() && s.table.Region(part).Matrix == nil {
+			noDoses = append(noDoses, part.Structure)
+		}
+	}
+	if noDoses == nil {
+		return nil
+	}
+	redrafted, err := draftSetup(s.Case, draft.New(s.Case, noDoses...))
 	if err != nil {
 		return err
 	}
-	regions := map[int]dataset.Region{}
-	for _, subject := range s.subjects {
-		regions[subject.index] = table.Region(dataset.Part{Structure: subject.index})
-	}
-	s.draft.Fit(regions)
-	fitted, err := draftSetup(s.Case, s.draft)
-	if err != nil {
-		return err
-	}
-	*s = *fitted
-	s.table = table
+	redrafted.table, redrafted.kept = s.table, s.kept
+	*s = *redrafted
 	return nil
 }
 
 // Draft returns the commented protocol that a case's prescription suggests, or the case's own
 // protocol if it has one. If no target has a dose, it returns a text to fill in with the error.
 func Draft(ctx context.Context, c source.Input) (string, error) {
-	d := draft.New(c.Case)
-	s, err := draftSetup(c.Case, d)
-	if c.Protocol != nil {
-		s, err = NewSetup(c, c.Protocol)
-	} else if err != nil {
+	if d := draft.New(c.Case); c.Protocol == nil && !d.HasTarget() {
+		_, err := draftSetup(c.Case, d)
 		return d.Text(), err
 	}
+	s, err := ownSetup(c)
 	if err == nil {
 		err = s.Load(ctx, 0)
 	}
 	switch {
 	case err != nil:
 		return "", err
-	case c.Protocol != nil:
+	case s.draft == nil:
 		return s.Protocol.TOML(), nil
 	case s.DerivedBound:
-		d.SetMaxFluence(s.Problem.MaxFluence)
+		s.draft.SetMaxFluence(s.Problem.MaxFluence)
 	}
-	return d.Text(), nil
+	return s.draft.Text(), nil
 }
