@@ -150,15 +150,15 @@ func (r *Report) plans() *table {
 	t := newTable(1, "Plan", "Objective", "Beamlets", "Off", "At the bound", "Largest weight", "Roughness")
 	for k, plan := range r.Appraisal.Plans {
 		share := func(n int) cell {
-			if plan.Weights == nil {
-				return cell{Text: noValue}
-			}
 			return cell{Text: fmt.Sprintf("%d (%.1f%%)", n, 100*float64(n)/float64(len(plan.Weights)))}
 		}
-		t.Groups = append(t.Groups, []row{{r.planClass(k), []cell{
-			label(plan.Name), number("%.7g", plan.Objective), count(len(plan.Weights)), share(plan.Fluence.Off), share(plan.Fluence.AtBound),
-			number("%.5g", plan.Fluence.Max), number("%.3f", plan.Fluence.Roughness),
-		}}})
+		fluence := []cell{
+			count(len(plan.Weights)), share(plan.Fluence.Off), share(plan.Fluence.AtBound), number("%.5g", plan.Fluence.Max), number("%.3f", plan.Fluence.Roughness),
+		}
+		if plan.Weights == nil { // it is only a dose
+			fluence = slices.Repeat([]cell{{Text: noValue}}, len(fluence))
+		}
+		t.Groups = append(t.Groups, []row{{r.planClass(k), append([]cell{label(plan.Name), number("%.7g", plan.Objective)}, fluence...)}})
 	}
 	return t.dropEmptyColumns()
 }
