@@ -12,7 +12,7 @@ import (
 func (a *Appraisal) score(plan int) (scores []resultfile.Criterion) {
 	for i, c := range a.Criteria {
 		score := resultfile.Criterion{
-			Structure: c.Structure, Require: cmp.Or(c.Typed, c.Requirement.String()), Priority: c.Priority,
+			Structure: c.Structure, Require: cmp.Or(c.Typed, c.String()), Priority: c.Priority,
 			Metric: c.Metric.String(), AtLeast: c.AtLeast, Limit: resultfile.Number(c.Limit),
 			Aim: c.Aim, Wish: c.AsksNothing(), Unit: c.Unit(), Value: resultfile.Unknown(),
 		}

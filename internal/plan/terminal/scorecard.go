@@ -1,6 +1,7 @@
 package terminal
 
 import (
+	"slices"
 	"strconv"
 
 	"fuzzyrt/internal/base/astext"
@@ -26,7 +27,8 @@ func scorecards(plans []resultfile.EvaluatedPlan) string {
 			if own.WorstScenario > 0 {
 				scenario = strconv.Itoa(own.WorstScenario)
 			}
-			rows, asked = append(rows, append(asked, plan.Name, own.Measured(), own.Outcome(), scenario)), make([]string, len(asked))
+			rows = append(rows, slices.Concat(asked, []string{plan.Name, own.Measured(), own.Outcome(), scenario}))
+			clear(asked)
 		}
 	}
 	return filledTable("llrrlrlr", rows)
