@@ -128,7 +128,7 @@ func TestACriterionMakesATargetAndAnAbsentOneIsSkipped(t *testing.T) {
 	a := appraised(Subject{Whole: samples(nil, []float64{56, 58})}, coverage)
 	a.Criteria = append(a.Criteria, atMost(dvh.Metric{Kind: dvh.Max}, 1))
 	a.Assess(nil, 0)
-	if s := a.Structures[0]; !s.Target || s.Prescribed != 60 || !s.Doses[0].Underdosed() {
+	if s := a.Structures[0]; !s.Target || s.Prescribed != 60 || s.Doses[0].V95 != 50 || s.Doses[0].Underdosed() {
 		t.Errorf("the target is %+v", s)
 	}
 	if scores := a.Plans[0].Criteria; !*scores[0].Met || scores[1].Met != nil || scores[1].Value.Finite() || a.Unscored()[0].Met != nil {

@@ -105,6 +105,7 @@ func (a *Appraisal) Measure(subject Subject) Structure {
 		}
 		if h := histograms[0]; math.Abs(h.Min()) < largestDose && math.Abs(h.Max()) < largestDose {
 			s.Doses[k].describe(histograms, &s)
+			s.Doses[k].CoverageMet = s.Doses[k].Underdosed() && !a.Underdosed(&s, k)
 			s.LeftOut = s.Doses[k].weigh(subject, k)
 		}
 	}
@@ -132,12 +133,8 @@ func (a *Appraisal) prescribed(s *Structure, named bool) (target bool, dose resu
 		}
 		return true, resultfile.Number(asked)
 	}
-	for _, kind := range []dataset.Kind{dataset.Prescribed, dataset.Minimum, dataset.MeanAtLeast} {
-		for _, p := range s.prescriptions {
-			if p.Kind == kind && p.Dose > 0 {
-				return true, resultfile.Number(p.Dose)
-			}
-		}
+	if dose := dataset.PrescribedDose(s.prescriptions); dose > 0 {
+		return true, resultfile.Number(dose)
 	}
 	return true, resultfile.Unknown()
 }

@@ -146,7 +146,7 @@ func TestAwkwardGrids(t *testing.T) {
 	if clear(plans[0].Dose); Draw(scene, plans, 1) != nil {
 		t.Error("no dose is pictured")
 	}
-	if scene, plans = sceneOn(dataset.Grid{Size: [3]int{9, 1, 1}, Axis: [3]int{0, 1, 2}}); Draw(scene, plans, 1) != nil {
+	if scene, plans = sceneOn(dataset.Grid{Size: [3]int{9, 1, 1}}); Draw(scene, plans, 1) != nil {
 		t.Error("a line of voxels is pictured")
 	}
 }

@@ -39,7 +39,7 @@ type isodose struct {
 	dose float64
 }
 
-// newSlicer returns nil if there is no dose to draw.
+// newSlicer returns nil if there is no dose to draw, or only a line of voxels.
 func newSlicer(scene Scene, plans []Plan) *slicer {
 	top, surprise := 0.0, 0.0
 	for _, plan := range plans {
@@ -50,7 +50,7 @@ func newSlicer(scene Scene, plans []Plan) *slicer {
 			surprise = max(surprise, math.Abs(float64(value)))
 		}
 	}
-	if !(top > 1e-9 && top < 1e100) {
+	if !(top > 1e-9 && top < 1e100) || scene.Space != nil && scene.Space.Grid.Voxels() == slices.Max(scene.Space.Grid.Size[:]) {
 		return nil
 	}
 	s := &slicer{Scene: scene, known: [3]bool{true, true, true}, dose: linearScale(rainbow, faintDose*top, top), surprise: surpriseScale(surprise)}
@@ -208,7 +208,7 @@ func (s *slicer) cuts(plan Plan, workers int) (cuts []Cut) {
 	shown := slices.DeleteFunc(slices.Clone(orientations[:]), func(o orientation) bool { return flat(o.across) || flat(o.down) })
 	var places [][3]float64
 	add := func(title string, at [3]float64, ok bool) {
-		if ok && len(shown) > 0 {
+		if ok {
 			cuts, places = append(cuts, Cut{title, make([]View, len(shown))}), append(places, at)
 		}
 	}

@@ -28,6 +28,7 @@ type Statistics struct {
 
 	V95         Number `json:"v95"` // percent
 	Homogeneity Number `json:"homogeneity_index"`
+	CoverageMet bool   `json:"coverage_met,omitempty"` // V95 is low, but the target's own criteria ask for no more
 
 	Membership Number `json:"mean_membership"`
 	Surprise   Number `json:"mean_surprise"`
@@ -38,7 +39,7 @@ type Statistics struct {
 const leastCoverage = 95
 
 // Underdosed reports whether the structure is a target that gets too little of its prescribed dose.
-func (s Statistics) Underdosed() bool { return s.V95 < leastCoverage }
+func (s Statistics) Underdosed() bool { return s.V95 < leastCoverage && !s.CoverageMet }
 
 // NoStatistics returns the statistics of a dose that is not known.
 func NoStatistics() Statistics {
