@@ -2,18 +2,67 @@ package solver
 
 import (
 	"context"
+	"slices"
 
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/backend"
+	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/kernels"
 )
 
-// Session solves problems one after another. Its zero value is ready, and it serves one goroutine at a time.
-type Session struct{}
+// Session solves problems one after another. While they have the same matrices, which it tells by
+// their addresses, it keeps the analysis, the ordering and the tiles. So a matrix must not change
+// once it has been solved with. The zero value is ready, and serves one goroutine at a time.
+type Session struct {
+	matrix  *backend.Matrix
+	backend newton.Backend
+	name    backend.Name
+	double  bool
+}
 
 // Solve is the package's Solve.
-func (*Session) Solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result, error) {
+func (s *Session) Solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result, error) {
+	o.session = s
 	return Solve(ctx, p, o)
 }
 
-// Close frees what the session has kept.
-func (*Session) Close() {}
+// Close frees what the session has kept. It may be used again.
+func (s *Session) Close() {
+	s.closeBackend()
+	s.matrix = nil
+}
+
+func (s *Session) closeBackend() {
+	if s.backend != nil {
+		s.backend.Close()
+		s.backend = nil
+	}
+}
+
+// analyse returns the analysis of a matrix, which is the kept one if that is of the same matrix.
+func (s *Session) analyse(a *sparse.Stack, config kernels.Config) *backend.Matrix {
+	if m := s.matrix; m == nil || m.Config != config || !slices.Equal(m.Whole.Blocks, a.Blocks) || !slices.Equal(m.Whole.Columns, a.Columns) {
+		s.Close()
+		s.matrix = backend.Analyse(a, config)
+	}
+	return s.matrix
+}
+
+// open returns a backend for the matrix last analysed. It stays the session's to close.
+func (s *Session) open(name backend.Name, double bool) (_ newton.Backend, err error) {
+	if s.backend == nil || s.name != name || s.double != double {
+		s.closeBackend()
+		if s.backend, err = s.matrix.Open(name, double); err != nil {
+			return nil, err
+		}
+		s.name, s.double = name, double
+	}
+	return s.backend, nil
+}
+
+// lent is a backend that a solve cannot close, since a session keeps it.
+type lent struct{ newton.Backend }
+
+func (lent) Close() {}

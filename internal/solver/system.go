@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"runtime/debug"
 
@@ -18,7 +19,7 @@ func (r *run) openSystem(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	r.matrix = backend.Analyse(r.model.Matrix, r.options.kernels())
+	r.matrix = cmp.Or(r.options.session, &Session{}).analyse(r.model.Matrix, r.options.kernels())
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -27,7 +28,7 @@ func (r *run) openSystem(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if r.backend, err = r.matrix.Open(backend.Name(r.result.Backend), exact); err != nil {
+	if err := r.openBackend(exact); err != nil {
 		return err
 	}
 	config := newton.Config{
@@ -49,10 +50,23 @@ func (r *run) upgrade(factorBytesNeeded float64) (newton.Backend, float64, error
 	defer r.meter.Enter(r.meter.Enter(meter.Setup))
 	r.backend.Close()
 	debug.FreeOSMemory()
-	upgraded, err := r.matrix.Open(backend.Name(r.result.Backend), true)
-	if err != nil {
+	if err := r.openBackend(true); err != nil {
 		return nil, 0, err
 	}
-	r.backend = upgraded
-	return upgraded, factorBytes, nil
+	return r.backend, factorBytes, nil
+}
+
+func (r *run) openBackend(inDouble bool) error {
+	open, session := r.matrix.Open, r.options.session
+	if session != nil {
+		open = session.open
+	}
+	opened, err := open(backend.Name(r.result.Backend), inDouble)
+	if err != nil {
+		return err
+	}
+	if r.backend = opened; session != nil {
+		r.backend = lent{opened}
+	}
+	return nil
 }
