@@ -46,9 +46,7 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 	clear(x)
 	clear(ax)
 	copy(k.residual, rhs)
-	for _, d := range k.directions[:k.kept] {
-		k.advance(d, x, ax)
-	}
+	k.project(x, ax)
 	limit := maxSteps
 	if want.Reduction > 0 && s.config.Exact && s.FactorSize() == len(x) {
 		limit = maxRefinements
@@ -56,6 +54,9 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 	for step := range limit {
 		if err := s.reconsider(ctx); err != nil {
 			return err
+		}
+		if step%4 == 3 { // rounding leaves parts along the kept directions, which no new one can remove
+			k.project(x, ax)
 		}
 		d := k.next(len(ax))
 		s.precondition(k.residual, d.p)
@@ -109,6 +110,13 @@ func (k *krylov) next(rows int) direction {
 		k.directions = append(k.directions, direction{make([]float64, cols), make([]float64, cols), make([]float64, rows)})
 	}
 	return k.directions[k.kept]
+}
+
+// project minimises the error over the kept directions.
+func (k *krylov) project(x, ax []float64) {
+	for _, d := range k.directions[:k.kept] {
+		k.advance(d, x, ax)
+	}
 }
 
 // advance minimises the error along a direction.
