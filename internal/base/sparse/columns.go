@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
 )
 
 // WithRoom returns a matrix of no columns, to which that many entries can be appended without a copy.
@@ -48,8 +49,44 @@ func (m *Matrix) appendTo(other *Matrix, columns []int) *Matrix {
 
 // Tidy sorts each column, sums the entries of one row and drops zeros, in place.
 func (m *Matrix) Tidy() {
-	if m.Check() != nil {
-		mergeRepeats(m)
+	if m.Check() == nil {
+		return
+	}
+	parallel.Ranges(parallel.Workers(0), m.Cols, func(_, from, to int) {
+		var spare []entry
+		for j := from; j < to; j++ {
+			if rows, values := m.Column(j); !slices.IsSorted(rows) {
+				spare = slices.Grow(spare[:0], 2*len(rows))
+				sortByRadix(rows, values, spare[:2*len(rows)])
+			}
+		}
+	})
+	mergeRepeats(m)
+}
+
+// sortByRadix sorts a column by each byte of its rows in turn, with room for it twice.
+func sortByRadix(rows []int32, values []float64, spare []entry) {
+	from, to := spare[:len(rows)], spare[len(rows):]
+	for k, i := range rows {
+		from[k] = entry{i, values[k]}
+	}
+	for shift, last := 0, slices.Max(rows); last>>shift > 0; shift += 8 {
+		var next [257]int
+		for _, e := range from {
+			next[e.row>>shift&255+1]++
+		}
+		for digit := range 256 {
+			next[digit+1] += next[digit]
+		}
+		for _, e := range from {
+			digit := e.row >> shift & 255
+			to[next[digit]] = e
+			next[digit]++
+		}
+		from, to = to, from
+	}
+	for k, e := range from {
+		rows[k], values[k] = e.row, e.value
 	}
 }
 

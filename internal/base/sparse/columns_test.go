@@ -16,11 +16,11 @@ func TestEntriesAreSortedIntoColumnsInPlace(t *testing.T) {
 	var values []float64
 	var want Triplets
 	for range 300 {
-		i, j, value := random.IntN(20), random.IntN(9), float64(random.IntN(5)-1)
+		i, j, value := 4001*random.IntN(20), random.IntN(9), float64(random.IntN(5)-1)
 		rows, cols, values = append(rows, int32(i)), append(cols, int32(j)), append(values, value)
 		want.Add(i, j, value)
 	}
-	if got := InColumns(20, 10, rows, cols, values); !sameEntries(got, want.Matrix(20, 10)) || &got.Values[0] != &values[0] {
+	if got := InColumns(80000, 10, rows, cols, values); !sameEntries(got, want.Matrix(80000, 10)) || &got.Values[0] != &values[0] {
 		t.Errorf("got %+v", got)
 	}
 }
