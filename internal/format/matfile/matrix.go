@@ -2,12 +2,14 @@ package matfile
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sort"
+	"unsafe"
 
 	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/progress"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/format/raw"
 )
@@ -29,122 +31,108 @@ func (v *Value) Entries() int {
 // Matrix reads a real matrix, sparse or full, in a form that passes sparse.Matrix.Check: rows are
 // sorted and stored zeros dropped. An entry that is not finite is an error that gives its place.
 func (v *Value) Matrix(ctx context.Context) (*sparse.Matrix, error) {
-	var (
-		m   *sparse.Matrix
-		err error
-	)
-	switch {
-	case !v.IsMatrix():
-		return nil, v.Expected("a real matrix")
-	case v.Kind == Sparse:
-		m, err = v.readSparse(ctx, v.real)
-	case v.Class == "single":
-		m, err = readFull[float32](ctx, v)
-	default:
-		m, err = readFull[float64](ctx, v)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if err := eachColumnBlock(ctx, m, checkColumns); err == nil {
-		return m, nil
-	} else if !errors.Is(err, errUntidy) {
-		return nil, v.file.explain(v.Path, err)
-	}
-	if err := v.tidy(ctx, m); err != nil {
-		return nil, err
-	}
-	if err := m.Check(); err != nil {
-		return nil, v.file.explain(v.Path, err)
-	}
-	return m, nil
+	m, _, err := v.ScaledMatrix(ctx, 1)
+	return m, err
 }
 
-// readSparse returns the matrix as stored. Only its column offsets are checked.
-func (v *Value) readSparse(ctx context.Context, part numbers) (*sparse.Matrix, error) {
+// ScaledMatrix is Matrix for doses. In the same pass it multiplies the positive entries by a
+// positive scale, and finds whether there are negative ones.
+func (v *Value) ScaledMatrix(ctx context.Context, scale float64) (m *sparse.Matrix, negative bool, err error) {
+	in := &inspection{scale: scale}
+	switch {
+	case !v.IsMatrix():
+		return nil, false, v.Expected("a real matrix")
+	case v.Kind == Sparse:
+		err = v.readSparse(ctx, v.real, in)
+	case v.Class == "single":
+		err = readFull[float32](ctx, v, in)
+	default:
+		err = readFull[float64](ctx, v, in)
+	}
+	if err == nil && in.outOfRange.Load() {
+		err = v.Errorf("has an entry that is out of range once it is multiplied by %v; compute it again", scale)
+	}
+	if err == nil && in.untidy.Load() {
+		err = v.tidy(ctx, in.m)
+	}
+	if err != nil {
+		return nil, false, err
+	}
+	return in.m, in.negative.Load(), nil
+}
+
+// readSparse leaves the inspection the matrix as it is stored, with sound column offsets.
+func (v *Value) readSparse(ctx context.Context, part numbers, in *inspection) error {
 	starts, err := readExactly[int32](ctx, v, v.colStart, v.Dims[1]+1)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	m := sparse.Zero(v.Dims[0], v.Dims[1])
 	for j, start := range starts {
 		m.ColStart[j] = int(start)
 		if j == 0 && start != 0 || j > 0 && (start < starts[j-1] || int(start-starts[j-1]) > m.Rows) {
-			return nil, v.file.explain(v.Path, fmt.Errorf("the offsets of column %d do not fit a %s", max(j, 1), v))
+			return v.file.explain(v.Path, fmt.Errorf("the offsets of column %d do not fit a %s", max(j, 1), v))
 		}
 	}
-	// MATLAB may save spare room behind the entries.
 	count := m.NonZeros()
-	if count == 0 {
-		return m, nil
+	if in.m, in.meter = m, progress.Begin(ctx, v.Path, 12*int64(count)); count == 0 {
+		return nil
 	}
-	if m.RowIndex, err = read[int32](ctx, v, v.rowIndex, count, math.MaxInt); err != nil {
-		return nil, err
+	if m.RowIndex, err = read(ctx, v, v.rowIndex, count, math.MaxInt, in.rows); err != nil {
+		return err
 	}
-	if m.Values, err = read[float64](ctx, v, part, count, math.MaxInt); err != nil {
-		return nil, err
+	if m.Values, err = read(ctx, v, part, count, math.MaxInt, in.values); err != nil {
+		return err
 	}
+	in.checkSeams()
 	m.RowIndex, m.Values = m.RowIndex[:count], m.Values[:count]
-	return m, nil
+	return nil
 }
 
 // readFull keeps the non-zero entries of a full matrix.
-func readFull[T float32 | float64](ctx context.Context, v *Value) (*sparse.Matrix, error) {
+func readFull[T float32 | float64](ctx context.Context, v *Value, in *inspection) error {
 	if err := v.checkRoom(v.Dims[1], 8); err != nil { // an empty matrix can still claim any width
-		return nil, err
+		return err
 	}
-	full, err := readExactly[T](ctx, v, v.real, v.Len())
+	size := int64(unsafe.Sizeof(T(0)))
+	meter := progress.Begin(ctx, v.Path, size*int64(v.Len()))
+	full, err := read(ctx, v, v.real, v.Len(), v.Len(), func(_ int, piece []T) { meter.Add(size * int64(len(piece))) })
 	if err != nil {
-		return nil, err
+		return err
 	}
 	m := sparse.Zero(v.Dims[0], v.Dims[1])
-	for j := range m.Cols {
-		count := m.ColStart[j]
-		for _, value := range full[j*m.Rows:][:m.Rows] {
+	column := func(j int) []T { return full[j*m.Rows:][:m.Rows] }
+	if err := raw.Parallel(ctx, m.Cols, func(j int, _ *raw.Scratch) error {
+		count := 0
+		for _, value := range column(j) {
 			if value != 0 {
 				count++
 			}
 		}
 		m.ColStart[j+1] = count
+		return nil
+	}); err != nil {
+		return err
+	}
+	for j := range m.Cols {
+		m.ColStart[j+1] += m.ColStart[j]
 	}
 	if err := v.checkRoom(m.NonZeros(), 8); err != nil {
-		return nil, err
+		return err
 	}
-	m.RowIndex, m.Values = bigalloc.Make[int32](m.NonZeros()), bigalloc.Make[float64](m.NonZeros())
-	return m, eachColumnBlock(ctx, m, func(m *sparse.Matrix, from, to int) error {
-		k := m.ColStart[from]
-		for j := from; j < to; j++ {
-			for i, value := range full[j*m.Rows:][:m.Rows] {
-				if value != 0 {
-					m.RowIndex[k], m.Values[k] = int32(i), float64(value)
-					k++
-				}
+	in.m, m.RowIndex, m.Values = m, bigalloc.Make[int32](m.NonZeros()), bigalloc.Make[float64](m.NonZeros())
+	return raw.Parallel(ctx, m.Cols, func(j int, _ *raw.Scratch) error {
+		rows, values := m.Column(j)
+		k := 0
+		for i, value := range column(j) {
+			if value != 0 {
+				rows[k], values[k] = int32(i), float64(value)
+				k++
 			}
 		}
+		in.values(m.ColStart[j], values)
 		return nil
 	})
-}
-
-func eachColumnBlock(ctx context.Context, m *sparse.Matrix, do func(m *sparse.Matrix, from, to int) error) error {
-	const width = 256
-	return raw.Parallel(ctx, (m.Cols+width-1)/width, func(job int, _ *raw.Scratch) error {
-		return do(m, job*width, min(m.Cols, (job+1)*width))
-	})
-}
-
-var errUntidy = errors.New("the matrix needs tidying")
-
-func checkColumns(m *sparse.Matrix, from, to int) error {
-	first := m.ColStart[from]
-	block := sparse.Zero(m.Rows, to-from)
-	block.RowIndex, block.Values = m.RowIndex[first:], m.Values[first:]
-	for j := range block.ColStart {
-		block.ColStart[j] = m.ColStart[from+j] - first
-	}
-	if block.Check() != nil {
-		return errUntidy
-	}
-	return nil
 }
 
 // tidy sorts each column and drops stored zeros, in place.
@@ -155,7 +143,9 @@ func (v *Value) tidy(ctx context.Context, m *sparse.Matrix) error {
 			return err
 		}
 		rows, values := m.Column(j)
-		sort.Sort(column{rows, values})
+		if !slices.IsSorted(rows) {
+			sort.Sort(column{rows, values})
+		}
 		m.ColStart[j] = kept
 		for k, value := range values {
 			if math.IsNaN(value) || math.IsInf(value, 0) {
@@ -169,6 +159,9 @@ func (v *Value) tidy(ctx context.Context, m *sparse.Matrix) error {
 		}
 	}
 	m.ColStart[m.Cols], m.RowIndex, m.Values = kept, m.RowIndex[:kept], m.Values[:kept]
+	if err := m.Check(); err != nil {
+		return v.file.explain(v.Path, err)
+	}
 	return nil
 }
 

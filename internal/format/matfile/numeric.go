@@ -46,11 +46,11 @@ func (v *Value) full(ctx context.Context, part numbers) ([]float64, error) {
 	if err := v.checkRoom(v.Len(), 8); err != nil {
 		return nil, err
 	}
-	m, err := v.readSparse(ctx, part)
-	if err != nil {
+	in := &inspection{scale: 1}
+	if err := v.readSparse(ctx, part, in); err != nil {
 		return nil, err
 	}
-	values := make([]float64, v.Len())
+	m, values := in.m, make([]float64, v.Len())
 	for j := range m.Cols {
 		rows, entries := m.Column(j)
 		for k, i := range rows {
@@ -74,11 +74,11 @@ func (v *Value) checkRoom(count, size int) error {
 }
 
 func readExactly[T raw.Number](ctx context.Context, v *Value, stored numbers, count int) ([]T, error) {
-	return read[T](ctx, v, stored, count, count)
+	return read[T](ctx, v, stored, count, count, nil)
 }
 
 // read returns a stored array, which must have from least to most numbers.
-func read[T raw.Number](ctx context.Context, v *Value, stored numbers, least, most int) (values []T, err error) {
+func read[T raw.Number](ctx context.Context, v *Value, stored numbers, least, most int, inspect func(int, []T)) (values []T, err error) {
 	size := int(unsafe.Sizeof(T(0)))
 	if err := v.checkRoom(least, size); err != nil {
 		return nil, err
@@ -95,7 +95,7 @@ func read[T raw.Number](ctx context.Context, v *Value, stored numbers, least, mo
 	if err := v.checkRoom(array.Len, size); err != nil {
 		return nil, err
 	}
-	if values, err = raw.Read[T](ctx, array); err != nil {
+	if values, err = raw.ReadWith(ctx, array, inspect); err != nil {
 		return nil, v.file.explain(v.Path, err)
 	}
 	return values, nil

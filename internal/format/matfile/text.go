@@ -19,7 +19,7 @@ func (v *Value) Text(ctx context.Context) (string, error) {
 	}
 	// Writers disagree on what the dimensions count, so a single row may have any length.
 	const maxUnits = 4
-	units, err := read[rune](ctx, v, v.real, 0, maxUnits*v.Len())
+	units, err := read[rune](ctx, v, v.real, 0, maxUnits*v.Len(), nil)
 	if err != nil {
 		return "", err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"fuzzyrt/internal/base/progress"
 	"fuzzyrt/internal/format/raw"
 )
 
@@ -71,7 +72,11 @@ func (p *v5Parser) matrix(depth int) Value {
 	}
 	outer := p.end
 	p.end = p.pos + size
-	v := p.array(p.arrayHeader(), depth)
+	header := p.arrayHeader()
+	if depth == 0 && p.variable.compressed {
+		p.meter = progress.Begin(p.ctx, header.name, size)
+	}
+	v := p.array(header, depth)
 	// Otherwise the contents decide where an array ends: Octave overstates the size of some text.
 	if v.Kind == Other {
 		p.skip(p.end - p.pos)

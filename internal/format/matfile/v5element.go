@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 
+	"fuzzyrt/internal/base/progress"
 	"fuzzyrt/internal/format/raw"
 )
 
@@ -47,6 +48,7 @@ type v5Parser struct {
 	pos, end     int64 // end is that of the innermost array
 	values       int
 	inlineBudget int64
+	meter        *progress.Meter
 	err          error
 }
 
@@ -98,6 +100,7 @@ func (p *v5Parser) skip(n int64) {
 		step := min(n, checkpointSpacing)
 		_, p.err = p.stream.Discard(int(step))
 		p.fail(p.ctx.Err())
+		p.meter.Add(step)
 		p.pos, n = p.pos+step, n-step
 	}
 }

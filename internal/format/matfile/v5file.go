@@ -121,6 +121,7 @@ func (v *v5Variable) load(ctx context.Context) (Value, error) {
 		if outline = p.matrix(0); p.err != nil || !v.compressed {
 			return p.err
 		}
+		p.meter.End()
 		v.checkpoints = scratch.Inflater.Checkpoints()
 		return scratch.Inflater.Finish()
 	})

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"math"
+	"unsafe"
 
 	"fuzzyrt/internal/base/bigalloc"
 )
@@ -56,7 +57,11 @@ type Number interface {
 
 // Read returns all the numbers. As int32, whatever is not an integer from 0 to math.MaxInt32
 // becomes math.MaxInt32, which is no valid index.
-func Read[T Number](ctx context.Context, a Array) ([]T, error) {
+func Read[T Number](ctx context.Context, a Array) ([]T, error) { return ReadWith[T](ctx, a, nil) }
+
+// ReadWith is Read that hands every number to inspect once, in pieces that start at a position,
+// from several goroutines. A piece has just been decoded, and inspect may change it.
+func ReadWith[T Number](ctx context.Context, a Array, inspect func(at int, piece []T)) ([]T, error) {
 	if a.Len == 0 {
 		return nil, ctx.Err()
 	}
@@ -71,6 +76,15 @@ func Read[T Number](ctx context.Context, a Array) ([]T, error) {
 		case []float64:
 			decodeFloats(into, a.Type, run)
 		}
+		switch {
+		case inspect == nil:
+		case run.Step == 1:
+			inspect(run.At, numbers[run.At:][:run.Count])
+		default:
+			for i := range run.Count {
+				inspect(run.At+i*run.Step, numbers[run.At+i*run.Step:][:1])
+			}
+		}
 	})
 	if err != nil {
 		return nil, err
@@ -78,7 +92,22 @@ func Read[T Number](ctx context.Context, a Array) ([]T, error) {
 	return numbers, nil
 }
 
+var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+
+// copied moves a run whole if it lies in the file just as it will in memory, and reports whether it did.
+func copied[T Number](into []T, t Type, run Run) bool {
+	if size := int(unsafe.Sizeof(T(0))); !littleEndian || t.BigEndian || t.Size != size || run.ByteStep != size || run.Step != 1 {
+		return false
+	}
+	piece := into[run.At:][:run.Count]
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(piece))), run.Count*t.Size), run.Bytes)
+	return true
+}
+
 func decodeFloats[T float32 | float64](into []T, t Type, run Run) {
+	if t.Kind == Float && copied(into, t, run) {
+		return
+	}
 	data, at, from := run.Bytes, run.At, 0
 	switch t {
 	case Type{Kind: Float, Size: 8}:
@@ -101,6 +130,12 @@ func decodeFloats[T float32 | float64](into []T, t Type, run Run) {
 func decodeIndices(into []int32, t Type, run Run) {
 	data, at, from := run.Bytes, run.At, 0
 	switch plain := t.Kind != Float && !t.BigEndian; {
+	case plain && copied(into, t, run):
+		for k, index := range into[at:][:run.Count] {
+			if index < 0 {
+				into[at+k] = math.MaxInt32
+			}
+		}
 	case plain && t.Size == 8:
 		for range run.Count {
 			into[at] = int32(min(binary.LittleEndian.Uint64(data[from:from+8]), math.MaxInt32))

@@ -2,6 +2,7 @@ package matrad
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"fuzzyrt/internal/format/matfile"
@@ -146,6 +147,13 @@ type voxelSet []uint64
 func newVoxelSet(size int) voxelSet { return make(voxelSet, (size+63)/64) }
 
 func (s voxelSet) has(voxel int32) bool { return s[voxel/64]>>(voxel%64)&1 != 0 }
+
+func (s voxelSet) count() (voxels int) {
+	for _, word := range s {
+		voxels += bits.OnesCount64(word)
+	}
+	return voxels
+}
 
 func (s voxelSet) add(voxels []int32) {
 	for _, voxel := range voxels {

@@ -2,7 +2,6 @@ package matrad
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"fuzzyrt/internal/base/sparse"
@@ -81,18 +80,10 @@ func (r *reader) readScenarios(dij *matfile.Value, nominal *influence, contoursM
 
 // matrix returns the dose in Gy over the whole course.
 func (f *influence) matrix(ctx context.Context) (*sparse.Matrix, error) {
-	whole, err := f.stored.Matrix(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if err := dataset.CheckDose(whole); err != nil {
+	whole, negative, err := f.stored.ScaledMatrix(ctx, f.scale)
+	if negative {
 		// Not wrapped: this fault is the whole file's, so no structure may be passed over for it.
-		return nil, f.stored.Errorf("is %s; compute it again", err.Error())
+		return nil, f.stored.Errorf("is %s; compute it again", dataset.CheckDose(whole).Error())
 	}
-	for k := range whole.Values {
-		if whole.Values[k] *= f.scale; whole.Values[k] == 0 || math.IsInf(whole.Values[k], 0) {
-			return nil, f.stored.Errorf("has an entry that is out of range over the whole course; compute it again")
-		}
-	}
-	return whole, nil
+	return whole, err
 }

@@ -49,9 +49,14 @@ func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) (
 	resolveOverlaps(contours, g)
 	r.Space = &dataset.Space{Grid: g.dose, Rows: g.doseVoxels(), Entries: dose.stored.Entries()}
 	r.Space.Influence = append(r.Space.Influence, dose.matrix)
-	density := float64(dose.stored.Entries()) / float64(g.doseVoxels())
+	// Most of a dose grid is air, so the entries are shared out among the voxels that lie in a contour.
+	contoured := newVoxelSet(g.doseVoxels())
 	for _, c := range contours {
-		c.Voxels, c.Entries = len(c.voxels), int(density*float64(len(c.voxels)))
+		contoured.add(c.Contour)
+	}
+	perVoxel := min(float64(r.Space.Entries)/float64(max(1, contoured.count())), float64(r.Beamlets))
+	for _, c := range contours {
+		c.Voxels, c.Entries = len(c.voxels), int(perVoxel*float64(len(c.Contour)))
 		c.Own = c.voxels
 		r.Structures = append(r.Structures, c.Structure)
 		contoursMove = contoursMove || c.moves

@@ -29,7 +29,7 @@ func (f *trotsFile) addGoal(name string, matrixID float64, p dataset.Prescriptio
 		minimise = 0
 	case dataset.Prescribed:
 		cost, objective, parameters = ltcpCost, math.NaN(), number(p.Dose)
-	case dataset.Other:
+	default:
 		return
 	}
 	if p.Constraint {

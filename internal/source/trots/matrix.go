@@ -101,27 +101,28 @@ func (r *reader) checkShape(m *matrix) error {
 	return nil
 }
 
-// read returns the matrix as it is stored. The caller does not change a stack.
-func (m *matrix) read(ctx context.Context) (*sparse.Matrix, error) {
+// read returns the matrix as it is stored, and whether it has negative entries. The caller does not change a stack.
+func (m *matrix) read(ctx context.Context) (a *sparse.Matrix, negative bool, err error) {
 	if m.rows() == 0 {
-		return sparse.Zero(0, m.beamlets), nil
+		return sparse.Zero(0, m.beamlets), false, nil
 	}
 	if !m.isStack() {
-		return m.a.Matrix(ctx)
+		return m.a.ScaledMatrix(ctx, 1)
 	}
 	m.reading.Lock()
 	defer m.reading.Unlock()
-	if a := m.stack.Value(); a != nil {
-		return a, ctx.Err()
+	if a = m.stack.Value(); a != nil {
+		return a, false, ctx.Err()
 	}
-	a, err := m.a.Matrix(ctx)
-	m.stack = weak.Make(a)
-	return a, err
+	if a, negative, err = m.a.ScaledMatrix(ctx, 1); !negative {
+		m.stack = weak.Make(a)
+	}
+	return a, negative, err
 }
 
 // load reads the matrix without auxiliary variables, and a stack's nominal scenario only.
 func (m *matrix) load(ctx context.Context) (*sparse.Matrix, error) {
-	a, err := m.read(ctx)
+	a, _, err := m.read(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -167,13 +168,13 @@ func (m *matrix) otherScenarios() (loaders []dataset.Loader) {
 }
 
 func (m *matrix) loadScenario(ctx context.Context, scenario int) (dataset.Dose, error) {
-	a, err := m.read(ctx)
+	a, negative, err := m.read(ctx)
 	if err != nil {
 		return dataset.Dose{}, err
 	}
 	// An auxiliary column counts too, as in TROTS's own scripts: it makes the rows a limit of some kind.
-	if err := dataset.CheckDose(a); err != nil {
-		return dataset.Dose{}, m.a.Errorf("is %w; leave it out of the protocol", err)
+	if negative {
+		return dataset.Dose{}, m.a.Errorf("is %w; leave it out of the protocol", dataset.CheckDose(a))
 	}
 	offset, err := m.loadOffset(ctx, scenario)
 	if err != nil {

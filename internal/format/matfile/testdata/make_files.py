@@ -63,6 +63,8 @@ def write_bad() -> None:
     with create(BAD / "values.mat") as file:
         loop = put(file, "loop", (1.0,))
         loop[0, 0] = loop.ref
+        for name in ("struct", "double"):  # only a struct with no fields can be empty at this size
+            label(file.create_dataset(f"bare_{name}", data=np.ones(2, "u8")), name).attrs["MATLAB_empty"] = np.uint8(1)
         put(file, "lzf", GRID, compression="lzf")
         label(file.create_dataset("unwritten", (100, 100), "f8", chunks=(10, 10)), "double")
         label(file.create_dataset("vast", (1 << 20, 1 << 20), "f8", chunks=(1 << 10, 1 << 10)), "double")
