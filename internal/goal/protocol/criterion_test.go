@@ -91,7 +91,7 @@ func TestRequirementsAsPeopleTypeThem(t *testing.T) {
 		"V20Gy <= 300 cc":  {"V20Gy[cc] <= 300", "V20Gy < 300 cm^3"},
 	} {
 		for _, typed := range append(spellings, want) {
-			if c := mustParse(t, requiring(typed)).Criteria[0]; c.Requirement.String() != want || c.Typed != strings.Map(plainSpace, typed) || c.Priority != 1 {
+			if c := mustParse(t, requiring(typed)).Criteria[0]; c.String() != want || c.Typed != strings.Map(plainSpace, typed) || c.Priority != 1 {
 				t.Errorf("%q: got %q, typed %q, of priority %d; want %q", typed, c.Requirement, c.Typed, c.Priority, want)
 			}
 		}

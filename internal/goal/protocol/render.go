@@ -62,7 +62,7 @@ func (c Criterion) TOML() string {
 	fmt.Fprintf(&text, "[[%s]]\n", keyCriterion)
 	text.set(keyStructure, quote(c.Structure), true)
 	text.setPath(keyMatrix, c.Matrix)
-	text.set(keyRequire, quote(c.Requirement.String()), true)
+	text.set(keyRequire, quote(c.String()), true)
 	text.set(keyAim, formatNumber(c.Aimed().Limit), c.Aim != nil)
 	text.set(keyPriority, strconv.Itoa(c.Priority), c.Priority > 1)
 	text.set(keyScenarios, quote(allScenarios), c.AllScenarios)

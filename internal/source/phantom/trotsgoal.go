@@ -19,7 +19,7 @@ const (
 )
 
 // addGoal adds a prescription to problem. A case keeps no weights and no cost function's
-// parameters but the dose, so the weight is 1 and a goal of kind Other is left out.
+// parameters but the dose, so the weight is 1 and a goal that needs one is left out.
 func (f *trotsFile) addGoal(name string, matrixID float64, p dataset.Prescription) {
 	cost, minimise, objective, priority := linearCost, 1.0, p.Dose, 1.0
 	var parameters matwrite.Value
