@@ -5,7 +5,6 @@ import (
 	"image"
 	"image/png"
 	"math"
-	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
@@ -169,12 +168,13 @@ func TestTracing(t *testing.T) {
 	if p.values[0] = math.NaN(); strings.Count(p.trace(1), "m") != 1 || strings.Count(p.trace(1), "l") != 3 {
 		t.Errorf("a missing corner gave %s", p.trace(1))
 	}
-	specks, random := plane{side{50, 0, 10}, side{50, 0, 10}, make([]float64, 2500)}, rand.New(rand.NewPCG(1, 2))
-	for range 100 {
-		specks.values[random.IntN(2500)] = 1
+	square := section{side{50, 0, 10}, side{50, 0, 10}, make([]int, 2500)}
+	for i := range square.voxels {
+		square.voxels[i] = i
 	}
-	if specks.trace(0.5) != "" {
-		t.Error("specks are outlined")
+	if specks, whole := square.outline(func(voxel int) bool { return voxel%23 == 0 }), square.outline(func(int) bool { return true }); specks != "" ||
+		strings.Count(whole, "l") != 200 {
+		t.Errorf("specks are outlined by %s, and everything by %s", specks, whole)
 	}
 }
 

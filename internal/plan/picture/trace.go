@@ -3,6 +3,7 @@ package picture
 import (
 	"math"
 	"strconv"
+	"strings"
 )
 
 // mostSegments make a line. More are noise, which would fill the page.
@@ -24,7 +25,6 @@ func (p *path) to(command byte, x, y float64) {
 type edge int
 
 // trace follows a level through a plane by marching squares. A line ends where values are missing.
-// It is empty if the plane is only specks, as that of a structure sampled at random is.
 func (p plane) trace(level float64) string {
 	next, order := p.segments(level)
 	if len(order) > mostSegments {
@@ -35,13 +35,11 @@ func (p plane) trace(level float64) string {
 		entered[to] = true
 	}
 	var line path
-	pieces := 0
 	for _, closed := range []bool{false, true} { // open pieces first, from their beginnings
 		for _, from := range order {
 			if _, left := next[from]; !left || entered[from] != closed {
 				continue
 			}
-			pieces++
 			for command, more := byte('m'), true; more; command = 'l' {
 				x, y := p.crossing(from, level)
 				line.to(command, x, y)
@@ -50,9 +48,6 @@ func (p plane) trace(level float64) string {
 				delete(next, passed)
 			}
 		}
-	}
-	if pieces > 20 && len(order) < 6*pieces {
-		return ""
 	}
 	return string(line.data)
 }
@@ -95,6 +90,7 @@ func (p plane) crossing(e edge, level float64) (x, y float64) {
 }
 
 // outline traces the places of a section that are inside, and closes the line at the section's border.
+// It is empty if they are mostly specks, as those of a structure sampled at random are.
 func (s section) outline(inside func(voxel int) bool) string {
 	pad := func(s side) side { return side{s.count + 2, s.at(-1), s.step} }
 	p := plane{across: pad(s.across), down: pad(s.down)}
@@ -109,5 +105,15 @@ func (s section) outline(inside func(voxel int) bool) string {
 	if p.values == nil {
 		return ""
 	}
-	return p.trace(0.5)
+	line := p.trace(0.5)
+	pieces, specks := strings.Split(line, "m")[1:], 0
+	for _, piece := range pieces {
+		if strings.Count(piece, "l") == 4 { // around one voxel
+			specks++
+		}
+	}
+	if specks > 20 && 2*specks > len(pieces) {
+		return ""
+	}
+	return line
 }
