@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
@@ -11,14 +12,15 @@ import (
 // criteriaPerTable fit a printed page of a cohort's scorecard.
 const criteriaPerTable = 7
 
-// scorecard has a row for each criterion, and columns for each plan.
+// scorecard has a row for each criterion, and columns for each plan. Those come early, so that a phone shows them.
 func (r *Report) scorecard() *table {
-	t, plans := newTable(3, "Structure", "Criterion", "Aim", "Priority"), r.Appraisal.Plans
+	t, plans := newTable(2, "Structure", "Criterion"), r.Appraisal.Plans
 	for _, plan := range plans {
 		t.Head[0].Cells = append(t.Head[0].Cells, cell{Text: plan.Name, Class: "edge name"}, label("Result"), cell{Text: "Worst scenario"})
 	}
+	t.Head[0].Cells = append(t.Head[0].Cells, cell{Text: "Priority", Class: "edge"}, cell{Text: "Aim"})
 	for i, c := range r.Appraisal.Unscored() {
-		cells := []cell{label(c.Structure), label(c.Asked()), label(c.Aimed()), count(c.Priority)}
+		cells := []cell{label(c.Structure), label(c.Asked())}
 		for _, plan := range plans {
 			own, scenario := plan.Criteria[i], cell{}
 			if own.WorstScenario > 0 {
@@ -27,7 +29,7 @@ func (r *Report) scorecard() *table {
 			value := cell{Text: own.Measured(), Class: "edge " + outcomeClass(own)}
 			cells = append(cells, value, cell{Text: own.Outcome(), Class: "text " + outcomeClass(own)}, scenario)
 		}
-		t.add(cells...)
+		t.add(append(cells, cell{Text: strconv.Itoa(c.Priority), Class: "edge"}, cell{Text: c.Aimed()})...)
 	}
 	return t.dropEmptyColumns()
 }
