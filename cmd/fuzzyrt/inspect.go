@@ -69,8 +69,3 @@ func (o *caseChoices) open(run func(*cobra.Command, source.Input) error) func(*c
 		return run(command, c)
 	}
 }
-
-// withCase is open with no choices.
-func withCase(run func(*cobra.Command, source.Input) error) func(*cobra.Command, []string) error {
-	return new(caseChoices).open(run)
-}

@@ -73,9 +73,6 @@ func (j Job) compare(ctx context.Context, c source.Input, names []string) (*repo
 	measured, warnings := appraise(ctx, setup, plans, j.Options, j.SkipOthers)
 	warnings = slices.Concat(setup.Warnings, warnings)
 	for k, plan := range plans {
-		if plan.Weights == nil {
-			continue
-		}
 		for _, concern := range measured.Concerns(k) {
 			warnings = append(warnings, fmt.Sprintf("%s: %s", plan.Name, concern))
 		}

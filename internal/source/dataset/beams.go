@@ -1,5 +1,7 @@
 package dataset
 
+import "slices"
+
 // Beam is a direction of treatment. An angle is in degrees, and NaN if it is unknown.
 type Beam struct {
 	Number        int // among all of the file's, counted from 1
@@ -22,4 +24,17 @@ type Beamlet struct {
 	Number int     // among its beam's in the file, counted from 1
 	X, Y   float64 // mm in the beam's eye view; NaN if unknown
 	Energy float64 // tells apart the layers of a particle beam
+}
+
+// PlacesBy numbers beamlets within their beams, given each one's label for its beam. The beams are
+// the distinct labels, rising.
+func PlacesBy(labels []float64) (places []Beamlet, beams []float64) {
+	beams = slices.Compact(slices.Sorted(slices.Values(labels)))
+	counts := make([]int, len(beams))
+	for _, label := range labels {
+		i, _ := slices.BinarySearch(beams, label)
+		counts[i]++
+		places = append(places, Beamlet{Beam: i, Number: counts[i]})
+	}
+	return places, beams
 }

@@ -35,16 +35,16 @@ func (c *Case) WithBeams(chosen []int) *Case {
 			part.Reference = append(part.Reference, c.Reference[j])
 		}
 	}
-	columns(part.Choice.Columns).narrow(&part)
+	Columns(part.Choice.Columns).narrow(&part)
 	return &part
 }
 
-// columns are the rising columns that remain of a case's matrices.
-type columns []int
+// Columns are the rising columns that remain of a case's matrices.
+type Columns []int
 
 type reader = func(context.Context) (*sparse.Matrix, error)
 
-func (kept columns) narrow(c *Case) {
+func (kept Columns) narrow(c *Case) {
 	c.Structures = slices.Clone(c.Structures)
 	for i := range c.Structures {
 		s := &c.Structures[i]
@@ -60,18 +60,18 @@ func (kept columns) narrow(c *Case) {
 		space := *c.Space
 		space.Influence, c.Space = slices.Clone(space.Influence), &space
 		for k, read := range space.Influence {
-			space.Influence[k] = then(read, kept.ofOwn)
+			space.Influence[k] = Then(read, kept.ofOwn)
 		}
 	}
 	if c.Start != nil {
 		start := *c.Start
-		start.Regularisation, c.Start = then(start.Regularisation, kept.copyOf), &start
+		start.Regularisation, c.Start = Then(start.Regularisation, kept.CopyOf), &start
 	}
-	c.Smoothing = then(c.Smoothing, kept.ofSquare)
+	c.Smoothing = Then(c.Smoothing, kept.ofSquare)
 }
 
-// then gives nil for nil.
-func then(read reader, change func(*sparse.Matrix) *sparse.Matrix) reader {
+// Then changes what a reader gives. It gives nil for nil.
+func Then(read reader, change func(*sparse.Matrix) *sparse.Matrix) reader {
 	if read == nil {
 		return nil
 	}
@@ -84,31 +84,35 @@ func then(read reader, change func(*sparse.Matrix) *sparse.Matrix) reader {
 	}
 }
 
-func (kept columns) ofDose(load Loader) Loader {
+func (kept Columns) ofDose(load Loader) Loader {
 	return func(ctx context.Context) (Dose, error) {
 		dose, err := load(ctx)
 		if err == nil {
-			dose.Matrix = kept.copyOf(dose.Matrix)
+			dose.Matrix = kept.CopyOf(dose.Matrix)
 		}
 		return dose, err
 	}
 }
 
-func (kept columns) copyOf(m *sparse.Matrix) *sparse.Matrix { return m.SelectColumns(kept) }
+// CopyOf leaves the matrix as it is.
+func (kept Columns) CopyOf(m *sparse.Matrix) *sparse.Matrix { return m.SelectColumns(kept) }
 
 // ofOwn is for a matrix that may be changed.
-func (kept columns) ofOwn(m *sparse.Matrix) *sparse.Matrix {
+func (kept Columns) ofOwn(m *sparse.Matrix) *sparse.Matrix {
 	if float64(m.EntriesIn(kept)) < worthCopying*float64(m.NonZeros()) {
-		return kept.copyOf(m)
+		return kept.CopyOf(m)
 	}
 	m.KeepColumns(kept)
 	return m
 }
 
-func (kept columns) ofSquare(m *sparse.Matrix) *sparse.Matrix {
+func (kept Columns) ofSquare(m *sparse.Matrix) *sparse.Matrix { return kept.AsRowsOf(kept.CopyOf(m)) }
+
+// AsRowsOf is CopyOf for a matrix with a row for each beamlet.
+func (kept Columns) AsRowsOf(m *sparse.Matrix) *sparse.Matrix {
 	rows := make([]int32, len(kept))
 	for k, j := range kept {
 		rows[k] = int32(j)
 	}
-	return kept.copyOf(m).SelectRows(rows)
+	return m.SelectRows(rows)
 }

@@ -90,8 +90,7 @@ func (r reader) readBeamlets() error {
 	for _, row := range t.rows {
 		labels = append(labels, row[2])
 	}
-	slices.Sort(labels)
-	labels = slices.Compact(labels)
+	r.c.Places, labels = dataset.PlacesBy(labels)
 	for i, label := range labels {
 		beam := dataset.Beam{Number: i + 1, Gantry: math.NaN(), Couch: 0}
 		if labels[0] >= 1 && labels[len(labels)-1] <= beams {
@@ -99,11 +98,8 @@ func (r reader) readBeamlets() error {
 		}
 		r.c.Beams = append(r.c.Beams, beam)
 	}
-	counts := make([]int, len(labels))
-	for _, row := range t.rows {
-		i, _ := slices.BinarySearch(labels, row[2])
-		counts[i]++
-		r.c.Places = append(r.c.Places, dataset.Beamlet{Beam: i, Number: counts[i], X: beamletSize * row[1], Y: beamletSize * row[0]})
+	for j, row := range t.rows {
+		r.c.Places[j].X, r.c.Places[j].Y = beamletSize*row[1], beamletSize*row[0]
 	}
 	r.c.Beamlets, r.c.Width, r.c.Smoothing = len(t.rows), len(t.rows), smoothing.OfPlaces(r.c.Places)
 	return nil
