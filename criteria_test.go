@@ -242,3 +242,13 @@ func TestAWishDoesNotUndoTheCoverageThatTheGoalsGive(t *testing.T) {
 		t.Errorf("%s with %+v and %+v", plan.Status(), target, cord)
 	}
 }
+
+func TestACriterionOutweighsGoalsThatWouldCostNothing(t *testing.T) {
+	structures := map[string][][]float64{"target": {{1, 0}, {0, 1}}, "cord": {{0.5, 0}}}
+	for _, criterion := range []string{"V25Gy <= 10 %", "Max <= 5 Gy", "Max <= 40 Gy | 5", "Mean <= 40 Gy | 5"} {
+		plan := planFor(t, t.Context(), caseOf(t, structures), fuzzyrt.Options{}, "[[structure]]\nname = 'target'\ntriangle = [-inf, 60, inf]", "1 | cord | "+criterion)
+		if want := map[bool]float64{true: 50, false: 10}[criterion[0] == 'V']; plan.Status() != fuzzyrt.Met || math.Abs(plan.Fluence()[0]-want) > 0.01 {
+			t.Errorf("%s: %s with the fluence %v, want %v", criterion, plan.Status(), plan.Fluence(), want)
+		}
+	}
+}

@@ -1,9 +1,7 @@
 package passes
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"fuzzyrt/internal/goal/dvh"
@@ -45,8 +43,8 @@ func (p *planner) lowerLevel(d demand, e effort, comeNear bool) bool {
 	worst := func(c *candidate) float64 { return side * (p.worstBound(d, c) - d.Level()) }
 	farthest := -margin * p.doseScale(d)
 	knee, strength := farthest, e.strength
-	for range e.rounds {
-		from, pushes := worst(p.guide), p.pushes(d, d.Level()+side*knee, strength)
+	for round, spent := 0, 0; spent < e.rounds && round < mostRounds; round++ {
+		from, price, pushes := worst(p.guide), p.price, p.pushes(d, d.Level()+side*knee, strength)
 		trial := p.solve(pass{purpose: p.purpose([]demand{d}, e), terms: append(p.limits(p.held), pushes...)})
 		if p.offer(trial, []demand{d}); trial == nil || p.best.meets(d) {
 			break
@@ -54,10 +52,11 @@ func (p *planner) lowerLevel(d demand, e effort, comeNear bool) bool {
 		sum, squares := p.excesses(pushes, trial)
 		floor, reached := knee+squares/sum, worst(trial)
 		gain := max(from-reached, 0)
-		if os.Getenv("DEBUG") != "" {
-			fmt.Fprintf(os.Stderr, "##     knee %.3f floor %.3f push %.3g\n", knee, floor, pushes[0].Weight*squares/p.price)
-		}
 		strength = max(strength, fullStrength)
+		if spent++; p.price > yielding*price && gain < reached/2 { // the quality objective is only beginning to give way
+			spent, strength = spent-1, min(10*strength, 100*fullStrength)
+			continue
+		}
 		switch blocked := p.cost(pushes, trial) > p.price; {
 		case !blocked: // only the quality objective held it back
 			if knee = min(knee, reached-max(2*gain, 2*fine)); gain < 2*fine {
@@ -65,7 +64,7 @@ func (p *planner) lowerLevel(d demand, e effort, comeNear bool) bool {
 			}
 		case floor <= 0:
 			knee /= 2
-		case !comeNear && gain < floor, reached-floor < 2*fine && gain < 2*fine && floor-knee < 10*fine:
+		case !comeNear && gain < floor && round > 0, reached-floor < 2*fine && gain < 2*fine && floor-knee < 10*fine:
 			return false
 		case p.ranks(d):
 			knee = floor - max((floor-knee)/4, min(gain, floor-knee), fine)

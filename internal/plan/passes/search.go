@@ -26,7 +26,7 @@ type effort struct {
 }
 
 var (
-	requirements = effort{rounds: 12, strength: firstStrength, precision: precision, slack: precision, required: true}
+	requirements = effort{rounds: mostRounds, strength: firstStrength, precision: precision, slack: precision, required: true}
 	aims         = effort{rounds: 3, strength: fullStrength, precision: 10 * precision, slack: 10 * precision}
 )
 
@@ -90,13 +90,13 @@ func (p *planner) pursue(demands []demand) {
 // reachTogether pushes on all demands at once, harder each time, while that brings them much nearer.
 func (p *planner) reachTogether(demands []demand, e effort) {
 	strength, beyond := e.strength, margin
-	for round := 0; round < e.rounds && !p.best.meets(demands...); round++ {
-		before, terms := p.shortfall(p.best, demands), p.limits(p.held)
+	for round := 0; round < mostRounds && !p.best.meets(demands...); round++ {
+		before, price, terms := p.shortfall(p.best, demands), p.price, p.limits(p.held)
 		for _, d := range demands {
 			terms = append(terms, p.pushes(d, d.Level()-d.outward()*beyond*p.doseScale(d), strength)...)
 		}
 		trial := p.solve(pass{purpose: p.purpose(demands, e), terms: terms})
-		if p.offer(trial, demands); trial == nil || round > 0 && p.shortfall(p.best, demands) > before/2 {
+		if p.offer(trial, demands); trial == nil || round > 0 && p.shortfall(p.best, demands) > before/2 && p.price < yielding*price {
 			return
 		}
 		strength, beyond = min(10*strength, fullStrength), beyond/2
@@ -105,6 +105,12 @@ func (p *planner) reachTogether(demands []demand, e effort) {
 
 // The multiples of the quality objective that a plan may give up for a criterion in one pass.
 const firstStrength, fullStrength = 10.0, 100.0
+
+// yielding is the growth of the quality objective in one pass that shows it to be what resists.
+const yielding = 2.0
+
+// mostRounds bounds the passes of one search.
+const mostRounds = 12
 
 // settle brings a demand as near as it goes, and holds it there.
 func (p *planner) settle(d demand) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/goal/protocol"
@@ -46,7 +47,7 @@ type subject struct {
 // only the headers of those that the protocol names, which the Setup's own Case then has.
 func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	if p = cmp.Or(p, in.Protocol, builtinFor(in.Case)); p == nil || p.Draft {
-		return draftSetup(in.Case, draft.New(in.Case))
+		return ownSetup(in)
 	}
 	c, err := in.Under(p)
 	if err == nil {
@@ -118,6 +119,10 @@ func (s *Setup) match(r request) (*subject, error) {
 		return nil, err
 	}
 	if index == protocol.Absent || c.Structures[index].Voxels == 0 && (!r.whole || c.Structures[index].WholeVoxels() == 0) {
+		if index != protocol.Absent && c.Structures[index].WholeVoxels() > 0 && !r.optional {
+			return nil, fault.Inputf("%s: %q has no voxels of its own in %s, since the priority of %s takes them all; give it a criterion, which acts on the whole contour",
+				s.Protocol.Place(r.line), r.name, c.Name, strings.Join(c.Names(c.TakenBy(index)), " and "))
+		}
 		if !r.optional {
 			return nil, fault.Inputf("%s: %q has no voxels in %s; remove it from the protocol, or mark it optional = true", s.Protocol.Place(r.line), r.name, c.Name)
 		}

@@ -51,7 +51,6 @@ type Structure struct {
 	Voxels        int // that its goals act on
 	Entries       int // about how many the matrix has, known without reading it; 0 if unknown
 	Target        bool
-	TouchesTarget bool // an organ that is known to overlap or border a target
 	Prescriptions []Prescription
 
 	// A structure has either a matrix of its own, and perhaps one for each scenario beside the nominal...
