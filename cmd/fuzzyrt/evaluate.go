@@ -36,7 +36,7 @@ The exit status is 0 whether or not the plans meet the protocol's criteria.`,
 		},
 		RunE: func(command *cobra.Command, args []string) error {
 			job.Open = planning.Opener(args[0])
-			evaluation, err := job.Evaluate(command.Context(), args[1:])
+			evaluation, err := job.Evaluate(showingReads(command), args[1:])
 			if err != nil {
 				return err
 			}

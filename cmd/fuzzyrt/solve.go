@@ -1,11 +1,14 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"fuzzyrt/internal/base/progress"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/plan/report"
@@ -66,7 +69,7 @@ func addDoseFlag(command *cobra.Command, job *planning.Job) {
 
 // runJob shows a job's progress and its plan, and turns the verdict into the exit status.
 func runJob(command *cobra.Command, job planning.Job, measuring *instruments) error {
-	ctx, release := untilSignal(command.Context())
+	ctx, release := untilSignal(showingReads(command))
 	defer release()
 	command.SetContext(ctx)
 	job.LimitProcess()
@@ -78,6 +81,11 @@ func runJob(command *cobra.Command, job planning.Job, measuring *instruments) er
 	fmt.Fprintln(command.ErrOrStderr(), terminal.Warnings(plan.Warnings))
 	fmt.Fprint(command.OutOrStdout(), terminal.Result(plan.Record()), whereToLook(job.Out, report.HTMLFile))
 	return exitFor(plan.Status)
+}
+
+// showingReads returns the command's context, under which a slow read tells its progress.
+func showingReads(command *cobra.Command) context.Context {
+	return progress.Watch(command.Context(), terminal.Reading(command.ErrOrStderr(), 2*time.Second))
 }
 
 func whereToLook(out, page string) string {

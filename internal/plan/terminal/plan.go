@@ -6,11 +6,24 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"fuzzyrt/internal/base/astext"
+	"fuzzyrt/internal/base/progress"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/solution"
 )
+
+// Reading returns a callback that tells how far a large read has come, at most once in each interval.
+func Reading(w io.Writer, interval time.Duration) func(progress.Step) {
+	last := time.Now()
+	return func(s progress.Step) {
+		if time.Since(last) >= interval && s.Done < s.Total {
+			fmt.Fprintf(w, "reading %s: %d%%\n", astext.Line(s.What), 100*s.Done/s.Total)
+			last = time.Now()
+		}
+	}
+}
 
 // Progress returns a callback that writes a line per iteration, under a heading for each stage.
 func Progress(w io.Writer) func(solution.Iteration) {

@@ -3,7 +3,9 @@ package terminal
 import (
 	"strings"
 	"testing"
+	"time"
 
+	"fuzzyrt/internal/base/progress"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/solution"
 )
@@ -26,6 +28,17 @@ unmet: 1 of 2 criteria met, 0 of 1 wishes reached, 1 skipped (2 passes, 30 itera
 `
 	if got := Result(r); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
+func TestOnlyASlowReadIsTold(t *testing.T) {
+	for interval, want := range map[time.Duration]string{0: "reading dij: 25%\n", time.Hour: ""} {
+		var text strings.Builder
+		show := Reading(&text, interval)
+		show(progress.Step{What: "dij", Done: 1, Total: 4})
+		if show(progress.Step{What: "dij", Done: 4, Total: 4}); text.String() != want {
+			t.Errorf("got %q, want %q", text.String(), want)
+		}
 	}
 }
 
