@@ -106,16 +106,19 @@ func (a *Appraisal) Underdosed(s *Structure, plan int) bool {
 
 // highDose returns the highest dose that is meant for a target, or NaN if there is none.
 func (a *Appraisal) highDose(s *Structure) float64 {
-	switch dose := float64(s.Prescribed); {
+	switch {
 	case !s.Target:
 		return math.NaN()
 	case s.Goal.WantsDose() && s.Goal.HasUpper():
 		return s.Goal.C
-	case s.Goal.HasLower() || !slices.ContainsFunc(s.Criteria, func(i int) bool { return a.Criteria[i].AtLeast }):
-		return dose
-	default:
-		return dose / covered
 	}
+	dose := float64(s.Prescribed)
+	for _, i := range s.Criteria {
+		if c := a.Criteria[i]; c.Kind != dvh.Mean {
+			dose = max(dose, c.WantedDose()/covered)
+		}
+	}
+	return dose
 }
 
 // ceiling returns the highest dose that a target's own criteria or limits allow a part of it, or 0.

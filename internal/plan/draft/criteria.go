@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/protocol"
@@ -123,25 +124,40 @@ func (d *Draft) rank() {
 	}
 }
 
-// keepToOwnVoxels puts criteria on the voxels that the file means, since they would take in the whole contour.
+// keepToOwnVoxels moves criteria to the voxels that the file means, where the whole contour will not do.
 func (d *Draft) keepToOwnVoxels(structure int) {
 	e := &d.entries[structure]
 	if e.goals == nil && e.criteria == nil || e.Voxels == e.WholeVoxels() {
 		return
 	}
-	e.commentf("What the file asks acts on %d of its %d voxels. The priority of %s takes the rest.", e.Voxels, e.WholeVoxels(), cmp.Or(d.takers(structure), "another structure"))
-	less := d.c.Names(d.c.TakenBy(structure))
-	if e.criteria == nil || less == nil || slices.ContainsFunc(less, func(name string) bool { return protocol.NameKey(name) == "" }) {
+	takers := d.c.TakenBy(structure)
+	less := d.c.Names(takers)
+	e.commentf("Of its %d voxels, %d are taken by the priority of %s.", e.WholeVoxels(), e.WholeVoxels()-e.Voxels, cmp.Or(strings.Join(less, " and "), "another structure"))
+	if less == nil || slices.ContainsFunc(less, func(name string) bool { return protocol.NameKey(name) == "" }) {
 		return
 	}
 	name := dataset.OwnPart(e.Name)
 	for n := 2; d.hasName(name); n++ {
 		name = fmt.Sprint(dataset.OwnPart(e.Name), " ", n)
 	}
-	e.ownPart = &protocol.Derived{Name: name, From: []string{e.Name}, Less: less}
 	for k := range e.criteria {
-		e.criteria[k].Structure = name
+		if c := &e.criteria[k]; !d.suitsWholeContour(e, c.Aimed(), takers) {
+			c.Structure, e.ownPart = name, &protocol.Derived{Name: name, From: []string{e.Name}, Less: less}
+		}
 	}
+}
+
+// suitsWholeContour reports whether a limit on part of the volume can count the voxels that targets
+// took, as the histogram does. They are above its dose, so it then holds for the other voxels too.
+// They must use no more than half of the volume that it allows.
+func (d *Draft) suitsWholeContour(e *entry, r dvh.Requirement, takers []int) bool {
+	allowed := r.At
+	if r.Kind == dvh.Volume {
+		allowed = r.Limit
+	}
+	taken := 100 - 100*float64(e.Voxels)/float64(e.WholeVoxels())
+	return !r.AtLeast && r.OnPart() && 2*taken <= allowed &&
+		!slices.ContainsFunc(takers, func(i int) bool { return dataset.PrescribedDose(d.entries[i].Prescriptions) < r.Level() })
 }
 
 func (d *Draft) hasName(name string) bool {

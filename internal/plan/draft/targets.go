@@ -55,14 +55,12 @@ func (d *Draft) guardTargets() {
 	}
 }
 
-// capTargets puts a cost on a high dose in a target that has only criteria for its coverage. Beside
-// goals that ask for dose there is no automatic objective, so nothing else would keep it even.
+// capTargets puts a cost on a high dose in a target that has only criteria for its coverage. The
+// file's weighted objectives replace or outweigh the automatic one, so nothing else would keep it even.
 func (d *Draft) capTargets() {
 	weight := 0.0
 	for _, goal := range d.Protocol().Goals {
-		if goal.Dose.WantsDose() {
-			weight = max(weight, goal.Weight)
-		}
+		weight = max(weight, goal.Weight)
 	}
 	for i := range d.entries {
 		e := &d.entries[i]
@@ -70,7 +68,10 @@ func (d *Draft) capTargets() {
 			slices.ContainsFunc(e.criteria, func(c criterion) bool { return !c.AtLeast }) {
 			continue
 		}
-		dose := dataset.PrescribedDose(e.Prescriptions)
+		dose, weight := dataset.PrescribedDose(e.Prescriptions), weight
+		for _, c := range e.criteria {
+			weight = max(weight, c.from.Penalty)
+		}
 		for _, other := range d.entries { // a boost may lie within it
 			if higher := dataset.PrescribedDose(other.Prescriptions); higher > dose && isPlausible(higher) && other.Overlaps(&e.Structure) {
 				dose = higher

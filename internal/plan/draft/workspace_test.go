@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/plan/draft"
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source"
@@ -94,5 +95,23 @@ func TestASwallowedTargetNamesItsTaker(t *testing.T) {
 	target.Own, target.Voxels, organ.Contour, organ.Own, organ.Voxels = nil, 0, []int32{0, 1, 2}, []int32{0, 1, 2}, 3
 	if _, err := planning.NewSetup(in, nil); !strings.Contains(fmt.Sprint(err), "all its 2 voxels are taken by the priority of Cord") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestACriterionCountsTakenVoxelsOnlyIfItHasRoomForThem(t *testing.T) {
+	for volume, want := range map[float64]string{10: "Cord (own part)", 99: "Cord"} {
+		in := pair(asks{sixty}, asks{{Kind: dataset.VolumeAtMost, Dose: 25, Volume: volume, Constraint: true}})
+		cord := &in.Structures[1]
+		cord.Contour, cord.Own, cord.Voxels = []int32{1, 2, 3}, []int32{2, 3}, 2
+		if got := draft.New(in.Case).Protocol().Criteria[0].Structure; got != want {
+			t.Errorf("a limit of %v%% is on %q, want %q", volume, got, want)
+		}
+	}
+}
+
+func TestABoostWithOnlyACriterionIsKeptEven(t *testing.T) {
+	in := pair(asks{{Kind: dataset.VolumeAtLeast, Dose: 70, Volume: 50, Penalty: 1}}, asks{{Kind: dataset.Prescribed, Dose: 50, Penalty: 0.01}})
+	if plan := must(planning.Job{}.Solve(t.Context(), in)); plan.Fluence[0] < 70 || plan.Fluence[0] > 75 { // 100 would suit the other goal
+		t.Errorf("got %v, under\n%s", plan.Fluence, plan.Protocol.TOML())
 	}
 }
