@@ -34,6 +34,9 @@ func Read(ctx context.Context, path string, p *protocol.Protocol) (*dataset.Case
 	if c.Beamlets == 0 {
 		return nil, fault.Inputf(`%s: no structure has a matrix with any voxels; add matrix = "FILE" to each, and check the paths`, path)
 	}
+	if p.BeamletPositions != "" {
+		tellBeamsApart(ctx, c, p.BeamletPositions)
+	}
 	return c, nil
 }
 
@@ -108,7 +111,7 @@ func (c *builder) addFile(ctx context.Context, m protocol.Mention, attached map[
 		return err
 	}
 	attached[i] = m
-	return c.addStructure(i, dataset.Structure{Name: m.Structure, Target: m.WantsDose}, m.Matrix, s)
+	return c.addStructure(i, dataset.Structure{Name: m.Structure, Target: m.WantsDose}, m.Matrix, c.chosenColumns(s))
 }
 
 // addStructure gives structure i a matrix. One that the case has already keeps its role and goals.
@@ -159,7 +162,7 @@ func (c *builder) addSmoothingFile(ctx context.Context, reference string) error 
 	if err != nil {
 		return err
 	}
-	return c.addSmoothing(reference, s)
+	return c.addSmoothing(reference, c.chosenRows(c.chosenColumns(s)))
 }
 
 func (c *builder) addSmoothing(place string, s matrixfile.Header) error {
@@ -181,7 +184,7 @@ func (c *builder) addPositions(ctx context.Context, reference string) error {
 	if err != nil {
 		return err
 	}
-	if s.Rows != c.Beamlets || s.Cols != 3 && s.Cols != 4 {
+	if s = c.chosenRows(s); s.Rows != c.Beamlets || s.Cols != 3 && s.Cols != 4 {
 		return fault.Inputf("%s is %d×%d; give each of the %d beamlets a row with its beam, x, y and, for particles, energy", reference, s.Rows, s.Cols, c.Beamlets)
 	}
 	c.Smoothing = func(ctx context.Context) (*sparse.Matrix, error) {
