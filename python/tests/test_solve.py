@@ -102,7 +102,7 @@ class Inputs(InEmptyFolders):
 
     def test_odd_names_stay_text(self) -> None:
         name = ODD + "\t\x7f"
-        plan = fuzzyrt.solve({name: PTV}, {"structure": {**TARGET, "name": name}}, out=ODD)
+        plan = fuzzyrt.solve({name: PTV}, {"structure": TARGET | {"name": name}}, out=ODD)
         self.assertEqual((list(plan.statistics), plan.folder), ([name], Path(ODD).absolute()))
         self.assertTrue(Path(ODD, "report.html").is_file())
         np.save("ptv.npy", PTV)
