@@ -122,13 +122,15 @@ if iscell(cst) && ismatrix(cst)
 end
 saved.cst = plain(cst, true);
 if ~isempty(pln)
-    saved.pln = slim(pln, {});
+    saved.pln = plain(pln, true);
 end
 if ~isempty(options.stf)
     saved.stf = slimBeams(options.stf);
 end
-if ~isempty(options.ct)
+if isfield(options.ct, 'cubeHU')
     saved.ct = slim(options.ct, {'cubeHU'});
+elseif ~isempty(options.ct)
+    saved.ct = slim(options.ct, {'cube'});
 end
 if ~isempty(options.resultGUI)
     saved.resultGUI = keepFields(options.resultGUI, {'w'});
@@ -149,8 +151,8 @@ end
 
 function bytes = savedBytes(dij)
 bytes = 0;
-if isfield(dij, 'physicalDose')
-    doses = [dij.physicalDose];
+if isfield(dij, 'physicalDose') && isscalar(dij)
+    doses = dij.physicalDose;
     if ~iscell(doses)
         doses = {doses};
     end

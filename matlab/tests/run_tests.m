@@ -32,11 +32,30 @@ function test_large_fields_are_not_saved_but_still_tell_of_a_variable_rbe(dij, c
   assert(result.reference.fluence.max, 1);
 end
 
+function test_older_objectives_and_empty_structs_arrive(dij, cst, pln, ~)
+  expected = quietly(dij, cst, pln);
+  cst{1, 6} = struct('type', 'square deviation', 'penalty', 800, 'dose', 60);
+  [pln.propOpt, pln.propSeq] = deal(struct(), struct('a', {}));
+  assert(quietly(dij, cst, pln), expected);
+end
+
+function test_chosen_beams_leave_a_weight_for_every_bixel(dij, cst, pln, ~)
+  w = quietly(dij, cst, pln, 'beams', 2);
+  assert([numel(w), any(w(1:12)), any(w(13:24))], [24 0 1]);
+end
+
 function test_stf_allows_smoothing(dij, cst, pln, stf)
   protocol = [{'smoothing = 1'}, goals('PTV', 'triangle = [30, 60, 66]')];
   assert(has(failure('fuzzyrt:input', dij, cst, pln, protocol), 'smoothing matrix'));
-  [~, result] = quietly(dij, cst, pln, protocol, 'stf', stf, 'ct', struct('cubeHU', {{zeros(12)}}));
+  [~, result] = quietly(dij, cst, pln, protocol, 'stf', stf);
   assert(result.status, 'optimal');
+end
+
+function test_the_ct_arrives_whatever_its_size(dij, cst, pln, ~)
+  for field = {'cubeHU', 'cube'}
+    [~, result] = quietly(dij, cst, pln, 'ct', struct(field{1}, {{zeros(600)}}));
+    assert(result.inputs(1).bytes > 8 * 600^2);
+  end
 end
 
 function test_odd_names_stay_text(dij, cst, pln, ~)
@@ -86,13 +105,13 @@ end
 function test_criteria_are_met_or_warned_of(dij, cst, pln, ~)
   protocol = {'[[criterion]]', 'structure = "PTV"', 'require = "D95% >= 57 Gy"', 'aim = 60', ...
               '[[criterion]]', 'structure = "Lens"', 'require = "Max <= 5 Gy"', 'optional = true', ...
-              '[[criterion]]', 'structure = "Cord"', 'priority = 2'};
-  [~, result, warned] = quietly(dij, cst, pln, [protocol, {'require = "Mean <= 40 Gy"'}]);
+              '[[criterion]]', 'structure = "PTV"', 'priority = 2'};
+  [~, result, warned] = quietly(dij, cst, pln, [protocol, {'require = "Mean <= 70 Gy"'}]);
   assert({result.status, result.criteria.met, warned}, {'met', true, [], true, ''});
-  [w, result, warned] = quietly(dij, cst, pln, [protocol, {'require = "Mean <= 0.1 Gy"'}]);
+  [w, result, warned] = quietly(dij, cst, pln, [protocol, {'require = "Mean <= 10 Gy"'}]);
   assert({result.status, result.criteria.met, warned}, {'unmet', true, [], false, 'fuzzyrt:unmet'});
   dose = pln.numOfFractions * dij.physicalDose{1} * w;
-  assert(result.criteria(3).value, mean(dose(cst{2, 4}{1})), 1e-9);
+  assert(result.criteria(3).value, mean(dose(cst{1, 4}{1})), 1e-9);
 end
 
 % The command here is a script that never ends by itself, so that the signal surely finds it running.

@@ -33,8 +33,10 @@ class Criterion:
     structure: str
     require: str
     priority: int
+    limit: float
+    aim: float  # NaN if it has none
     value: float
-    unit: str
+    unit: str  # of all three
     met: bool | None  # None if the criterion was skipped, or there is no dose
 
 
@@ -115,4 +117,4 @@ def _number(value: float | None) -> float:
 
 
 def _fields_of(kind: type, entry: Mapping[str, Any]) -> dict[str, Any]:
-    return {f.name: _number(entry[f.name]) if f.type is float else entry[f.name] for f in fields(kind)}
+    return {f.name: _number(entry.get(f.name)) if f.type is float else entry[f.name] for f in fields(kind)}

@@ -154,6 +154,7 @@ class Statuses(InEmptyFolders):
         plan = fuzzyrt.solve({"PTV": PTV}, {"criterion": [*self.CRITERIA, cord]})
         assert plan.fluence is not None
         self.assertEqual((plan.status, plan.ok, [c.met for c in plan.criteria]), ("met", True, [True, None, True]))
+        self.assertEqual((plan.criteria[0].limit, plan.criteria[0].aim, plan.criteria[0].unit), (57, 60, "Gy"))
         self.assertAlmostEqual(plan.criteria[2].value, (CORD @ plan.fluence).mean())
 
     def test_unmet(self) -> None:
