@@ -110,6 +110,11 @@ class Inputs(InEmptyFolders):
         self.assertEqual(self.fluence(ODD + ".toml"), self.fluence(Path(ODD + ".toml"), ODD + ".toml"))
         self.assertFalse(Path("x").exists())
 
+    def test_names_that_differ_only_in_case_keep_their_own_matrices(self) -> None:
+        statistics = fuzzyrt.solve({**CASE, "ptv": 2 * PTV}, GOALS).statistics
+        self.assertEqual((statistics["PTV"].in_protocol, statistics["ptv"].in_protocol), (True, False))
+        self.assertAlmostEqual(statistics["ptv"].mean, 2 * statistics["PTV"].mean)
+
     def test_options_reach_the_command(self) -> None:
         plan = fuzzyrt.solve(CASE, GOALS, tol=1e-3, time_limit=90.5, threads=1, isa=None, skip_other_structures=True)
         self.assertEqual([plan.record[key] for key in ("tolerance", "time_limit", "threads")], [1e-3, 90.5, 1])
@@ -136,7 +141,6 @@ class Inputs(InEmptyFolders):
             ({**CASE, "PTV": PTV.T}, GOALS, {}, 'the matrix of "Spinal Cord" has 2 columns'),
             ({**CASE, "PTV": PTV[0]}, GOALS, {}, 'the matrix of "PTV"'),
             ({**CASE, "PTV": None}, GOALS, {}, 'the matrix of "PTV" is no matrix'),
-            ({**CASE, "ptv": 2 * PTV}, GOALS, {}, "ptv"),
         ]
         for case, protocol, options, expected in wrong:
             with self.subTest(expected):
