@@ -25,7 +25,7 @@ func objectiveOf(p *problem.Problem, x []float64) float64 {
 		for voxel := range s.Voxels() {
 			i := s.Row(voxel)
 			if s.Weight > 0 && (reached[i] || !s.Goal.LeavesOut(dose[i])) {
-				total += s.Weight * s.Goal.Surprise(dose[i])
+				total += s.Weight * s.Goal.Surprise(s.Goal.Forgive(dose[i]))
 			}
 			mean += dose[i] / float64(s.Voxels())
 		}

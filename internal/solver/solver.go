@@ -3,9 +3,11 @@ package solver
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"time"
 
+	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/backend"
 	"fuzzyrt/internal/solver/ipm"
 	"fuzzyrt/internal/solver/meter"
@@ -30,6 +32,7 @@ type run struct {
 	backend newton.Backend
 	system  *newton.System
 
+	iterations    int // under bounds that have since been raised
 	reportedWork  meter.Totals
 	reportedSteps int
 }
@@ -50,7 +53,7 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result
 	o = o.withDefaults()
 	config := o.kernels()
 	r := &run{options: o, began: time.Now(), meter: meter.Start(ctx), result: &solution.Result{
-		MaxFluence: p.MaxFluence, Method: o.Method, Centering: o.Centering, Start: o.Start, Tolerance: o.Tolerance, Precision: o.Precision,
+		Method: o.Method, Centering: o.Centering, Start: o.Start, Tolerance: o.Tolerance, Precision: o.Precision,
 		Backend: chosen(o.Backend, string(backend.Go)), ISA: string(config.ISA), Threads: config.Threads,
 	}}
 	defer r.meter.Stop()
@@ -95,10 +98,30 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Level: level, Progress: r.report,
 	}
 	r.meter.Enter(meter.Rest)
+	for {
+		verdict, err := r.runMethod(ctx, options)
+		r.iterations += verdict.Iterations
+		if verdict.Iterations = r.iterations; err != nil || !r.freeBound(verdict) {
+			return verdict, err
+		}
+		options.Guess, options.MaxIterations = r.model.Expand(r.judge.Best), r.options.MaxIterations-r.iterations
+	}
+}
+
+func (r *run) runMethod(ctx context.Context, options ipm.Options) (solution.Verdict, error) {
 	if r.options.Method == thesisMethod {
 		return thesis.Run(ctx, r.model, r.judge, r.system, options)
 	}
 	return ipm.Run(ctx, r.model, r.judge, r.system, options)
+}
+
+// freeBound raises a loose bound that has decided a verdict, and reports whether it did.
+func (r *run) freeBound(v solution.Verdict) bool {
+	if v.Status == solution.Optimal {
+		return r.judge.FreeOptimum(r.options.Tolerance)
+	}
+	// The default method frees a conflict as it goes.
+	return v.Status == solution.Infeasible && r.options.Method == thesisMethod && r.judge.FreeConflict()
 }
 
 // report completes a method's account of an iteration, and passes it on.
@@ -107,6 +130,7 @@ func (r *run) report(it solution.Iteration) {
 		return
 	}
 	work, steps := r.meter.Read(), r.system.Steps()
+	it.Number += r.iterations
 	it.Objective, it.LowerBound, it.Gap = r.judge.Objective, r.judge.LowerBound, r.judge.Gap()
 	it.FactorSize, it.CGSteps = r.system.FactorSize(), steps-r.reportedSteps
 	it.Elapsed, it.Work = time.Since(r.began), work.Since(r.reportedWork)
@@ -118,9 +142,15 @@ func (r *run) finish(v solution.Verdict) *solution.Result {
 	result := r.result
 	result.Status, result.Reason, result.Iterations, result.Conflict = v.Status, v.Reason, v.Iterations, v.Conflict
 	result.LeftOut, result.StartDoses, result.Thesis, result.Work = r.model.LeftOut, r.judge.FirstDoses, v.Thesis, r.meter.Read()
+	result.MaxFluence = r.model.MaxFluence
 	if v.Status == solution.Infeasible {
 		result.Objective, result.LowerBound, result.Gap = math.Inf(1), math.Inf(1), math.NaN()
 		return result
+	}
+	if excess := r.judge.HardExcess; excess > 0 && !math.IsInf(r.judge.Objective, 1) {
+		result.HardExcess = excess
+		result.Warnings = append(result.Warnings, fmt.Sprintf(
+			"a hard limit leaves no room, and is passed by %.1g Gy; up to %g of a limit counts as rounding", excess, fuzzy.HardTolerance))
 	}
 	result.Pressure = r.judge.Pressure()
 	result.Fluence = r.model.Expand(r.judge.Best)

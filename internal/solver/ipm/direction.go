@@ -27,6 +27,11 @@ func (m *method) linearise() {
 			hinge++
 		}
 		m.primalResidual[r] = w.z[r] - e + ramp.Share(judge.AX)
+		m.watch.pinched = m.watch.pinched || isPinched(ramp, ramp.Share(judge.AX), e, w.z[r])
+		// Limits with no interior would drive their slacks to zero, and their multipliers to infinity.
+		if allowed := m.model.Allowance(ramp) / 2; w.z[r] < allowed {
+			m.primalResidual[r] -= min(max(m.primalResidual[r], 0), allowed)
+		}
 		m.stiffness[r] = 1 / (compliance + w.z[r]/w.t[r])
 		m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * m.stiffness[r]
 	}
@@ -35,6 +40,13 @@ func (m *method) linearise() {
 		m.barrier[j] = w.p[j]/w.x[j] + w.s[j]/w.room[j]
 		m.reach[j] = min(w.x[j], w.room[j])
 	}
+}
+
+// isPinched reports a hard limit that is all but met with no slack, or a multiplier that has pushed a
+// share almost to the end of its ramp.
+func isPinched(ramp *presolve.Ramp, share, e, slack float64) bool {
+	const hardRoom, softRoom = 1e-4, 1e-3
+	return ramp.Kind == presolve.Hard && share > 0 && max(share, slack) < hardRoom || ramp.Kind == presolve.Soft && 1-e < softRoom
 }
 
 // residuals returns the largest error in a ramp's equation, as a share of the ramp, and the

@@ -39,14 +39,15 @@ type method struct {
 	system  System
 	options Options
 
-	hinges                  []int // their indices among the ramps
-	point, direction, trial *pairs
-	change, accepted        []float64 // per pair
-	primalResidual          []float64 // per ramp
-	stiffness               []float64 // per ramp
-	dualResidual, barrier   []float64 // per beamlet
-	reach, rhs              []float64 // per beamlet
-	rowWeight, rowScratch   []float64
+	hinges                []int // their indices among the ramps
+	point, before         *pairs
+	direction, trial      *pairs
+	change, accepted      []float64 // per pair
+	primalResidual        []float64 // per ramp
+	stiffness             []float64 // per ramp
+	dualResidual, barrier []float64 // per beamlet
+	reach, rhs            []float64 // per beamlet
+	rowWeight, rowScratch []float64
 
 	watch    watch
 	conflict conflict
@@ -60,11 +61,14 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 	for iteration := 0; ; iteration++ {
 		judge.Examine(m.point.x, m.point.t)
 		m.linearise()
+		if err := m.retractSpoiltStep(); err != nil {
+			return solution.Verdict{}, err
+		}
 		m.report(iteration, step)
 		if judge.Proven(options.Tolerance) {
 			return solution.Verdict{Status: solution.Optimal, Iterations: iteration}, nil
 		}
-		if m.conflict.settle(judge, m.point.t) {
+		if m.settle() {
 			return m.stop(iteration, ""), nil
 		}
 		if iteration >= options.MaxIterations {
@@ -97,7 +101,7 @@ func newMethod(problem *presolve.Model, judge *proof.Judge, system System, optio
 	point := func() *pairs { return newPairs(beamlets, ramps, len(hinges)) }
 	return &method{
 		model: problem, judge: judge, system: system, options: options,
-		hinges: hinges, point: point(), direction: point(), trial: point(),
+		hinges: hinges, point: point(), before: point(), direction: point(), trial: point(),
 		change: vector(2*beamlets + ramps + len(hinges)), accepted: vector(2*beamlets + ramps + len(hinges)),
 		primalResidual: vector(ramps), stiffness: vector(ramps),
 		dualResidual: vector(beamlets), barrier: vector(beamlets), reach: vector(beamlets), rhs: vector(beamlets),

@@ -58,6 +58,11 @@ func (w *pairs) meanProductAfter(d *pairs, step lengths) float64 {
 	return sum / float64(len(w.slack))
 }
 
+func (w *pairs) set(to *pairs) {
+	copy(w.slack, to.slack)
+	copy(w.multiplier, to.multiplier)
+}
+
 func (w *pairs) move(d *pairs, step lengths) {
 	floats.AddScaled(w.slack, step.primal, d.slack)
 	floats.AddScaled(w.multiplier, step.dual, d.multiplier)

@@ -49,6 +49,7 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	}
 	step, err := choose(ctx, m.point.meanProduct())
 	if err == nil {
+		m.before.set(m.point)
 		m.point.move(m.direction, step)
 		m.keepInBounds()
 	}
@@ -143,7 +144,7 @@ func (m *method) lowestTarget() float64 {
 // on its proof, or else is held back by its error in stationarity.
 func (m *method) needsStrict(mu float64) bool {
 	near, products := strictGap*m.options.Tolerance*m.judge.Scale(m.judge.Objective), mu*float64(len(m.change))
-	return products < near && !math.IsInf(near, 1) || m.watch.dual > strictLag*products
+	return products < near && !math.IsInf(near, 1) || m.watch.dual > strictLag*products || m.watch.pinched
 }
 
 // accuracy bounds the error of a direction. To make progress it need only be small in the

@@ -3,8 +3,6 @@ package ipm
 import (
 	"errors"
 	"math"
-
-	"fuzzyrt/internal/solver/proof"
 )
 
 const (
@@ -14,6 +12,8 @@ const (
 	bystanderShare = 0.1
 	// ...which this many more iterations get the chance to show.
 	narrowingIterations = 6
+	// spoiltGrowth of the error in stationarity shows that rounding has spoilt a step.
+	spoiltGrowth = 10
 )
 
 var errStalled = errors.New("no progress")
@@ -24,6 +24,7 @@ type watch struct {
 	product, dual      float64 // the last μ and error in stationarity
 	idle               int     // iterations since there was progress
 	strict             bool    // the last direction was held to a small error in stationarity
+	pinched            bool    // some limits seem to leave no room, which makes the systems very ill conditioned
 	care               float64 // shrinks the error allowed in a direction
 }
 
@@ -69,6 +70,24 @@ func (m *method) checkProgress(last lengths) error {
 	return err
 }
 
+// retractSpoiltStep goes back to the point before a strict step whose error in stationarity grew
+// manifold, if there is a sharper way to solve for it. Only rounding can do that, and it is hard to mend.
+func (m *method) retractSpoiltStep() error {
+	w := &m.watch
+	_, dual := m.residuals()
+	if !w.strict || dual <= spoiltGrowth*max(w.dual, m.point.meanProduct()*float64(len(m.change))) {
+		return nil
+	}
+	sharper, err := m.system.Sharpen()
+	if sharper {
+		m.point.set(m.before)
+		m.judge.Examine(m.point.x, m.point.t)
+		m.linearise()
+		w.strict, w.idle = false, 0
+	}
+	return err
+}
+
 // conflict is the smallest set of structures yet proven to admit no plan.
 type conflict struct {
 	structures []int
@@ -76,12 +95,17 @@ type conflict struct {
 }
 
 // settle looks for a refutation in the multipliers, and reports whether the search is over.
-func (c *conflict) settle(judge *proof.Judge, t []float64) bool {
+func (m *method) settle() bool {
+	c := &m.conflict
 	if c.structures != nil {
 		c.age++
 	}
-	if judge.Refuted(t) {
-		structures, weakest := judge.Conflict(t)
+	if m.judge.Refuted() {
+		if c.structures == nil && m.judge.FreeConflict() {
+			m.followBound()
+			return false
+		}
+		structures, weakest := m.judge.Conflict()
 		if c.structures == nil || len(structures) <= len(c.structures) {
 			c.structures = structures
 		}
@@ -90,4 +114,15 @@ func (c *conflict) settle(judge *proof.Judge, t []float64) bool {
 		}
 	}
 	return c.age >= narrowingIterations
+}
+
+// followBound lets the iteration go on from where it is, under a bound that has been raised.
+func (m *method) followBound() {
+	w, mu := m.point, m.point.meanProduct()
+	for j, x := range w.x {
+		w.room[j] = m.model.MaxFluence - x
+		w.s[j] = mu / w.room[j]
+	}
+	m.watch = newWatch()
+	m.linearise()
 }

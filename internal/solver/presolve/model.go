@@ -32,6 +32,7 @@ type Model struct {
 	Conflict []int // structures already known to admit no plan
 
 	free     []bool // per row, whether a remaining beamlet reaches it
+	negative []bool // per block, whether it has a negative entry
 	blockOf  []int  // per structure
 	rampEnds []int  // per structure, where its ramps end
 }
@@ -89,9 +90,10 @@ func (m *Model) MulQuadratic(x, qx []float64) {
 	}
 }
 
-// Objective returns the true objective of x, given ax = A x and qx = Quadratic·x.
-func (m *Model) Objective(x, ax, qx []float64) float64 {
-	total := m.Constant
+// Objective returns the true objective of x, given ax = A x and qx = Quadratic·x, and the
+// most that it forgives a dose beyond a hard limit.
+func (m *Model) Objective(x, ax, qx []float64) (total, forgiven float64) {
+	total = m.Constant
 	for j, xj := range x {
 		total += (m.Linear[j] + qx[j]/2) * xj
 	}
@@ -99,7 +101,13 @@ func (m *Model) Objective(x, ax, qx []float64) float64 {
 		sum := 0.0
 		for i := range rows {
 			if m.free[i] {
-				sum += s.Goal.Surprise(ax[i] + m.Offset[i])
+				dose := ax[i] + m.Offset[i]
+				surprise := s.Goal.Surprise(dose)
+				if math.IsInf(surprise, 1) {
+					within := s.Goal.Forgive(dose)
+					surprise, forgiven = s.Goal.Surprise(within), max(forgiven, math.Abs(dose-within))
+				}
+				sum += surprise
 			}
 		}
 		total += s.Weight * sum
@@ -114,9 +122,9 @@ func (m *Model) Objective(x, ax, qx []float64) float64 {
 		}
 	}
 	if math.IsNaN(total) {
-		return math.Inf(1)
+		return math.Inf(1), 0
 	}
-	return total
+	return total, forgiven
 }
 
 // Excess adds up how far the doses lie outside their supports, in Gy. It ranks plans whose

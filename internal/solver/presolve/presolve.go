@@ -43,18 +43,20 @@ func New(p *problem.Problem, workers int) *Model {
 				peak = max(peak, found.peaks[j])
 			}
 			peaks = append(peaks, peak)
-			m.Floor += min(linear[j], 0) * p.MaxFluence
 		}
 	}
 	m.Matrix = sparse.NewStack(columns, blocks...)
 	m.Quadratic, m.Even = quadraticOn(p, columns), evenFluence(peaks)
 	for b, found := range surveys {
-		m.free = append(m.free, m.freeRows(b, found)...)
+		m.free, m.negative = append(m.free, m.freeRows(b, found)...), append(m.negative, found.negative)
 	}
 	for b, block := range m.blockOf {
 		m.addStructure(b, surveys[block], shutBy)
 	}
-	m.Floor += m.Constant
+	m.Raise(p.MaxFluence)
+	if m.Conflict == nil {
+		m.Conflict = m.disjointGoals()
+	}
 	return m
 }
 
@@ -229,17 +231,4 @@ func (m *Model) freeRows(b int, found survey) []bool {
 		}
 	}
 	return free
-}
-
-// conflictAt names structure b, whose voxel is stuck outside its support, and those that shut its beamlets.
-func conflictAt(s *problem.Structure, b int, voxel int32, shutBy []int) []int {
-	conflict := []int{b}
-	for j, other := range shutBy {
-		rows, _ := s.Matrix.Column(j)
-		if _, reaches := slices.BinarySearch(rows, voxel); reaches && other >= 0 {
-			conflict = append(conflict, other)
-		}
-	}
-	slices.Sort(conflict)
-	return slices.Compact(conflict)
 }

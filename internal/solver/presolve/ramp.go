@@ -46,6 +46,14 @@ func (r *Ramp) Curved() bool { return r.Kind == Soft || r.Kind == Open }
 // Limits reports whether some doses are not allowed at any cost.
 func (r *Ramp) Limits() bool { return r.Kind == Soft || r.Kind == Hard }
 
+// Allowance is the share by which a hard limit may be passed, and 0 for other ramps.
+func (m *Model) Allowance(r *Ramp) float64 {
+	if r.Kind != Hard {
+		return 0
+	}
+	return math.Abs(r.Slope) * fuzzy.Allowance(r.Knee+m.Offset[r.Row])
+}
+
 // Share returns how much of the ramp is used when the row of A x is ax; negative on the plateau.
 func (r *Ramp) Share(ax []float64) float64 { return r.Slope * (ax[r.Row] - r.Knee) }
 

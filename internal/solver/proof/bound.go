@@ -30,23 +30,3 @@ func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
 	}
 	return bound
 }
-
-// refutes reports whether multipliers t ≥ 0, with aty = Aᵀ Spread(t), prove that no fluence keeps
-// every dose inside its support: whatever the fluence, the shares weighted by t add up to more
-// than the supports allow. Ramps that limit nothing must have the multiplier 0.
-func refutes(m *presolve.Model, t, aty []float64) bool {
-	const margin = 1e-10
-	excess, size := 0.0, 0.0
-	add := func(term float64) { excess, size = excess+term, size+math.Abs(term) }
-	for _, g := range aty {
-		add(m.MaxFluence * min(g, 0))
-	}
-	for r := range m.Ramps {
-		ramp := &m.Ramps[r]
-		add(-t[r] * ramp.Slope * ramp.Knee)
-		if ramp.Kind != presolve.Hard {
-			add(-t[r])
-		}
-	}
-	return excess > margin*size
-}

@@ -3,7 +3,6 @@
 package proof
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -21,17 +20,19 @@ type Judge struct {
 	Best       []float64
 	Objective  float64
 	LowerBound float64
+	HardExcess float64   // the farthest that Best is beyond a hard limit, in Gy, if its objective is finite
 	FirstDoses []float64 // each structure's mean dose at the first point examined
 
 	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
 	AX, ATY, QX []float64
 
-	model  *presolve.Model
-	exact  *sparse.Exact
-	meter  *meter.Meter
-	repair repair
-	t, y   []float64 // the multipliers last examined, and their Spread
-	excess float64   // of Best
+	model      *presolve.Model
+	exact      *sparse.Exact
+	meter      *meter.Meter
+	repair     repair
+	refutation refutation
+	x, t, y    []float64 // the point last examined, and room for a Spread
+	excess     float64   // of Best
 }
 
 // NewJudge starts from the plan with no fluence.
@@ -42,7 +43,8 @@ func NewJudge(m *presolve.Model, workers int, clock *meter.Meter) *Judge {
 		AX: make([]float64, rows), ATY: make([]float64, cols), QX: make([]float64, cols),
 		model: m, exact: sparse.NewExact(m.Matrix, workers), meter: clock, y: make([]float64, rows), repair: newRepair(m),
 	}
-	j.Objective, j.excess = m.Objective(j.Best, j.AX, j.QX), m.Excess(j.AX)
+	j.Objective, j.HardExcess = m.Objective(j.Best, j.AX, j.QX)
+	j.excess = m.Excess(j.AX)
 	return j
 }
 
@@ -72,7 +74,7 @@ func (j *Judge) TryGuess(fluence []float64) {
 
 // Examine judges a fluence within its bounds and multipliers t ≥ 0.
 func (j *Judge) Examine(x, t []float64) {
-	j.t = append(j.t[:0], t...)
+	j.x, j.t = append(j.x[:0], x...), append(j.t[:0], t...)
 	j.multiply(x, t)
 	if j.FirstDoses == nil {
 		j.FirstDoses = j.model.MeanDoses(j.AX)
@@ -82,13 +84,16 @@ func (j *Judge) Examine(x, t []float64) {
 	if t, aty := j.repair.apply(j.model, t, j.ATY, j.AX, j.QX); t != nil {
 		j.LowerBound = max(j.LowerBound, lowerBound(j.model, t, aty, x, j.QX))
 	}
+	if j.HardExcess > 0 { // such a plan can be better than the optimum
+		j.LowerBound = min(j.LowerBound, j.Objective)
+	}
 }
 
 // consider keeps the fluence last multiplied if it is the best.
 func (j *Judge) consider(x []float64) {
-	objective := j.model.Objective(x, j.AX, j.QX)
+	objective, hardExcess := j.model.Objective(x, j.AX, j.QX)
 	if objective < j.Objective {
-		j.Objective = objective
+		j.Objective, j.HardExcess = objective, hardExcess
 		copy(j.Best, x)
 	} else if math.IsInf(j.Objective, 1) {
 		if excess := j.model.Excess(j.AX); excess < j.excess {
@@ -99,10 +104,14 @@ func (j *Judge) consider(x []float64) {
 }
 
 func (j *Judge) multiply(x, t []float64) {
+	j.products(x, t, j.AX, j.ATY)
+	j.model.MulQuadratic(x, j.QX)
+}
+
+func (j *Judge) products(x, t, ax, aty []float64) {
 	defer j.meter.Enter(j.meter.Enter(meter.Products))
 	j.model.Spread(t, j.y)
-	j.exact.Products(x, j.y, j.AX, j.ATY)
-	j.model.MulQuadratic(x, j.QX)
+	j.exact.Products(x, j.y, ax, aty)
 	entries := float64(j.model.Matrix.NonZeros())
 	j.meter.Count(4*entries, 12*entries)
 }
@@ -119,32 +128,6 @@ func (j *Judge) Proven(tolerance float64) bool {
 	return !math.IsInf(j.Objective, 1) && j.Objective-j.LowerBound <= tolerance*j.Scale(j.Objective)
 }
 
-// Refuted reports whether the multipliers last examined prove that no plan exists.
-func (j *Judge) Refuted(t []float64) bool {
-	if !math.IsInf(j.Objective, 1) {
-		return false
-	}
-	if !slices.ContainsFunc(j.model.Ramps, func(r presolve.Ramp) bool { return !r.Limits() }) {
-		return refutes(j.model, t, j.ATY)
-	}
-	aty := slices.Clone(j.ATY)
-	defer copy(j.ATY, aty)
-	t = j.withoutOpen(t)
-	j.model.Spread(t, j.y)
-	j.exact.Products(j.Best, j.y, make([]float64, len(j.AX)), j.ATY)
-	return refutes(j.model, t, j.ATY)
-}
-
-func (j *Judge) withoutOpen(multipliers []float64) []float64 {
-	t := slices.Clone(multipliers)
-	for r, ramp := range j.model.Ramps {
-		if !ramp.Limits() {
-			t[r] = 0
-		}
-	}
-	return t
-}
-
 // Pressure returns each structure's sum of the last multipliers, per Gy.
 func (j *Judge) Pressure() []float64 {
 	pressure := make([]float64, len(j.model.Problem.Structures))
@@ -155,32 +138,4 @@ func (j *Judge) Pressure() []float64 {
 		}
 	}
 	return pressure
-}
-
-// Conflict narrows a refutation to as few structures as still carry one. It also returns the
-// smallest share of the multipliers that any of them holds. It overwrites the last products.
-func (j *Judge) Conflict(multipliers []float64) (structures []int, weakest float64) {
-	multipliers = j.withoutOpen(multipliers)
-	t := slices.Clone(multipliers)
-	own := func(t []float64, structure int) []float64 {
-		from, to := j.model.RampsOf(structure)
-		return t[from:to]
-	}
-	var candidates []int
-	for b := range j.model.Problem.Structures {
-		if floats.Sum(own(t, b)) > 0 {
-			candidates = append(candidates, b)
-		}
-	}
-	slices.SortFunc(candidates, func(a, b int) int { return cmp.Compare(floats.Sum(own(t, a)), floats.Sum(own(t, b))) })
-	for _, b := range candidates {
-		clear(own(t, b))
-		if j.multiply(j.Best, t); !refutes(j.model, t, j.ATY) {
-			copy(own(t, b), own(multipliers, b))
-			structures = append(structures, b)
-		}
-	}
-	weakest = floats.Sum(own(t, structures[0])) / floats.Sum(t)
-	slices.Sort(structures)
-	return structures, weakest
 }

@@ -82,6 +82,7 @@ type Result struct {
 	Objective  float64
 	LowerBound float64
 	Gap        float64
+	HardExcess float64 // the farthest that a dose is beyond a hard limit, in Gy; at most its fuzzy.Allowance
 	Iterations int
 	Conflict   []int // when Infeasible, indices of the structures that cannot all be satisfied
 	LeftOut    []int // per structure, the unreachable voxels left out of the objective

@@ -77,9 +77,9 @@ func Run(ctx context.Context, m *presolve.Model, judge *proof.Judge, system ipm.
 		switch {
 		case judge.Proven(options.Tolerance):
 			verdict.Status = solution.Optimal
-		case judge.Refuted(a.multipliers):
+		case judge.Refuted():
 			verdict.Status = solution.Infeasible
-			verdict.Conflict, _ = judge.Conflict(a.multipliers)
+			verdict.Conflict, _ = judge.Conflict()
 		case worst(criteria) <= tolerance:
 			verdict.Reason = solution.Unproven
 		case verdict.Iterations >= options.MaxIterations:

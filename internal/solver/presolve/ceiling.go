@@ -1,0 +1,53 @@
+package presolve
+
+import (
+	"math"
+	"slices"
+)
+
+// Raise replaces a loose bound on the fluence.
+func (m *Model) Raise(bound float64) {
+	m.MaxFluence, m.Floor = bound, m.Constant
+	for _, cost := range m.Linear {
+		m.Floor += min(cost, 0) * bound
+	}
+}
+
+// Ceilings returns a function that gives a column a fluence which some best plan stays below,
+// whatever MaxFluence is, or +Inf. It takes the objective of any plan, or +Inf if only the supports matter.
+func (m *Model) Ceilings(objective float64) func(column int) float64 {
+	inf := math.Inf(1)
+	budget := objective - m.Constant // for any one term, if none can be negative
+	if slices.ContainsFunc(m.Linear, func(cost float64) bool { return cost < 0 }) {
+		budget = inf
+	}
+	most, wanted := slices.Repeat([]float64{inf}, m.Matrix.Rows), make([]float64, m.Matrix.Rows)
+	for _, r := range m.Ramps {
+		if r.Slope < 0 {
+			wanted[r.Row] = max(wanted[r.Row], r.Knee)
+		} else {
+			share := [...]float64{Soft: 1, Hard: 0, Open: math.Sqrt(budget / r.Weight), Hinge: budget / r.Weight}[r.Kind]
+			most[r.Row] = min(most[r.Row], r.Knee+share/r.Slope)
+		}
+	}
+	return func(j int) float64 {
+		ceiling, enough := inf, 0.0 // with enough, the beamlet alone gives each of its rows all that it wants
+		if m.Linear[j] > 0 {
+			ceiling = budget / m.Linear[j]
+		}
+		if objective < inf && (m.Linear[j] < 0 || m.Quadratic != nil) {
+			enough = inf
+		}
+		for b := range m.Matrix.Blocks {
+			start, rows, values := m.Matrix.Column(b, j)
+			if m.negative[b] && len(rows) > 0 {
+				enough = inf
+				continue
+			}
+			for k, i := range rows {
+				ceiling, enough = min(ceiling, most[start+int(i)]/values[k]), max(enough, wanted[start+int(i)]/values[k])
+			}
+		}
+		return min(ceiling, enough)
+	}
+}

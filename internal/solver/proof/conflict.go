@@ -1,0 +1,101 @@
+package proof
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/solver/presolve"
+)
+
+// EdgeTolerance is the share of a support's edge within which a refutation counts a dose as on
+// it. Supports that only touch admit no plan, but rounding could never show that exactly.
+const EdgeTolerance = 1e-8
+
+// refutation is multipliers t ≥ 0, none on a ramp that limits nothing, with aty = Aᵀ Spread(t).
+type refutation struct {
+	t, aty []float64
+	margin float64 // if positive, no plan exists
+}
+
+// allowedShare is the most that a plan can use of a ramp that limits.
+func allowedShare(ramp *presolve.Ramp) float64 {
+	if ramp.Kind == presolve.Hard {
+		return 0
+	}
+	const mostOfARamp = 1e-4
+	return 1 - min(EdgeTolerance*max(1, math.Abs(ramp.Slope*ramp.Knee+1)), mostOfARamp)
+}
+
+// weigh sets the margin: whatever the fluence, the shares weighted by t add up to that much more
+// than the supports allow.
+func (f *refutation) weigh(m *presolve.Model) bool {
+	excess, size := 0.0, 0.0
+	add := func(term float64) { excess, size = excess+term, size+math.Abs(term) }
+	for _, g := range f.aty {
+		add(m.MaxFluence * min(g, 0))
+	}
+	for r, t := range f.t {
+		add(-t * m.Ramps[r].Slope * m.Ramps[r].Knee)
+		add(-t * allowedShare(&m.Ramps[r]))
+	}
+	f.margin = excess - 100*rounding*size
+	return f.margin > 0
+}
+
+// Refuted reports whether the multipliers last examined prove that no plan exists.
+func (j *Judge) Refuted() bool {
+	if !math.IsInf(j.Objective, 1) {
+		return false
+	}
+	f, limitsOnly, beyond := &j.refutation, true, 0.0
+	f.t, f.aty = append(f.t[:0], j.t...), append(f.aty[:0], j.ATY...)
+	for r := range j.model.Ramps {
+		if ramp := &j.model.Ramps[r]; ramp.Limits() {
+			beyond += f.t[r] * (ramp.Share(j.AX) - allowedShare(ramp))
+		} else {
+			f.t[r], limitsOnly = 0, false
+		}
+	}
+	if beyond <= 0 { // the fluence last examined is itself a counterexample
+		return false
+	}
+	if !limitsOnly {
+		j.multiplyBack(f)
+	}
+	return f.weigh(j.model)
+}
+
+func (j *Judge) multiplyBack(f *refutation) {
+	j.products(j.x, f.t, make([]float64, len(j.AX)), f.aty)
+}
+
+// Conflict narrows the last refutation to as few structures as still carry one, with no more help
+// from a loose bound. It also returns the smallest share of the multipliers that any of them holds.
+func (j *Judge) Conflict() (structures []int, weakest float64) {
+	f := refutation{t: slices.Clone(j.refutation.t), aty: make([]float64, len(j.ATY))}
+	own := func(t []float64, structure int) []float64 {
+		from, to := j.model.RampsOf(structure)
+		return t[from:to]
+	}
+	var candidates []int
+	for b := range j.model.Problem.Structures {
+		if floats.Sum(own(f.t, b)) > 0 {
+			candidates = append(candidates, b)
+		}
+	}
+	slices.SortFunc(candidates, func(a, b int) int { return cmp.Compare(floats.Sum(own(f.t, a)), floats.Sum(own(f.t, b))) })
+	for _, b := range candidates {
+		clear(own(f.t, b))
+		j.multiplyBack(&f)
+		if loss, _ := j.confinement(func(k int) float64 { return f.aty[k] }, true); !f.weigh(j.model) || loss >= f.margin {
+			copy(own(f.t, b), own(j.refutation.t, b))
+			structures = append(structures, b)
+		}
+	}
+	weakest = floats.Sum(own(f.t, structures[0])) / floats.Sum(f.t)
+	slices.Sort(structures)
+	return structures, weakest
+}
