@@ -42,14 +42,17 @@ func Solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	result, err := solve(ctx, p, o)
-	if err == nil && result.Status == solution.Infeasible && !o.NoWidening {
-		widen(ctx, p, o, result)
+	r, err := solve(ctx, p, o)
+	if err != nil {
+		return nil, err
 	}
-	return result, err
+	if r.result.Status == solution.Infeasible && !o.NoWidening {
+		r.widen(ctx)
+	}
+	return r.result, nil
 }
 
-func solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result, error) {
+func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
 	o = o.withDefaults()
 	config := o.kernels()
 	r := &run{options: o, began: time.Now(), meter: meter.Start(ctx), result: &solution.Result{
@@ -66,22 +69,23 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result
 	if err != nil {
 		return nil, err
 	}
-	return r.finish(verdict), nil
+	r.finish(verdict)
+	return r, nil
 }
 
 func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
-	switch {
-	case r.model.Conflict != nil:
-		return solution.Verdict{Status: solution.Infeasible, Conflict: r.model.Conflict}, nil
-	case r.judge.Proven(r.options.Tolerance):
+	if r.model.Conflict == nil && r.judge.Proven(r.options.Tolerance) {
 		return solution.Verdict{Status: solution.Optimal}, nil
 	}
 	level, guess := r.judge.TryUniform(), r.model.Problem.Guess
 	if guess != nil {
 		r.judge.TryGuess(guess)
-		if r.judge.Proven(r.options.Tolerance) {
-			return solution.Verdict{Status: solution.Optimal}, nil
-		}
+	}
+	switch {
+	case r.model.Conflict != nil:
+		return solution.Verdict{Status: solution.Infeasible, Conflict: r.model.Conflict}, nil
+	case guess != nil && r.judge.Proven(r.options.Tolerance):
+		return solution.Verdict{Status: solution.Optimal}, nil
 	}
 	err := r.openSystem(ctx)
 	if r.backend != nil {
@@ -138,14 +142,14 @@ func (r *run) report(it solution.Iteration) {
 	r.options.Progress(it)
 }
 
-func (r *run) finish(v solution.Verdict) *solution.Result {
+func (r *run) finish(v solution.Verdict) {
 	result := r.result
 	result.Status, result.Reason, result.Iterations, result.Conflict = v.Status, v.Reason, v.Iterations, v.Conflict
 	result.LeftOut, result.StartDoses, result.Thesis, result.Work = r.model.LeftOut, r.judge.FirstDoses, v.Thesis, r.meter.Read()
 	result.MaxFluence = r.model.MaxFluence
 	if v.Status == solution.Infeasible {
 		result.Objective, result.LowerBound, result.Gap = math.Inf(1), math.Inf(1), math.NaN()
-		return result
+		return
 	}
 	if excess := r.judge.HardExcess; excess > 0 && !math.IsInf(r.judge.Objective, 1) {
 		result.HardExcess = excess
@@ -155,5 +159,4 @@ func (r *run) finish(v solution.Verdict) *solution.Result {
 	result.Pressure = r.judge.Pressure()
 	result.Fluence = r.model.Expand(r.judge.Best)
 	result.Objective, result.LowerBound, result.Gap = r.judge.Objective, r.judge.LowerBound, r.judge.Gap()
-	return result
 }

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,96 +13,182 @@ import (
 	"fuzzyrt/internal/solver/solution"
 )
 
+// inset is the share of an edge by which the search stays inside it, so that an edge which its
+// inexact optimum only touches need not move.
+const inset = 3e-4
+
 // edge is one finite end of a structure's support.
 type edge struct {
-	structure *problem.Structure
-	limit     fuzzy.Number // the edge as a hard limit
-	outward   float64      // −1 for a lower edge
+	structure int
+	outward   float64 // −1 for a lower edge
 	dose      float64
+	rows      []int32 // of its structure's matrix, rising, but for those that are left out
 }
 
-func edgesOf(p *problem.Problem) []edge {
-	var edges []edge
-	for i := range p.Structures {
-		s := &p.Structures[i]
-		if s.Weight > 0 && !math.IsInf(s.Goal.A, 0) {
-			edges = append(edges, edge{s, fuzzy.AtLeast(s.Goal.A, s.Goal.A), -1, s.Goal.A})
-		}
-		if s.Weight > 0 && !math.IsInf(s.Goal.D, 0) {
-			edges = append(edges, edge{s, fuzzy.AtMost(s.Goal.D, s.Goal.D), 1, s.Goal.D})
+// widening searches for the fewest Gy in all by which the edges must move.
+type widening struct {
+	problem *problem.Problem
+	bound   float64
+	edges   []edge
+	blocks  []*sparse.Matrix
+	blockOf []int
+	sizes   [][]int32 // per block and row, the entries
+}
+
+func newWidening(p *problem.Problem, bound float64) *widening {
+	w := &widening{problem: p, bound: bound}
+	w.blocks, w.blockOf = p.Blocks()
+	for _, block := range w.blocks {
+		w.sizes = append(w.sizes, block.RowSizes())
+	}
+	for i, s := range p.Structures {
+		rows := w.countedRows(i)
+		for _, e := range []edge{{outward: -1, dose: s.Goal.A}, {outward: 1, dose: s.Goal.D}} {
+			if s.Weight > 0 && !math.IsInf(e.dose, 0) && len(rows) > 0 {
+				e.structure, e.rows = i, rows
+				w.edges = append(w.edges, e)
+			}
 		}
 	}
-	return edges
+	return w
 }
 
-// wideningSize returns the voxels and the entries of wideningProgramme's problem.
-func wideningSize(p *problem.Problem) (voxels, entries int) {
-	for _, e := range edgesOf(p) {
-		voxels += e.structure.Matrix.Rows
-		entries += e.structure.Matrix.NonZeros()
+func (w *widening) countedRows(structure int) (rows []int32) {
+	s, sizes := &w.problem.Structures[structure], w.sizes[w.blockOf[structure]]
+	for voxel := range s.Voxels() {
+		i, fixed := s.Row(voxel), 0.0
+		if s.Offset != nil {
+			fixed = s.Offset[i]
+		}
+		if sizes[i] > 0 || !s.Goal.LeavesOut(fixed) {
+			rows = append(rows, int32(i))
+		}
 	}
-	return voxels, entries
+	return rows
 }
 
-// wideningProgramme states the linear programme that moves the edges of the supports by the fewest Gy in
-// all. Its variables are the beamlets, and then one for each edge.
-func wideningProgramme(p *problem.Problem) *problem.Problem {
-	edges := edgesOf(p)
-	lp := &problem.Problem{Beamlets: p.Beamlets + len(edges), MaxFluence: p.MaxFluence}
-	unit, costs := gyPerUnit(p, edges), make([]float64, lp.Beamlets)
-	for k, e := range edges {
-		costs[p.Beamlets+k] = unit
-		lp.Structures = append(lp.Structures, problem.Structure{
-			Matrix: withColumn(e.structure.Matrix, len(edges), k, -e.outward*unit), Offset: e.structure.Offset, Rows: e.structure.Rows, Goal: e.limit, Weight: 1,
-		})
+// ranges returns each structure's lowest and highest dose under a fluence.
+func (w *widening) ranges(fluence []float64) (low, high []float64) {
+	doses := make([][]float64, len(w.blocks))
+	for i, s := range w.problem.Structures {
+		b := w.blockOf[i]
+		if doses[b] == nil {
+			doses[b] = s.Matrix.Affine(fluence, s.Offset)
+		}
+		low, high = append(low, math.Inf(1)), append(high, math.Inf(-1))
+		for _, row := range w.countedRows(i) {
+			low[i], high[i] = min(low[i], doses[b][row]), max(high[i], doses[b][row])
+		}
+	}
+	return low, high
+}
+
+// size is that of the programme.
+func (w *widening) size() Size {
+	size := Size{Beamlets: w.problem.Beamlets + len(w.edges)}
+	for _, e := range w.edges {
+		for _, i := range e.rows {
+			size.Voxels, size.Entries = size.Voxels+1, size.Entries+int(w.sizes[w.blockOf[e.structure]][i])+1
+		}
+	}
+	return size
+}
+
+// programme states the linear programme, with a guess that is made from a fluence. Its variables are
+// the beamlets, and then how far each edge moves.
+func (w *widening) programme(fluence []float64) *problem.Problem {
+	beamlets := w.problem.Beamlets
+	lp := &problem.Problem{Beamlets: beamlets + len(w.edges), MaxFluence: w.bound, Guess: slices.Clone(fluence)}
+	lp.Structures = make([]problem.Structure, len(w.edges))
+	for b := range w.blocks {
+		w.copyRows(b, lp.Structures)
+	}
+	low, high := w.ranges(fluence)
+	unit, costs := w.gyPerUnit(lp.Structures), make([]float64, lp.Beamlets)
+	for k, e := range w.edges {
+		s, limit := &lp.Structures[k], e.dose-e.outward*inset*math.Abs(e.dose)
+		if s.Goal, s.Weight = fuzzy.AtMost(limit, limit), 1; e.outward < 0 {
+			s.Goal = fuzzy.AtLeast(limit, limit)
+		}
+		costs[beamlets+k] = unit
+		lp.Guess = append(lp.Guess, max(0, e.outward*(low[e.structure]-limit), e.outward*(high[e.structure]-limit))/unit)
+	}
+	copies, _ := lp.Blocks()
+	for _, m := range copies {
+		for k, s := range lp.Structures {
+			if s.Matrix == m {
+				m.RowIndex, m.Values = append(m.RowIndex, s.Rows...), append(m.Values, slices.Repeat([]float64{-w.edges[k].outward * unit}, len(s.Rows))...)
+			}
+			m.Cols, m.ColStart = m.Cols+1, append(m.ColStart, len(m.Values))
+		}
 	}
 	lp.Structures = append(lp.Structures, problem.Structure{Matrix: sparse.FromRows([][]float64{costs}), Goal: fuzzy.Any(), MeanWeight: 1})
 	return lp
 }
 
-// gyPerUnit scales the edges' variables like the beamlets, whose bound they share. That bound
-// must allow the widening that admits the plan with no fluence.
-func gyPerUnit(p *problem.Problem, edges []edge) float64 {
-	farthest, total, rows := 1.0, 0.0, 0
-	for _, e := range edges {
-		farthest = max(farthest, math.Abs(e.dose)+floats.Norm(e.structure.Offset, math.Inf(1)))
-		total += floats.Norm(e.structure.Matrix.Values, 1)
-		rows += e.structure.Matrix.Rows
+// copyRows gives the structures of a block's edges one matrix, with a row for each voxel of each edge.
+func (w *widening) copyRows(block int, structures []problem.Structure) {
+	source, edgesOn := w.blocks[block], make([][]int, w.blocks[block].Rows)
+	for k, e := range w.edges {
+		for _, i := range e.rows {
+			if w.blockOf[e.structure] == block {
+				edgesOn[i] = append(edgesOn[i], k)
+			}
+		}
 	}
-	return max(2*farthest/p.MaxFluence, total/float64(rows)/10)
+	sourceOffset := w.problem.Structures[slices.Index(w.blockOf, block)].Offset
+	m, first, entries := sparse.Zero(0, source.Cols), make([]int32, source.Rows+1), 0
+	var offset []float64
+	for i, edges := range edgesOn {
+		for _, k := range edges {
+			structures[k].Rows = append(structures[k].Rows, int32(m.Rows))
+			m.Rows, entries = m.Rows+1, entries+int(w.sizes[block][i])+1
+			if sourceOffset != nil {
+				offset = append(offset, sourceOffset[i])
+			}
+		}
+		first[i+1] = int32(m.Rows)
+	}
+	m.RowIndex, m.Values = make([]int32, 0, entries), make([]float64, 0, entries)
+	for j := range m.Cols {
+		rows, values := source.Column(j)
+		for n, i := range rows {
+			for row := first[i]; row < first[i+1]; row++ {
+				m.RowIndex, m.Values = append(m.RowIndex, row), append(m.Values, values[n])
+			}
+		}
+		m.ColStart[j+1] = len(m.Values)
+	}
+	for k, e := range w.edges {
+		if w.blockOf[e.structure] == block {
+			structures[k].Matrix, structures[k].Offset = m, offset
+		}
+	}
 }
 
-// withColumn appends columns to a copy of a matrix, all zero except one that is constant.
-func withColumn(a *sparse.Matrix, columns, filled int, value float64) *sparse.Matrix {
-	entries := a.NonZeros()
-	wider := &sparse.Matrix{
-		Rows: a.Rows, Cols: a.Cols + columns, ColStart: slices.Clone(a.ColStart),
-		RowIndex: append(make([]int32, 0, entries+a.Rows), a.RowIndex[:entries]...),
-		Values:   append(make([]float64, 0, entries+a.Rows), a.Values[:entries]...),
+// gyPerUnit scales the edges' variables like the beamlets, whose bound they share. That bound
+// must allow the widening that admits the plan with no fluence.
+func (w *widening) gyPerUnit(structures []problem.Structure) float64 {
+	farthest, total, rows := 0.0, 0.0, 0
+	for k, s := range structures {
+		farthest = max(farthest, math.Abs(w.edges[k].dose)+floats.Norm(s.Offset, math.Inf(1)))
 	}
-	for k := range columns {
-		for i := 0; k == filled && i < a.Rows; i++ {
-			wider.RowIndex, wider.Values = append(wider.RowIndex, int32(i)), append(wider.Values, value)
-		}
-		wider.ColStart = append(wider.ColStart, len(wider.Values))
+	copies, _ := (&problem.Problem{Structures: structures}).Blocks()
+	for _, m := range copies {
+		total, rows = total+floats.Norm(m.Values, 1), rows+m.Rows
 	}
-	return wider
+	return max(2*cmp.Or(farthest, 1)/w.bound, total/float64(rows)/10)
 }
 
 // admitting returns the goals that must be widened for a fluence to be inside every support.
-func admitting(p *problem.Problem, fluence []float64) []solution.Widened {
+func (w *widening) admitting(fluence []float64) []solution.Widened {
+	lows, highs := w.ranges(fluence)
 	var widened []solution.Widened
-	for i, s := range p.Structures {
+	for i, s := range w.problem.Structures {
 		if s.Weight == 0 {
 			continue
 		}
-		low, high, reached := math.Inf(1), math.Inf(-1), s.Matrix.Reached()
-		doses := s.Matrix.Affine(fluence, s.Offset)
-		for voxel := range s.Voxels() {
-			if dose := doses[s.Row(voxel)]; reached[s.Row(voxel)] || !s.Goal.LeavesOut(dose) {
-				low, high = min(low, dose), max(high, dose)
-			}
-		}
+		low, high := lows[i], highs[i]
 		goal := s.Goal
 		if low < goal.B && low <= goal.A {
 			goal.A = -beyond(-low, -goal.A)

@@ -68,7 +68,7 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 		if judge.Proven(options.Tolerance) {
 			return solution.Verdict{Status: solution.Optimal, Iterations: iteration}, nil
 		}
-		if m.settle() {
+		if m.settle(step) {
 			return m.stop(iteration, ""), nil
 		}
 		if iteration >= options.MaxIterations {

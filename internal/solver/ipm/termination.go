@@ -12,6 +12,8 @@ const (
 	bystanderShare = 0.1
 	// ...which this many more iterations get the chance to show.
 	narrowingIterations = 6
+	// A step below shortStep may be the sign of a conflict.
+	shortStep = 0.2
 	// spoiltGrowth of the error in stationarity shows that rounding has spoilt a step.
 	spoiltGrowth = 10
 )
@@ -95,12 +97,12 @@ type conflict struct {
 }
 
 // settle looks for a refutation in the multipliers, and reports whether the search is over.
-func (m *method) settle() bool {
+func (m *method) settle(last lengths) bool {
 	c := &m.conflict
 	if c.structures != nil {
 		c.age++
 	}
-	if m.judge.Refuted() {
+	if m.refutedAhead(last) || m.judge.Refuted() {
 		if c.structures == nil && m.judge.FreeConflict() {
 			m.followBound()
 			return false
@@ -114,6 +116,18 @@ func (m *method) settle() bool {
 		}
 	}
 	return c.age >= narrowingIterations
+}
+
+// refutedAhead looks for a refutation where the last direction was heading. A conflict shortens the
+// steps, so the multipliers would take many to get there.
+func (m *method) refutedAhead(last lengths) bool {
+	if last.dual == 0 || min(last.primal, last.dual) > shortStep {
+		return false
+	}
+	for r, dt := range m.direction.t {
+		m.trial.t[r] = max(dt, 0)
+	}
+	return m.judge.RefutedBy(m.trial.t)
 }
 
 // followBound lets the iteration go on from where it is, under a bound that has been raised.

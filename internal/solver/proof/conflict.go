@@ -46,23 +46,29 @@ func (f *refutation) weigh(m *presolve.Model) bool {
 }
 
 // Refuted reports whether the multipliers last examined prove that no plan exists.
-func (j *Judge) Refuted() bool {
+func (j *Judge) Refuted() bool { return j.refute(j.t, true) }
+
+// RefutedBy is Refuted for other multipliers t ≥ 0.
+func (j *Judge) RefutedBy(t []float64) bool { return j.refute(t, false) }
+
+// refute is told whether ATY is known to be the multipliers' product.
+func (j *Judge) refute(t []float64, known bool) bool {
 	if !math.IsInf(j.Objective, 1) {
 		return false
 	}
-	f, limitsOnly, beyond := &j.refutation, true, 0.0
-	f.t, f.aty = append(f.t[:0], j.t...), append(f.aty[:0], j.ATY...)
+	f, beyond := &j.refutation, 0.0
+	f.t, f.aty = append(f.t[:0], t...), append(f.aty[:0], j.ATY...)
 	for r := range j.model.Ramps {
 		if ramp := &j.model.Ramps[r]; ramp.Limits() {
 			beyond += f.t[r] * (ramp.Share(j.AX) - allowedShare(ramp))
 		} else {
-			f.t[r], limitsOnly = 0, false
+			f.t[r], known = 0, false
 		}
 	}
 	if beyond <= 0 { // the fluence last examined is itself a counterexample
 		return false
 	}
-	if !limitsOnly {
+	if !known {
 		j.multiplyBack(f)
 	}
 	return f.weigh(j.model)
