@@ -35,8 +35,8 @@ def peer_list(text: str) -> list[str]:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     add = parser.add_argument
-    add("case", type=Path, help="a MAT file in the layout of TROTS")
-    add("--protocol", default="head-and-neck", help="a built-in name or a TOML file")
+    add("case", type=Path, help="a TROTS file, or a matRad workspace in version 7")
+    add("--protocol", default="head-and-neck", help="draft, a built-in name or a TOML file")
     add("--peers", type=peer_list, default=",".join(PEERS), help="which to run; none only writes the report again")
     add("--cap", type=positive, default=900, help="the most seconds for each peer")
     add("--until", type=float, default=min(ACCURACIES), help="the gap at which L-BFGS-B and Ipopt stop")

@@ -21,7 +21,7 @@ TROTS_MAX_FLUENCE = 1000.0
 
 @dataclass
 class Problem:
-    """Minimise the sum of weight·φ(share) over the ramps, for 0 ≤ x ≤ bound."""
+    """Minimise the ramps' weighted costs, φ(share) or share², for 0 ≤ x ≤ bound."""
 
     matrix: sp.csr_matrix
     bound: float
@@ -30,6 +30,7 @@ class Problem:
     slope: Vector
     knee: Vector  # less the voxel's dose at no fluence
     weight: Vector
+    endless: NDArray[np.bool_]  # it has no outer corner: its share is in Gy, and costs its square
 
     def shares(self, dose: Vector) -> Vector:
         """How much of each ramp the dose A x uses; negative on the plateau's side."""
@@ -40,7 +41,8 @@ class Problem:
 
     def surprise(self, dose: Vector) -> float:
         used = np.maximum(self.shares(dose), 0)
-        return float(self.weight @ phi(used)) if used.max() < 1 else np.inf
+        ending = np.where(self.endless, 0, used)
+        return float(self.weight @ np.where(self.endless, used ** 2, phi(ending))) if ending.max() < 1 else np.inf
 
 
 def phi(e: Vector) -> Vector:
@@ -56,7 +58,7 @@ def phi_curvature(e: Vector) -> Vector:
 
 
 def load(case: Path, protocol: Path) -> Problem:
-    """Read a file in the layout of TROTS, and a protocol as fuzzyrt's result.json spells it."""
+    """Read a TROTS file or a matRad workspace, and a protocol as fuzzyrt's result.json spells it."""
     goals = tomllib.loads(protocol.read_text(encoding="utf-8"))
     if goals.get("smoothing") or any(goal.get("mean_weight") for goal in goals["structure"]):
         sys.exit(f"{protocol}: the peers know neither smoothing nor mean_weight; remove them")
@@ -81,17 +83,22 @@ def load(case: Path, protocol: Path) -> Problem:
                 sys.exit(f"{protocol}: {goal['name']} has a hard limit, which the peers lack; give its ramp a width")
             ones = np.ones(len(rows))
             own = np.broadcast_to(offset, voxels)[rows]
-            ramps.append((first_row + rows, ones / (edge - knee), knee - own, weight * ones))
+            width = np.sign(edge) if np.isinf(edge) else edge - knee
+            ramps.append((first_row + rows, ones / width, knee - own, weight * ones, np.isinf(edge * ones)))
         matrices.append(matrix)
         first_row += voxels
     bound = float(goals.get("max_fluence", TROTS_MAX_FLUENCE))
-    row, slope, knees, weights = (np.concatenate(part) for part in zip(*ramps))
-    return Problem(sp.vstack(matrices, format="csr"), bound, row, slope, knees, weights)
+    row, slope, knees, weights, endless = (np.concatenate(part) for part in zip(*ramps))
+    return Problem(sp.vstack(matrices, format="csr"), bound, row, slope, knees, weights, endless)
 
 
 def readers_of(case: Path) -> dict[str, Reader]:
     """What reads each structure's matrix and offset, by its folded name."""
-    return {fold(name): read for name, read in (hdf5_doses if h5py.is_hdf5(case) else v7_doses)(case)}
+    if h5py.is_hdf5(case):
+        doses = hdf5_doses(case)
+    else:
+        doses = (workspace_doses if any(name == "dij" for name, _, _ in scipy.io.whosmat(case)) else v7_doses)(case)
+    return {fold(name): read for name, read in doses}
 
 
 def fold(name: str) -> str:
@@ -118,6 +125,8 @@ def as_dose(matrix: Any, offset: Any, beamlets: int) -> tuple[sp.csr_matrix, Vec
 
 def hdf5_doses(case: Path) -> Iterator[tuple[str, Reader]]:
     file = h5py.File(case)  # open for as long as a reader refers to it
+    if "dij" in file:
+        sys.exit(f"{case}: the peers read a matRad workspace only in version 7; save it with -v7")
     table, beamlets = file["data/matrix"], int(file["data/misc/real"][()].item())
 
     def field(name: str, index: int) -> Any:
@@ -142,3 +151,23 @@ def v7_doses(case: Path) -> Iterator[tuple[str, Reader]]:
     beamlets = int(data.misc.item().real.item())
     for entry in data.matrix.flat:
         yield "".join(entry.Name.flat), partial(as_dose, entry.A, entry.b, beamlets)
+
+
+def workspace_doses(case: Path) -> Iterator[tuple[str, Reader]]:
+    """Physical dose over the whole course. A voxel goes to the first in priority of those that have objectives."""
+    saved = scipy.io.loadmat(case, variable_names=["dij", "cst", "pln"], struct_as_record=False)
+    dij, fractions = saved["dij"].item(), saved["pln"].item().numOfFractions.item()
+    if not all(np.array_equal(getattr(dij.ctGrid.item(), axis), getattr(dij.doseGrid.item(), axis)) for axis in "xyz"):
+        sys.exit(f"{case}: the peers need the dose grid to be the CT's")
+    matrix = dij.physicalDose.flat[0].tocsr()
+    structures = [(row[1].item(), row[3].flat[0].ravel().astype(int) - 1, row[4].item().Priority.item(), row[5].size)
+                  for row in saved["cst"]]
+
+    def read(voxels: NDArray[np.intp]) -> tuple[sp.csr_matrix, Vector]:
+        return as_dose(matrix[voxels] * fractions, [], matrix.shape[1])
+
+    for name, own, priority, _ in structures:
+        for _, others, other_priority, objectives in structures:
+            if objectives and other_priority < priority:
+                own = np.setdiff1d(own, others)
+        yield name, partial(read, own)

@@ -18,12 +18,14 @@ class Smooth:
     def value(self, x: Vector) -> float:
         p, dose = self.problem, self.products.mul(x)
         used = np.maximum(p.shares(dose), 0)
-        e = np.minimum(used, JOIN)
-        beyond, slope = used - e, phi_slope(e)
+        ending = np.where(p.endless, 0, used)
+        e = np.minimum(ending, JOIN)
+        beyond, slope = ending - e, phi_slope(e)
         terms = phi(e)
         if continued := beyond.any():
             rise = beyond * phi_curvature(np.array([JOIN]))
             terms, slope = terms + beyond * (slope + rise / 2), slope + rise
+        terms, slope = np.where(p.endless, used ** 2, terms), np.where(p.endless, 2 * used, slope)
         self.slopes, total = p.weight * p.slope * slope, float(p.weight @ terms)
         self.recorder.offer(x, p.surprise(dose) if continued else total)
         return total

@@ -122,6 +122,8 @@ def main() -> None:
     openblas.restart_with(arguments.threads)
     announce(f"SciPy {scipy.__version__}")
     problem = load(arguments.case, arguments.protocol)
+    if problem.endless.any():
+        parser.error("the textbook method knows only ramps with an outer corner; use lbfgsb or ipopt")
     method, recorder, bound = Method(problem, Products(problem.matrix, arguments.threads)), Recorder(arguments), 0.0
     for iteration in itertools.count(1):
         began = recorder.seconds()
