@@ -51,6 +51,7 @@ type method struct {
 
 	watch    watch
 	conflict conflict
+	restarts int
 }
 
 // Run iterates until there is a verdict. The plan and the bound are then the judge's.
@@ -74,6 +75,7 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 		if iteration >= options.MaxIterations {
 			return m.stop(iteration, solution.IterationLimit), nil
 		}
+		m.restartIfJammed(step)
 		err := m.checkProgress(step)
 		if err == nil {
 			step, err = m.step(ctx)

@@ -16,6 +16,8 @@ const (
 	shortStep = 0.2
 	// spoiltGrowth of the error in stationarity shows that rounding has spoilt a step.
 	spoiltGrowth = 10
+	// After jammedIterations steps below jammedStep the method starts anew, up to mostRestarts times.
+	jammedStep, jammedIterations, mostRestarts = 0.01, 5, 2
 )
 
 var errStalled = errors.New("no progress")
@@ -25,6 +27,7 @@ type watch struct {
 	gap, primal, bound float64 // the best so far
 	product, dual      float64 // the last μ and error in stationarity
 	idle               int     // iterations since there was progress
+	jammed             int     // iterations in a row that have hardly moved
 	strict             bool    // the last direction was held to a small error in stationarity
 	pinched            bool    // some limits seem to leave no room, which makes the systems very ill conditioned
 	care               float64 // shrinks the error allowed in a direction
@@ -70,6 +73,22 @@ func (m *method) checkProgress(last lengths) error {
 		return errStalled
 	}
 	return err
+}
+
+// restartIfJammed starts anew from the best plan when a point has come too near its bounds to move.
+func (m *method) restartIfJammed(last lengths) {
+	w := &m.watch
+	if w.jammed++; max(last.primal, last.dual) > jammedStep || math.IsInf(m.judge.Objective, 1) {
+		w.jammed = 0
+	}
+	if w.jammed < jammedIterations || m.restarts == mostRestarts {
+		return
+	}
+	m.restarts++
+	m.options.Guess, m.watch = m.model.Expand(m.judge.Best), newWatch()
+	m.start()
+	m.judge.Examine(m.point.x, m.point.t)
+	m.linearise()
 }
 
 // retractSpoiltStep goes back to the point before a strict step whose error in stationarity grew
