@@ -54,7 +54,7 @@ GOOS='' GOARCH='' go build -trimpath -o "$scratch/host" ./cmd/fuzzyrt
 for pair in bash:fuzzyrt.bash zsh:_fuzzyrt fish:fuzzyrt.fish powershell:fuzzyrt.ps1; do
   "$scratch/host" completion "${pair%:*}" >"$common/completions/${pair#*:}"
 done
-cp -R LICENSE README.md docs examples "$common"
+cp -R LICENSE README.md docs examples matlab python "$common"
 
 for target in "${targets[@]}"; do
   name=fuzzyrt-$version-${target/\//-}

@@ -53,10 +53,10 @@ func (p *planner) lowerLevel(d demand, e effort, comeNear bool) bool {
 		floor, reached := knee+squares/sum, worst(trial)
 		gain := max(from-reached, 0)
 		strength = max(strength, fullStrength)
-		if spent++; p.price > yielding*price && gain < reached/2 { // the quality objective is only beginning to give way
-			spent, strength = spent-1, min(10*strength, 100*fullStrength)
+		if p.price > yielding*price { // the quality objective is still giving way, so the floor means nothing
 			continue
 		}
+		spent++
 		switch blocked := p.cost(pushes, trial) > p.price; {
 		case !blocked: // only the quality objective held it back
 			if knee = min(knee, reached-max(2*gain, 2*fine)); gain < 2*fine {
