@@ -58,7 +58,7 @@ func shareOfCentre(ctx context.Context, m *matrix, s, centre *dataset.Structure)
 		}
 		atCentre := point.Matrix.Affine(fluence, nil)
 		doses := dose.Matrix.Affine(fluence, nil)
-		for i, value := range limit.Affine(append(fluence, slices.Repeat(atCentre, limit.Cols-m.beamlets)...), nil) {
+		for i, value := range limit.Affine(slices.Concat(fluence, slices.Repeat(atCentre, limit.Cols-m.beamlets)), nil) {
 			shares = append(shares, (doses[i]-value)/atCentre[0])
 		}
 	}
