@@ -47,6 +47,9 @@ func (e *entry) addCriteria(p dataset.Prescription) {
 		}
 	case !exact:
 		e.boundEUD(p, r)
+	case r.Kind == dvh.Min && e.WholeVoxels() == 1: // a point, which needs no headroom for its coldest part
+		r.Kind = dvh.Mean
+		e.add(r, p)
 	case r.Kind != dvh.Volume:
 		e.add(r, p)
 	case !(p.Volume == 0 || isPlausible(p.Volume) && p.Volume <= 100) || p.Dose == 0 && !r.AtLeast && p.Constraint:

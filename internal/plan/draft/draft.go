@@ -74,7 +74,6 @@ func New(c *dataset.Case, noDoses ...int) *Draft {
 	}
 	d.coverBareTargets()
 	d.capTargets()
-	d.guardTargets()
 	d.rank()
 	for i := range d.entries {
 		d.keepToOwnVoxels(i)

@@ -32,29 +32,6 @@ func (d *Draft) coverBareTargets() {
 	}
 }
 
-// guardTargets keeps a weighted target from paying any price for a wish, as it otherwise would,
-// since wishes are served before goals.
-func (d *Draft) guardTargets() {
-	if !slices.ContainsFunc(d.entries, func(e entry) bool {
-		return slices.ContainsFunc(e.criteria, func(c criterion) bool { return c.Aim != nil && !c.AtLeast })
-	}) {
-		return
-	}
-	for i := range d.entries {
-		e := &d.entries[i]
-		var wanted dataset.Prescription
-		for _, p := range e.Prescriptions {
-			if (p.Kind == dataset.Prescribed || p.Kind == dataset.Minimum) && isPlausible(p.Penalty) && isPlausible(p.Dose) && p.Dose > wanted.Dose {
-				wanted = p
-			}
-		}
-		if e.Target && e.goals != nil && !e.hasCoverage() && wanted.Dose > 0 {
-			e.add(doseAt(95, true, tidy(coverage*wanted.Dose)), wanted)
-			e.commentf("The wish for its D95 is not the file's. It keeps the dose-volume objectives from taking its coverage.")
-		}
-	}
-}
-
 // capTargets puts a cost on a high dose in a target that has only criteria for its coverage. The
 // file's weighted objectives replace or outweigh the automatic one, so nothing else would keep it even.
 func (d *Draft) capTargets() {
