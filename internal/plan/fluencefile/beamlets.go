@@ -1,9 +1,7 @@
 package fluencefile
 
 import (
-	"bytes"
 	"encoding/csv"
-	"errors"
 	"io"
 	"math"
 	"path/filepath"
@@ -82,48 +80,33 @@ type listed struct {
 	gantry, couch, weight float64
 }
 
-func isList(text []byte) bool {
-	line, _, _ := bytes.Cut(bytes.ToLower(bytes.TrimSpace(text)), []byte("\n"))
-	return bytes.Contains(line, []byte("gantry")) && bytes.Contains(line, []byte("beamlet"))
-}
-
-func parseList(path string, text []byte) (rows []listed, err error) {
-	const remedy = "give the plan's " + TextFile + " instead, or solve again"
-	text = bytes.TrimSpace(text)
-	reader := csv.NewReader(bytes.NewReader(text))
-	if at := bytes.IndexAny(text, ",;\t"); at >= 0 {
-		reader.Comma = rune(text[at])
-	}
-	heading, err := reader.Read()
-	if err != nil || !slices.Equal(heading[:min(len(heading), len(beamletsHeading))], beamletsHeading) {
-		return nil, fault.Inputf("%s does not start with the columns %q; %s", path, beamletsHeading, remedy)
-	}
-	for {
-		fields, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return rows, nil
-		} else if err != nil {
-			return nil, fault.Inputf("%s: %w; %s", path, err, remedy)
+// parseList gives nil for text that does not start with the headings of a list.
+func parseList(path, text string) (rows []listed, err error) {
+	var order []int
+	for row := range textfile.Rows(text) {
+		if order == nil {
+			if order = row.Find("beam", "beamlet", "gantry", "couch", "weight"); order == nil {
+				break
+			}
+			continue
 		}
-		var row listed
-		var errs [5]error
-		row.beam, errs[0] = strconv.Atoi(fields[0])
-		row.gantry, errs[1] = parseAngle(fields[1])
-		row.couch, errs[2] = parseAngle(fields[2])
-		row.beamlet, errs[3] = strconv.Atoi(fields[3])
-		row.weight, errs[4] = strconv.ParseFloat(fields[8], 64)
-		if line, _ := reader.FieldPos(0); errors.Join(errs[:]...) != nil || row.beam < 1 {
-			return nil, fault.Inputf("%s, line %d: the beam, an angle, the beamlet or the weight is no number; %s", path, line, remedy)
+		var numbers [5]float64
+		for k, at := range order {
+			field := ""
+			if at < len(row.Fields) {
+				field = row.Fields[at]
+			}
+			numbers[k], err = strconv.ParseFloat(field, 64)
+			switch isCount, isAngle := k < 2, k == 2 || k == 3; {
+			case isAngle && field == "":
+				numbers[k] = math.NaN()
+			case err != nil, isCount && (numbers[k] < 1 || numbers[k] != float64(int32(numbers[k]))):
+				return nil, fault.Inputf("%s, line %d: %.30q is no number for its column; mend it, or give the plan's %s instead", path, row.Line, field, TextFile)
+			}
 		}
-		rows = append(rows, row)
+		rows = append(rows, listed{int(numbers[0]), int(numbers[1]), numbers[2], numbers[3], numbers[4]})
 	}
-}
-
-func parseAngle(field string) (float64, error) {
-	if field == "" {
-		return math.NaN(), nil
-	}
-	return strconv.ParseFloat(field, 64)
+	return rows, nil
 }
 
 // readList gives nil if the path is neither a list of beamlets, nor a folder with one.
@@ -134,10 +117,8 @@ func readList(path string) ([]listed, error) {
 	if !isRegular(path) {
 		return nil, nil
 	}
-	if text, err := textfile.ReadFile(path, maxListBytes); err == nil && isList(text) {
-		return parseList(path, text)
-	}
-	return nil, nil // reading it as weights says what is wrong
+	text, _ := textfile.ReadFile(path, maxListBytes) // reading it as weights says what is wrong
+	return parseList(path, string(text))
 }
 
 // BeamsOf gives the rising numbers of a plan's beams, or nil if it does not say.

@@ -72,6 +72,13 @@ func TestAPlanOfOtherBeamsIsRefused(t *testing.T) {
 	}
 }
 
+func TestAListAsASpreadsheetSavesIt(t *testing.T) {
+	rows, err := parseList("list", "sep=;\nWeight; Beamlet;Beam;Couch;Gantry\n\n2.5;1.0;2e0;0;90\n;;;;\n")
+	if err != nil || !slices.Equal(rows, []listed{{beam: 2, beamlet: 1, gantry: 90, weight: 2.5}}) {
+		t.Error(rows, err)
+	}
+}
+
 func TestAPlanOfOpenKBPIsNumbered(t *testing.T) {
 	if got, err := read(t, ",data\n0,1.5\n1,0.0\n2,200\n"); err != nil || !slices.Equal(got, weights) {
 		t.Error(got, err)
@@ -84,7 +91,7 @@ func TestAPlanOfOpenKBPIsNumbered(t *testing.T) {
 func FuzzBeamlets(f *testing.F) {
 	f.Add(strings.Join(beamletsHeading, ",") + "\n1,0,,1,0,0,0,1,2.5\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		rows, err := parseList("list", []byte(text))
+		rows, err := parseList("list", text)
 		if err == nil {
 			_, err = match("list", rows, twoBeams())
 		}

@@ -10,7 +10,7 @@ import (
 
 var savedTables = []string{
 	"row,column,angle\n1,2,3\n4,5,6\n", "1,2,3\n\n4.0,5,6", "\"Row\";\"Column\";\"Angle\"\n\"1\";2;3\n;;\n4;5;6\n", "angle\trow\tcolumn\n3\t1\t2\n6\t4\t5\n",
-	",row,column,angle\n0,1,2,3\n1,4,5,6\n", "# note\nrow, column, angle,\n1, 2, 3,\n4, 5, 6,\n",
+	"row,column,angle,note\n1,2,3,seen\n4,5,6\n", ",row,column,angle\n0,1,2,3\n1,4,5,6\n", "# note\nrow, column, angle,\n1, 2, 3,\n4, 5, 6,\n",
 }
 
 func TestTablesAsPeopleSaveThem(t *testing.T) {
