@@ -18,7 +18,7 @@ import (
 const (
 	aimedAt          = "PTV"
 	maxFieldBeamlets = 1 << 16
-	maxOutlinePoints = 1 << 17 // of one beam
+	maxOutlinePoints = 1 << 15 // of one beam
 )
 
 // beamID is a number in the published data, and a string from Varian's exporter.
@@ -141,7 +141,7 @@ func (p *Patient) readBeam(ctx context.Context, file beamFile) (b beam, err erro
 		if b.entries = a.Len / 3; len(a.dims) != 2 || a.dims[1] != 3 {
 			return fmt.Errorf("it has the shape %v, and not a row of voxel, beamlet and dose for each entry", a.dims)
 		}
-		return nil
+		return a.checkRoom()
 	})
 	if err != nil {
 		return b, err

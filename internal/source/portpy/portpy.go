@@ -100,6 +100,9 @@ func (p *Patient) readVoxels(ctx context.Context) error {
 		if len(a.dims) != 3 || a.Len == 0 || a.Len > maxGridVoxels {
 			return fmt.Errorf("it has the shape %v, and is no cube of at most %d voxels", a.dims, maxGridVoxels)
 		}
+		if err := a.checkRoom(); err != nil {
+			return err
+		}
 		space.Grid = dataset.Grid{Size: [3]int{a.dims[2], a.dims[1], a.dims[0]}, Axis: [3]int{0, 1, 2}, Origin: meta.Origin, Step: meta.Step}
 		space.RowOf, err = raw.Read[int32](ctx, a.Array)
 		return err

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/raw"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/source/dataset"
 )
@@ -59,6 +60,16 @@ func TestMarginsAreStepsToTheNeighbours(t *testing.T) {
 				t.Errorf("the margin differs on a grid of %v, shrinking: %v", size, shrink)
 			}
 		}
+	}
+}
+
+func TestASmallFileCannotClaimAVastArray(t *testing.T) {
+	vast := array{Array: raw.Array{Len: 1 << 28}, fileSize: 1 << 20}
+	if _, err := vast.readFinite(t.Context(), maxFieldBeamlets); err == nil || vast.checkRoom() == nil {
+		t.Error("it was accepted")
+	}
+	if vast.fileSize = 1 << 24; vast.checkRoom() != nil {
+		t.Error("a file that compresses by 64 was refused")
 	}
 }
 

@@ -186,7 +186,8 @@ func rootOf(source *os.File) (node, error) {
 // array is real numbers that have not been read yet.
 type array struct {
 	raw.Array
-	dims []int // the last runs fastest
+	dims     []int // the last runs fastest
+	fileSize int64
 }
 
 func (l location) open(ctx context.Context, use func(array) error) error {
@@ -209,11 +210,17 @@ func (n node) array(ctx context.Context) (array, error) {
 		return array{}, err
 	case d.Type.Class != hdf5.Real:
 		return array{}, errors.New("it holds no real numbers")
-	case 4*int64(d.Len()) > matfile.InflatedLimit(n.fileSize) && d.Type.Number.Size > 1:
-		return array{}, fmt.Errorf("its %d numbers are beyond the limit of %d times the size of the file", d.Len(), matfile.MaxExpansion)
 	}
 	numbers, err := d.Numbers(ctx)
-	return array{numbers, d.Dims()}, err
+	return array{numbers, d.Dims(), n.fileSize}, err
+}
+
+// checkRoom is for an array whose length decides how much memory is taken.
+func (a array) checkRoom() error {
+	if 4*int64(a.Len) > matfile.InflatedLimit(a.fileSize) {
+		return fmt.Errorf("its %d numbers are beyond the limit of %d times the size of the file", a.Len, matfile.MaxExpansion)
+	}
+	return nil
 }
 
 // each visits every number once, from several goroutines.
