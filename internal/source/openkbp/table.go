@@ -72,7 +72,8 @@ func parseTable(path, text string, columns []column) (table, error) {
 		}
 		var numbers [3]float64
 		for k, c := range columns {
-			field, sound := row.Fields[order[k]], false
+			field := row.Fields[order[k]]
+			var sound bool
 			switch numbers[k], sound = c.parse(field); {
 			case sound:
 			case c.what == "":
