@@ -21,6 +21,8 @@ int binding_start(binding_system *s, size_t n, size_t entries) {
 	common->print = 0;
 	common->useGPU = 0;
 	common->supernodal = CHOLMOD_SUPERNODAL;
+	// Only the given order and AMD's. METIS, the next in line, replaces the process's handler of SIGTERM.
+	common->nmethods = 2;
 	common->quick_return_if_not_posdef = 1;
 	const int sorted = 1, packed = 1, upper = 1;
 	s->matrix = cholmod_l_allocate_sparse(n, n, entries, sorted, packed, upper, CHOLMOD_PATTERN, common);

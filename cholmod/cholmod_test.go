@@ -5,6 +5,7 @@ package cholmod
 import (
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 )
@@ -78,5 +79,31 @@ func TestBadIndicesNeverReachCholmod(t *testing.T) {
 	}
 	if _, err := Analyse([]int{1, 1}, func(_ int, rows []int64) { rows[0] = 1 }); err == nil {
 		t.Error("an entry below the diagonal was accepted")
+	}
+}
+
+// METIS would replace the handler of SIGTERM while it runs, and CHOLMOD tries it when the fill is heavy.
+func TestHeavyFillIsOrderedWithoutMETIS(t *testing.T) {
+	const n, neighbours, afterAMD = 2500, 12, 2
+	random, columns := rand.New(rand.NewPCG(1, 1)), make([][]int64, n)
+	counts := make([]int, n)
+	for j := range columns {
+		columns[j] = []int64{int64(j)}
+		for range neighbours {
+			columns[j] = append(columns[j], random.Int64N(int64(j+1)))
+		}
+		slices.Sort(columns[j])
+		columns[j] = slices.Compact(columns[j])
+		counts[j] = len(columns[j])
+	}
+	s, err := Analyse(counts, func(j int, rows []int64) { copy(rows, columns[j]) })
+	if err != nil {
+		t.Fatal(err)
+	}
+	if fill := s.c.common.method[afterAMD].lnz; fill > 0 {
+		t.Errorf("a third ordering was tried, with %v entries", fill)
+	}
+	if err := s.Close(); err != nil {
+		t.Error(err)
 	}
 }
