@@ -60,10 +60,17 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
 		Backend: chosen(o.Backend, string(backend.Go)), ISA: string(config.ISA), Threads: config.Threads,
 	}}
 	defer r.meter.Stop()
-	if err := checkProblem(ctx, p, o); err != nil {
+	if err := checkProblem(p, o); err != nil {
+		return nil, err
+	}
+	lift, err := checkSmoothing(ctx, p, o)
+	if err != nil {
 		return nil, err
 	}
 	r.model = presolve.New(p, config.Threads)
+	if lift > 0 {
+		r.makeConvex(ctx, lift)
+	}
 	r.judge = proof.NewJudge(r.model, config.Threads, r.meter)
 	verdict, err := r.iterate(ctx)
 	if err != nil {

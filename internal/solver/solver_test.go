@@ -265,24 +265,3 @@ func TestAnIterationAllocatesLittle(t *testing.T) {
 		t.Errorf("the median iteration allocates %d bytes", median)
 	}
 }
-
-func TestSmoothingMustBeConvex(t *testing.T) {
-	for _, c := range []struct {
-		rows    [][]float64
-		refusal string
-	}{
-		{[][]float64{{1, -2}, {-2, 4}}, ""},
-		{[][]float64{{1, 2}, {2, 1}}, "semi-definite"},
-		{[][]float64{{0, 1}, {1, 0}}, "semi-definite"},
-		{[][]float64{{-1, 0}, {0, 1}}, "semi-definite"},
-		{[][]float64{{2, 1}, {0, 2}}, "symmetric"},
-	} {
-		_, err := Solve(t.Context(), &problem.Problem{
-			Beamlets: 2, MaxFluence: 10, Smoothing: sparse.FromRows(c.rows), SmoothingWeight: 1,
-			Structures: []problem.Structure{{Matrix: sparse.FromRows([][]float64{{1, 1}}), Goal: fuzzy.AtLeast(1, 2), Weight: 1}},
-		}, Options{})
-		if (err == nil) != (c.refusal == "") || err != nil && !strings.Contains(err.Error(), c.refusal) {
-			t.Errorf("%v gave %v", c.rows, err)
-		}
-	}
-}

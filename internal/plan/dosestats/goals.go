@@ -37,7 +37,8 @@ func (d *Dose) weigh(subject Subject, plan int) (leftOut int) {
 		membership, surprise, counts := 1.0, 0.0, false
 		for _, goal := range shapes {
 			if !leavesOut(goal, dose, sample.Entries[i]) {
-				membership, surprise, counts = min(membership, goal.Dose.Membership(dose)), surprise+goal.Dose.Surprise(dose), true
+				judged := goal.Dose.Forgive(dose)
+				membership, surprise, counts = min(membership, goal.Dose.Membership(judged)), surprise+goal.Dose.Surprise(judged), true
 			}
 		}
 		if !counts {
@@ -66,11 +67,11 @@ func costOf(goal protocol.Goal, sample dataset.Sample, plan int) float64 {
 	switch {
 	case goal.Weight == 0:
 	case goal.OfMean && !leavesOut(goal, mean, slices.Max(sample.Entries)):
-		cost += goal.Weight * goal.Dose.Surprise(mean)
+		cost += goal.Weight * goal.Dose.Surprise(goal.Dose.Forgive(mean))
 	case !goal.OfMean:
 		for i, dose := range sample.Doses[plan] {
 			if !leavesOut(goal, dose, sample.Entries[i]) {
-				cost += goal.Weight * goal.Dose.Surprise(dose)
+				cost += goal.Weight * goal.Dose.Surprise(goal.Dose.Forgive(dose))
 			}
 		}
 	}

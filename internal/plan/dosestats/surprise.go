@@ -59,7 +59,7 @@ func (m SurpriseMap) raiseEach(rows []int32, goal fuzzy.Number, doses []float64)
 }
 
 func (m SurpriseMap) raise(row int32, goal fuzzy.Number, dose float64) {
-	surprise := float32(goal.Surprise(dose))
+	surprise := float32(goal.Surprise(goal.Forgive(dose)))
 	if surprise <= max(m[row], -m[row]) || goal.LeavesOut(dose) || math.IsNaN(dose) {
 		return
 	}

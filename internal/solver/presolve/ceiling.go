@@ -7,7 +7,7 @@ import (
 
 // Raise replaces a loose bound on the fluence.
 func (m *Model) Raise(bound float64) {
-	m.MaxFluence, m.Floor = bound, m.Constant
+	m.MaxFluence, m.Floor = bound, m.Constant-m.concavity*bound*bound/2
 	for _, cost := range m.Linear {
 		m.Floor += min(cost, 0) * bound
 	}
@@ -18,7 +18,7 @@ func (m *Model) Raise(bound float64) {
 func (m *Model) Ceilings(objective float64) func(column int) float64 {
 	inf := math.Inf(1)
 	budget := objective - m.Constant // for any one term, if none can be negative
-	if slices.ContainsFunc(m.Linear, func(cost float64) bool { return cost < 0 }) {
+	if m.Floor < m.Constant {
 		budget = inf
 	}
 	most, wanted := slices.Repeat([]float64{inf}, m.Matrix.Rows), make([]float64, m.Matrix.Rows)

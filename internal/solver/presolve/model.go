@@ -25,16 +25,18 @@ type Model struct {
 
 	Linear    []float64      // per column, the cost of a unit of fluence
 	Quadratic *sparse.Matrix // adds ½ xᵀ Quadratic x; nil for none
+	Borrowed  float64        // the share of the goals' curvature that Quadratic needs to be convex
 	Constant  float64        // the part of the objective that no fluence changes
 	Floor     float64        // a lower bound on the objective that needs no multipliers
 
 	LeftOut  []int // per structure
 	Conflict []int // structures already known to admit no plan
 
-	free     []bool // per row, whether a remaining beamlet reaches it
-	negative []bool // per block, whether it has a negative entry
-	blockOf  []int  // per structure
-	rampEnds []int  // per structure, where its ramps end
+	free      []bool  // per row, whether a remaining beamlet reaches it
+	negative  []bool  // per block, whether it has a negative entry
+	concavity float64 // Quadratic's term is at least −½ concavity·MaxFluence²
+	blockOf   []int   // per structure
+	rampEnds  []int   // per structure, where its ramps end
 }
 
 // RampsOf returns the range of a structure's ramps.

@@ -79,18 +79,22 @@ func (j *Judge) Examine(x, t []float64) {
 	if j.FirstDoses == nil {
 		j.FirstDoses = j.model.MeanDoses(j.AX)
 	}
-	j.consider(x)
-	j.LowerBound = max(j.LowerBound, lowerBound(j.model, t, j.ATY, x, j.QX))
+	objective := j.consider(x)
+	bound := lowerBound(j.model, t, j.ATY, x, j.QX)
 	if t, aty := j.repair.apply(j.model, t, j.ATY, j.AX, j.QX); t != nil {
-		j.LowerBound = max(j.LowerBound, lowerBound(j.model, t, aty, x, j.QX))
+		bound = max(bound, lowerBound(j.model, t, aty, x, j.QX))
 	}
+	if j.model.Borrowed > 0 { // the quadratic's tangent lies below it only with that much of the gap
+		bound -= j.model.Borrowed * (objective - bound)
+	}
+	j.LowerBound = max(j.LowerBound, bound)
 	if j.HardExcess > 0 { // such a plan can be better than the optimum
 		j.LowerBound = min(j.LowerBound, j.Objective)
 	}
 }
 
-// consider keeps the fluence last multiplied if it is the best.
-func (j *Judge) consider(x []float64) {
+// consider keeps the fluence last multiplied if it is the best, and returns its objective.
+func (j *Judge) consider(x []float64) float64 {
 	objective, hardExcess := j.model.Objective(x, j.AX, j.QX)
 	if objective < j.Objective {
 		j.Objective, j.HardExcess = objective, hardExcess
@@ -101,6 +105,7 @@ func (j *Judge) consider(x []float64) {
 			copy(j.Best, x)
 		}
 	}
+	return objective
 }
 
 func (j *Judge) multiply(x, t []float64) {
