@@ -7,6 +7,8 @@ import (
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/backend"
 	"fuzzyrt/internal/solver/ipm"
@@ -165,5 +167,10 @@ func (r *run) finish(v solution.Verdict) {
 	}
 	result.Pressure = r.judge.Pressure()
 	result.Fluence = r.model.Expand(r.judge.Best)
+	if derived := r.model.Problem.MaxFluence; floats.Norm(result.Fluence, math.Inf(1)) > derived {
+		result.Warnings = append(result.Warnings, fmt.Sprintf(
+			"some beamlets need more than the max_fluence of %.4g that was derived from the case, so it was raised to %.4g; if the machine has a limit, set max_fluence in the protocol",
+			derived, result.MaxFluence))
+	}
 	result.Objective, result.LowerBound, result.Gap = r.judge.Objective, r.judge.LowerBound, r.judge.Gap()
 }
