@@ -45,6 +45,8 @@ type Options struct {
 	Start         string // auto, uniform or lsqr
 	NoWidening    bool   // end at the proof of a conflict
 	Progress      func(solution.Iteration)
+	// Enough, if not nil, is shown each better plan that is inside every support, and may end the solve.
+	Enough func(fluence []float64) bool
 
 	session *Session // keeps the analysis between solves; only Session.Solve sets it
 }

@@ -35,6 +35,8 @@ type run struct {
 	system  *newton.System
 
 	iterations    int // under bounds that have since been raised
+	end           context.CancelCauseFunc
+	offered       float64 // the objective of the last plan shown to Enough
 	reportedWork  meter.Totals
 	reportedSteps int
 }
@@ -57,11 +59,13 @@ func Solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result
 func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
 	o = o.withDefaults()
 	config := o.kernels()
-	r := &run{options: o, began: time.Now(), meter: meter.Start(ctx), result: &solution.Result{
+	r := &run{options: o, began: time.Now(), offered: math.Inf(1), meter: meter.Start(ctx), result: &solution.Result{
 		Method: o.Method, Centering: o.Centering, Start: o.Start, Tolerance: o.Tolerance, Precision: o.Precision,
 		Backend: chosen(o.Backend, string(backend.Go)), ISA: string(config.ISA), Threads: config.Threads,
 	}}
 	defer r.meter.Stop()
+	ctx, r.end = context.WithCancelCause(ctx)
+	defer r.end(nil)
 	if err := checkProblem(p, o); err != nil {
 		return nil, err
 	}
@@ -139,6 +143,11 @@ func (r *run) freeBound(v solution.Verdict) bool {
 
 // report completes a method's account of an iteration, and passes it on.
 func (r *run) report(it solution.Iteration) {
+	if r.options.Enough != nil && r.judge.Objective < r.offered {
+		if r.offered = r.judge.Objective; r.options.Enough(r.model.Expand(r.judge.Best)) {
+			r.end(solution.ErrEnough)
+		}
+	}
 	if r.options.Progress == nil {
 		return
 	}

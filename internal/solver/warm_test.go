@@ -83,3 +83,15 @@ func TestWhatCannotBeStatedIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestACallerEndsTheSolveWhenAPlanIsEnough(t *testing.T) {
+	p := phantomProblem(t)
+	var shown [][]float64
+	result := mustSolve(t, p, Options{Enough: func(fluence []float64) bool {
+		shown = append(shown, fluence)
+		return len(shown) == 2
+	}}, solution.Stopped)
+	if result.Reason != solution.Enough || !slices.Equal(result.Fluence, shown[1]) || !(objectiveOf(p, shown[1]) < objectiveOf(p, shown[0])) {
+		t.Errorf("stopped for %q after %d plans", result.Reason, len(shown))
+	}
+}

@@ -75,6 +75,9 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 		if iteration >= options.MaxIterations {
 			return m.stop(iteration, solution.IterationLimit), nil
 		}
+		if ctx.Err() != nil {
+			return m.stop(iteration, solution.ReasonFor(ctx)), nil
+		}
 		m.restartIfJammed(step)
 		err := m.checkProgress(step)
 		if err == nil {

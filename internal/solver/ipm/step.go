@@ -26,8 +26,9 @@ const (
 	// The squared error allowed in a direction, per beamlet and in units of μ. Looser solves save
 	// fewer steps than they add iterations.
 	predictorError, correctorError = 1e-2, 1e-3
-	// strictGap is the gap, in tolerances, from which a sharp bound is worth dearer solves.
-	strictGap = 30
+	// A sharp bound is worth dearer solves from a gap of strictEarly tolerances on, but of no more than
+	// strictGap unless that is below strictLate tolerances.
+	strictEarly, strictLate, strictGap = 30, 1.5, 3e-3
 	// strictLag is how far the error in stationarity may lag behind the sum of the products.
 	strictLag = 30
 
@@ -143,7 +144,8 @@ func (m *method) lowestTarget() float64 {
 // needsStrict reports whether a point with the mean product mu is near enough to the optimum to work
 // on its proof, or else is held back by its error in stationarity.
 func (m *method) needsStrict(mu float64) bool {
-	near, products := strictGap*m.options.Tolerance*m.judge.Scale(m.judge.Objective), mu*float64(len(m.change))
+	gap := min(strictEarly*m.options.Tolerance, max(strictGap, strictLate*m.options.Tolerance))
+	near, products := gap*m.judge.Scale(m.judge.Objective), mu*float64(len(m.change))
 	return products < near && !math.IsInf(near, 1) || m.watch.dual > strictLag*products || m.watch.pinched
 }
 

@@ -35,6 +35,7 @@ const (
 	IterationLimit Reason = "iteration limit"
 	Unproven       Reason = "criteria met without proof" // by the thesis's method
 	Stalled        Reason = "stalled"
+	Enough         Reason = "purpose served" // the caller needs no better plan
 )
 
 // Iteration describes the state after one step.
@@ -56,8 +57,14 @@ type Iteration struct {
 	Work       meter.Totals  // of this iteration alone
 }
 
+// ErrEnough is the cause with which a context ends for the reason Enough.
+var ErrEnough = errors.New(string(Enough))
+
 // ReasonFor says why a context has ended.
 func ReasonFor(ctx context.Context) Reason {
+	if errors.Is(context.Cause(ctx), ErrEnough) {
+		return Enough
+	}
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		return TimeLimit
 	}
