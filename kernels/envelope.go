@@ -28,6 +28,9 @@ type Envelope[T Float] struct {
 	tasks    []groupPair
 	scratch  []blockScratch[T] // per worker
 	vector   []T
+
+	packed   []T               // the panels being added
+	products []*gramScratch[T] // per worker
 }
 
 // NewEnvelope returns an empty matrix.
@@ -39,7 +42,10 @@ func NewEnvelope[T Float](config Config) *Envelope[T] {
 }
 
 // Close releases the memory, which the garbage collector may not see.
-func (e *Envelope[T]) Close() { bigalloc.Free(&e.data) }
+func (e *Envelope[T]) Close() {
+	bigalloc.Free(&e.data)
+	bigalloc.Free(&e.packed)
+}
 
 // EnvelopeCost returns the entries stored and the flops of factoring, for a matrix whose row i
 // starts in column first[i].

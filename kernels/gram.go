@@ -40,7 +40,7 @@ type Gram[T Float] struct {
 	stamp       []int32 // per selected column, the last panel seen to have it
 	tileColumns []int32
 	buffer      []T
-	scratch     []*gramScratch[T]
+	places      [][]int // per worker and selected column, its offset in the panel being packed
 }
 
 // panel is the selected rows of the tiles from ≤ t < to, in strips.
@@ -65,7 +65,7 @@ func NewGram[T Float](t *Tiles[T]) *Gram[T] {
 	g := &Gram[T]{tiles: t, position: make([]int32, t.cols), stamp: make([]int32, t.cols), tileColumns: make([]int32, t.cols)}
 	bigalloc.Resize(&g.buffer, bufferEntries(t.cols, t.entries))
 	for range t.workers {
-		g.scratch = append(g.scratch, newGramScratch[T](t.cols))
+		g.places = append(g.places, make([]int, t.cols))
 	}
 	return g
 }
@@ -180,14 +180,8 @@ func (g *Gram[T]) AddTo(ctx context.Context, e *Envelope[T]) error {
 			p.values, free = free[:p.entries()], free[p.entries():]
 		}
 		batch := rest[:count]
-		parallel.Each(g.tiles.workers, count, func(w, i int) { g.pack(&batch[i], g.scratch[w].places) })
-		// A task owns a group of the result's rows, so no two write to one place. The longest go first.
-		parallel.Each(g.tiles.workers, e.groups(), func(w, i int) {
-			for p := 0; p < count && ctx.Err() == nil; p++ {
-				g.scratch[w].addProduct(e, &batch[p], e.groups()-1-i)
-			}
-		})
-		if err := ctx.Err(); err != nil {
+		parallel.Each(g.tiles.workers, count, func(w, i int) { g.pack(&batch[i], g.places[w]) })
+		if err := e.addPacked(ctx, batch); err != nil {
 			return err
 		}
 		rest = rest[count:]

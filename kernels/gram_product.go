@@ -7,14 +7,13 @@ import (
 )
 
 type gramScratch[T Float] struct {
-	places  []int // per selected column, its offset in the panel being packed
-	owned   []T   // per strip of a group, the panel's columns that are rows of that strip
+	owned   []T // per strip of a group, the panel's columns that are rows of that strip
 	product []T
 	offsets [strip]int // of the product's columns in a strip of the result
 }
 
-func newGramScratch[T Float](cols int) *gramScratch[T] {
-	return &gramScratch[T]{places: make([]int, cols), owned: bigalloc.Make[T](maxPanelRows * group), product: bigalloc.Make[T](block)}
+func newGramScratch[T Float]() *gramScratch[T] {
+	return &gramScratch[T]{owned: bigalloc.Make[T](maxPanelRows * group), product: bigalloc.Make[T](block)}
 }
 
 // addProduct adds the part of a panel's product that falls in one group of e's rows.

@@ -29,7 +29,7 @@ func (g *Gram[T]) EachBatch(ctx context.Context, use func(batch []Panel[T])) err
 			batch = append(batch, Panel[T]{p.rows, p.columns, p.values})
 		}
 		parallel.Each(g.tiles.workers, len(batch), func(w, i int) {
-			p, places := &rest[i], g.scratch[w].places
+			p, places := &rest[i], g.places[w]
 			clear(p.values)
 			for local, k := range p.columns {
 				places[k] = local

@@ -33,7 +33,7 @@ var patientMatrix = sync.OnceValues(func() (*sparse.Stack, *layout.Layout) {
 	}
 	const coreShare = 0.04
 	a, workers := sparse.NewStack(columns, blocks...), runtime.GOMAXPROCS(0)
-	return a, layout.New(a, a.Core(coreShare, workers), workers)
+	return a, layout.New(a, a.Core(coreShare, workers).Stack, workers)
 })
 
 func BenchmarkProducts(b *testing.B) {

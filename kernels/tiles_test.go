@@ -37,7 +37,7 @@ func eachMatrix[T Float](config Config, test func(name string, dense [][]float64
 			blocks = append(blocks, sparse.FromRows(dense[(c.rows+1)/2:]))
 		}
 		stack := sparse.NewStack(nil, blocks...)
-		l := layout.New(stack, stack.Core(0.5, config.Threads), config.Threads)
+		l := layout.New(stack, stack.Core(0.5, config.Threads).Stack, config.Threads)
 		test(fmt.Sprintf("%d×%d", c.rows, c.cols), dense, l, NewTiles[T](config, stack, l))
 	}
 }

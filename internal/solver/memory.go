@@ -19,8 +19,8 @@ const (
 	bytesPerVoxel   = 1000 + 8*newton.MaxDirections // the iteration's vectors, the ramps, and the analysis of the pattern
 	bytesPerBeamlet = 600 + 16*newton.MaxDirections
 
-	// typicalBackendBytes is what a backend takes per entry of a dose matrix, in float32.
-	typicalBackendBytes = 10
+	// These are what a backend takes per entry of a dose matrix, in mixed and in double precision.
+	typicalBackendBytes, typicalDoubleBytes = 6, 17
 )
 
 // Size is what the memory of a solve depends on.
@@ -49,7 +49,7 @@ func (s Size) fixedBytes(threads int) float64 {
 func (o Options) LeastMemory(s Size) int64 {
 	backendBytes := typicalBackendBytes * float64(s.Entries)
 	if o.withDefaults().Precision == double {
-		backendBytes *= 1.7
+		backendBytes = typicalDoubleBytes * float64(s.Entries)
 	}
 	reading := runtimeBytes + bytesPerEntry*float64(s.ReadEntries)
 	if 2*s.Entries < s.ReadEntries {

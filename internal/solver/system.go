@@ -19,7 +19,11 @@ func (r *run) openSystem(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	r.matrix = cmp.Or(r.options.session, &Session{}).analyse(r.model.Matrix, r.options.kernels())
+	a, border := r.model.Matrix, newton.Border{}
+	if !exact {
+		a, border = newton.SplitBorder(a)
+	}
+	r.matrix = cmp.Or(r.options.session, &Session{}).analyse(a, r.options.kernels())
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -32,7 +36,8 @@ func (r *run) openSystem(ctx context.Context) error {
 		return err
 	}
 	config := newton.Config{
-		Matrix: r.model.Matrix, Quadratic: r.model.Quadratic, Meter: r.meter, Exact: exact, FactorBytes: factorBytes,
+		Matrix: a, Border: border, Quadratic: r.model.Quadratic, Meter: r.meter, Workers: r.result.Threads,
+		Exact: exact, Faithful: r.options.Method == thesisMethod, FactorBytes: factorBytes,
 	}
 	if !exact {
 		config.Upgrade = r.upgrade

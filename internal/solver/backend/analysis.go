@@ -29,8 +29,8 @@ type analysis struct {
 // analysisFor returns the analysis in use if it holds for a system and is worth keeping, or else a new one.
 func (b *supernodal[T]) analysisFor(r newton.Reduced) *analysis {
 	matrix := b.matrix.Whole
-	if r.Core {
-		matrix = b.matrix.Core
+	if r.Core && bytesOf[T]() == 4 {
+		matrix = b.matrix.Core.Stack
 	}
 	p := b.patternOf(matrix, r.Quadratic)
 	if a := b.current; a != nil && a.system != nil && a.pattern == p && a.wasted+a.waste(r) <= analysisFlopsPerEntry*float64(a.entries) &&

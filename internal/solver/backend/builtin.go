@@ -1,6 +1,7 @@
 package backend
 
 import (
+	"cmp"
 	"context"
 
 	"fuzzyrt/internal/solver/newton"
@@ -9,28 +10,27 @@ import (
 
 // builtin is the backend "go".
 type builtin[T kernels.Float] struct {
-	tiled[T]
+	operand[T]
 	*kernels.Envelope[T]
 }
 
 func newBuiltin[T kernels.Float](m *Matrix) *builtin[T] {
-	return &builtin[T]{newTiled[T](m), kernels.NewEnvelope[T](m.Config)}
+	return &builtin[T]{newOperand[T](m), kernels.NewEnvelope[T](m.Config)}
 }
 
 func (b *builtin[T]) Close() {
-	b.tiled.Close()
+	b.operand.Close()
 	b.Envelope.Close()
 }
 
 func (b *builtin[T]) Plan(r newton.Reduced) newton.Cost {
 	assembly := b.plan(r)
 	entries, flops := kernels.EnvelopeCost(b.first)
-	return envelopeCost[T](assembly, flops, entries)
+	return withFactor[T](assembly, entries, flops)
 }
 
 func (b *builtin[T]) Assemble(ctx context.Context, lift float64) error {
 	b.Reset(b.first)
-	err := b.gram.AddTo(ctx, b.Envelope)
-	b.finish(b.At, lift)
-	return err
+	err := b.EachBatch(ctx, func(batch []kernels.Panel[T]) { _ = b.AddPanels(ctx, batch) }) // both errors are the context's
+	return cmp.Or(err, b.finish(ctx, b.At, lift))
 }

@@ -1,6 +1,7 @@
 package backend
 
 import (
+	"cmp"
 	"context"
 
 	"fuzzyrt/blas"
@@ -12,20 +13,20 @@ import (
 
 // dense is the backends "openblas" and "netlib": a library assembles, factors and solves.
 type dense[T kernels.Float] struct {
-	tiled[T]
+	operand[T]
 	assemblers []assembler[T]
 	strips     *strips[T]
 }
 
 func newDense[T kernels.Float](m *Matrix, library *blas.Library) *dense[T] {
 	return &dense[T]{
-		tiled: newTiled[T](m), assemblers: newAssemblers[T](library, m.workers()),
+		operand: newOperand[T](m), assemblers: newAssemblers[T](library, m.workers()),
 		strips: &strips[T]{library: library, routines: blas.For[T](library), workers: m.workers()},
 	}
 }
 
 func (b *dense[T]) Close() {
-	b.tiled.Close()
+	b.operand.Close()
 	bigalloc.Free(&b.strips.data)
 	bigalloc.Free(&b.strips.vector)
 }
@@ -33,18 +34,17 @@ func (b *dense[T]) Close() {
 func (b *dense[T]) Plan(r newton.Reduced) newton.Cost {
 	assembly := b.plan(r)
 	entries, flops := stripsCost(b.first)
-	return envelopeCost[T](assembly, flops, entries)
+	return withFactor[T](assembly, entries, flops)
 }
 
 func (b *dense[T]) Assemble(ctx context.Context, lift float64) error {
 	b.strips.reset(b.first)
 	all := b.strips.all
-	err := b.gram.EachBatch(ctx, func(batch []kernels.Panel[T]) {
+	err := b.EachBatch(ctx, func(batch []kernels.Panel[T]) {
 		// A task owns a strip, so no two write to one place. The tallest go first.
 		parallel.Each(len(b.assemblers), len(all), func(w, i int) { b.assemblers[w].add(ctx, &all[len(all)-1-i], batch) })
 	})
-	b.finish(func(row, column int) *T { return all[row/stripWidth].at(column, row) }, lift)
-	return err
+	return cmp.Or(err, b.finish(ctx, func(row, column int) *T { return all[row/stripWidth].at(column, row) }, lift))
 }
 
 func (b *dense[T]) Factor(ctx context.Context) error { return b.strips.factor(ctx) }

@@ -38,11 +38,13 @@ func openMatrix(t testing.TB, a *sparse.Stack, name Name, precision string, thre
 		t.Fatal(err)
 	}
 	t.Cleanup(b.Close)
+	b.Focus(nil, nil, 0)
 	return m, b
 }
 
 // bandedStack views most columns of three blocks, one of them all zero. A row covers part of a
-// window of columns, or none, with entries of very different sizes.
+// window of columns, or none, with entries of very different sizes. Their ratios are powers of two,
+// which 16 bits hold exactly.
 func bandedStack(random *rand.Rand, rows, cols, reach int, unit float64) *sparse.Stack {
 	dense := make([][]float64, 2*rows)
 	for i := range dense {
@@ -50,7 +52,7 @@ func bandedStack(random *rand.Rand, rows, cols, reach int, unit float64) *sparse
 		centre := i * cols / len(dense)
 		for j := max(0, centre-reach); j <= min(cols-1, centre+reach) && i%11 != 5; j++ {
 			if random.IntN(3) > 0 || j == centre {
-				dense[i][j*101%cols] = unit * math.Exp(-6*random.Float64())
+				dense[i][j*101%cols] = math.Ldexp(unit, -random.IntN(9))
 			}
 		}
 	}

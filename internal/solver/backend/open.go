@@ -79,13 +79,14 @@ func (m *Matrix) Choose(name Name, double bool) Name {
 
 // Bytes is the memory that a backend needs beside its factor.
 func (m *Matrix) Bytes(name Name, double bool) float64 {
-	perEntry := 4.0
+	const indices, coreBytes = 1, 16 // per entry of a tile, for its columns, masks and layout; and per entry of the core
+	perEntry, bytes := 4.0, coreBytes*float64(m.Core.NonZeros())
 	if double {
 		perEntry = 8
+		bytes += (perEntry+indices)*float64(kernels.TileEntries(m.tiling())) + 2*perEntry*float64(kernels.GramEntries(m.tiling()))
+	} else {
+		bytes += m.compacted().Bytes() + m.compacted().GramBytes()
 	}
-	const indices = 1 // bytes per tile entry, for its columns, masks and layout
-	entries := float64(kernels.TileEntries(m.Layout) + kernels.TileEntries(m.CoreLayout))
-	bytes := entries*(perEntry+indices) + 12*float64(m.Core.NonZeros()) + 2*perEntry*float64(kernels.GramEntries(m.Layout))
 	if name == Go {
 		return bytes
 	}

@@ -10,6 +10,7 @@ import (
 	"fuzzyrt/cholmod"
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/newton"
 )
 
 // maxPieceEntries keeps a piece within 32-bit offsets. With those CHOLMOD reads a matrix of any
@@ -29,13 +30,13 @@ type sdmult struct {
 	pieces  [][]piece   // per worker
 	partial [][]float64 // per worker, its columns' share of A x
 	doses   []float64
-	bytes   float64
+	entries float64
 }
 
 func newSdmult(a *sparse.Stack, workers int) (*sdmult, error) {
 	p := &sdmult{
 		matrix: a, bounds: parallel.Balance(workers, a.Cols(), a.ColumnSize), pieces: make([][]piece, workers),
-		doses: make([]float64, a.Rows), bytes: 12 * float64(a.NonZeros()),
+		doses: make([]float64, a.Rows), entries: float64(a.NonZeros()),
 	}
 	for w := range workers {
 		p.partial = append(p.partial, make([]float64, a.Rows))
@@ -116,7 +117,11 @@ func (p *sdmult) MulTSquares(y, out []float64) {
 	})
 }
 
-func (p *sdmult) ProductBytes() float64 { return p.bytes }
+func (*sdmult) Focus(_, _ []float64, _ float64) bool { return true }
+
+func (p *sdmult) ProductWork() newton.Work {
+	return newton.Work{Entries: p.entries, Bytes: 12 * p.entries, Cost: 12 * p.entries}
+}
 
 func (p *sdmult) eachColumn(worker int, visit func(j, top int, rows []int32, values []float64)) {
 	for b := range p.matrix.Blocks {

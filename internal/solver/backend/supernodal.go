@@ -3,6 +3,7 @@
 package backend
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,10 +20,11 @@ import (
 )
 
 // supernodal is the backend "cholmod". T is the precision in which the matrix is assembled, from
-// the same panels as a dense one; CHOLMOD's products and its factor are always in float64.
+// the same panels as a dense one; CHOLMOD's factor is always in float64. In that
+// precision the products are CHOLMOD's too.
 type supernodal[T kernels.Float] struct {
-	*sdmult
-	panels     tiled[T]
+	newton.Products
+	panels     operand[T]
 	matrix     *Matrix
 	library    *blas.Library
 	assemblers []assembler[T]
@@ -44,14 +46,18 @@ func cholmodLibrary() (*blas.Library, error) { return blas.Netlib() }
 func cholmodVersion() string                 { return "CHOLMOD " + cholmod.Version() }
 
 func newSupernodal[T kernels.Float](m *Matrix, library *blas.Library) (newton.Backend, error) {
-	products, err := newSdmult(m.Whole, m.workers())
-	if err != nil {
-		return nil, err
-	}
 	b := &supernodal[T]{
-		sdmult: products, panels: newTiled[T](m), matrix: m, library: library,
+		panels: newOperand[T](m), matrix: m, library: library,
 		assemblers: newAssemblers[T](library, m.workers()), scratch: make([][]T, m.workers()),
 		rank: make([]int32, m.Whole.Cols()), patterns: map[*sparse.Stack]*pattern{},
+	}
+	if b.Products = b.panels.form; bytesOf[T]() == 8 {
+		products, err := newSdmult(m.Whole, m.workers())
+		if err != nil {
+			b.Close()
+			return nil, err
+		}
+		b.Products = products
 	}
 	for rank, j := range b.Order() {
 		b.rank[j] = int32(rank)
@@ -62,7 +68,7 @@ func newSupernodal[T kernels.Float](m *Matrix, library *blas.Library) (newton.Ba
 // supernodalBytes bounds the memory of the patterns, and of the workers' strips and sums.
 func (m *Matrix) supernodalBytes(perEntry float64) float64 {
 	cols, words := m.Whole.Cols(), 0
-	for _, l := range []*layout.Layout{m.Layout, m.CoreLayout} {
+	for _, l := range []*layout.Layout{m.tiling(), m.layout.For(m.Core.Stack, m.workers())} {
 		for _, width := range l.Widths {
 			words += layout.TileRows * min(width, cols/64+1)
 		}
@@ -84,7 +90,8 @@ func (b *supernodal[T]) Plan(r newton.Reduced) newton.Cost {
 	b.awaitAbandoned()
 	b.next = b.analysisFor(r)
 	cost := b.next.cost()
-	cost.AssemblyFlops = b.panels.plan(r)
+	assembly := b.panels.plan(r)
+	cost.AssemblyFlops, cost.AssemblyUpdates = assembly.AssemblyFlops, assembly.AssemblyUpdates
 	return cost
 }
 
@@ -100,9 +107,10 @@ func (b *supernodal[T]) Assemble(ctx context.Context, lift float64) error {
 		}
 	})
 	strips := stripCount(len(b.slots))
-	err := b.panels.gram.EachBatch(ctx, func(batch []kernels.Panel[T]) {
+	err := b.panels.EachBatch(ctx, func(batch []kernels.Panel[T]) {
 		parallel.Each(len(b.scratch), strips, func(w, i int) { b.addStrip(ctx, w, strips-1-i, batch) })
 	})
+	err = cmp.Or(err, b.panels.EachCoreRow(ctx, b.addRow))
 	r.EachCoupling(func(row, column int, value float64) {
 		rows, values := system.Column(int(b.slots[row]))
 		k, _ := slices.BinarySearch(rows, int64(b.slots[column]))
@@ -113,6 +121,16 @@ func (b *supernodal[T]) Assemble(ctx context.Context, lift float64) error {
 		values[len(values)-1] = max(values[len(values)-1], 1) + lift
 	}
 	return err
+}
+
+// addRow adds the entries that the pattern has of a row of the lower triangle, which begins in a column.
+func (b *supernodal[T]) addRow(row, from int, line []T) {
+	slots, values := b.current.system.Column(int(b.slots[row]))
+	for k, slot := range slots {
+		if column := int(b.selected[slot]); column >= from {
+			values[k] += float64(line[column-from])
+		}
+	}
 }
 
 // adoptPlanned makes the planned analysis the current one, and places the selection in it.

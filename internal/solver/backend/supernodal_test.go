@@ -45,7 +45,7 @@ func TestProductsSpanSeveralPieces(t *testing.T) {
 	maxPieceEntries = 100
 	random := rand.New(rand.NewPCG(7, 8))
 	m, b := openMatrix(t, bandedStack(random, 50, 60, 10, 1), Cholmod, "double", 1)
-	if pieces := b.(*supernodal[float64]).pieces[0]; len(pieces) < 10 {
+	if pieces := b.(*supernodal[float64]).Products.(*sdmult).pieces[0]; len(pieces) < 10 {
 		t.Fatalf("only %d pieces", len(pieces))
 	}
 	x, got := randomVector(random, m.Whole.Cols()), make([]float64, m.Whole.Rows)

@@ -109,15 +109,21 @@ func bisect(rows []keyedRow, sketches []sketch, workers int) {
 	parallel.Each(workers, 2, func(_, half int) { bisect(halves[half], sketches, (workers+1)/2) })
 }
 
-// bestCut returns the boundary between tiles, away from the ends, that best separates the keys.
+// bestCut returns the boundary between groups or else tiles, away from the ends, that best separates the keys.
 func bestCut(rows []keyedRow) int {
 	n, total := len(rows), 0.0
 	for _, r := range rows {
 		total += float64(r.key)
 	}
-	best, bestScore, left := TileRows, -1.0, 0.0
+	unit := TileRows
+	if n > GroupRows {
+		unit = GroupRows
+	} else if n > GroupRows/4 {
+		unit = GroupRows / 4
+	}
+	best, bestScore, left := unit, -1.0, 0.0
 	for i, r := range rows {
-		if i > 0 && i%TileRows == 0 && 5*i >= n && 5*i <= 4*n {
+		if i > 0 && i%unit == 0 && 5*i >= n && 5*i <= 4*n {
 			excess := left - total*float64(i)/float64(n)
 			if score := excess * excess / float64(i*(n-i)); score > bestScore {
 				best, bestScore = i, score

@@ -12,6 +12,9 @@ import (
 // gathering and scattering vectors.
 const TileRows = 24
 
+// GroupRows is the rows in a run of tiles that are alike too.
+const GroupRows = 4 * TileRows
+
 // Layout groups the rows that have entries into tiles. Neighbouring tiles are alike.
 type Layout struct {
 	Rows  []int32 // tile t has the rows Rows[t*TileRows:(t+1)*TileRows]; the last may be short
@@ -26,16 +29,20 @@ type Layout struct {
 
 // New lays out a matrix, given its Core.
 func New(a, core *sparse.Stack, workers int) *Layout {
+	return Arrange(a, core, workers).For(a, workers)
+}
+
+// Arrange is New without TilesOf and Widths, which take another pass over the matrix.
+func Arrange(a, core *sparse.Stack, workers int) *Layout {
 	l := &Layout{Rows: clusterRows(a, workers), Place: slices.Repeat([]int32{-1}, a.Rows)}
 	for place, row := range l.Rows {
 		l.Place[row] = int32(place)
 	}
 	l.Order = envelopeOrder(a, core, l.Rows, workers)
-	l.findPattern(a, workers)
 	return l
 }
 
-// For lays out a matrix with some of the entries in the same tiles and order.
+// For lays out a matrix with some or all of the entries in the same tiles and order.
 func (l *Layout) For(part *sparse.Stack, workers int) *Layout {
 	other := &Layout{Rows: l.Rows, Place: l.Place, Order: l.Order}
 	other.findPattern(part, workers)

@@ -23,11 +23,23 @@ type Products interface {
 	MulT(y, aty []float64)
 	// Normal sets ax to A x and out to Aᵀ diag(d) A x.
 	Normal(d, x, ax, out []float64)
-	// MulSquares and MulTSquares multiply by A with every entry squared.
+	// MulSquares and MulTSquares multiply by A with every entry squared. The small entries' part of
+	// the former may be an estimate.
 	MulSquares(x, out []float64)
 	MulTSquares(y, out []float64)
-	// ProductBytes is the matrix data that one product reads.
-	ProductBytes() float64
+	// Focus lets the products be rough in the rows that matter little under the weights d. For an x
+	// whose entries have the given variances, the error e in A x is to keep Σ d e² to about allowed.
+	// It reports whether no row of any weight is rough. Until the first call, all may be. If allowed
+	// is 0 none is, and the vectors are not read.
+	Focus(d, variances []float64, allowed float64) (exact bool)
+	// ProductWork is what one product takes, until the next Focus.
+	ProductWork() Work
+}
+
+// Work is the entries that a product multiplies by and the bytes that it reads.
+type Work struct {
+	Entries, Bytes float64
+	Cost           float64 // the bytes that could be streamed in the same time
 }
 
 // Factorizer factors and solves reduced systems.
@@ -73,6 +85,7 @@ func (r Reduced) EachCoupling(visit func(row, column int, value float64)) {
 // Cost is what a planned system will take.
 type Cost struct {
 	AssemblyFlops, FactorFlops float64
+	AssemblyUpdates            float64 // of single entries, beside the flops of dense products
 	Entries                    float64 // of the factor
 	EntryBytes                 float64 // that a solve reads of each entry
 	Bytes                      float64 // of memory

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/base/parallel"
 )
 
 // MaxDirections bounds the directions that are kept, and so the memory of a solve.
@@ -16,8 +18,12 @@ const maxSteps = 500
 // maxRefinements bounds a solve that is meant to be direct: what these leave, rounding has put there.
 const maxRefinements = 8
 
-// direction is a search direction p for the matrix H, with H p and A p.
-type direction struct{ p, hp, ap []float64 }
+// direction is a search direction p for the matrix H, with H p and a multiple of A p.
+type direction struct {
+	p, hp, ap []float64
+	apScale   float64 // what makes ap A p
+	length    float64 // how much of it the solution has, but does not yet show in x and ax
+}
 
 // krylov holds the search directions of the current matrix, with pᵢᵀ H pⱼ = δᵢⱼ. Keeping them
 // costs little beside a product with A. It makes up for float32's rounding, lets the
@@ -43,10 +49,14 @@ type Accuracy struct {
 // summed from the very products that gave the residual, so the two agree despite rounding.
 func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy) error {
 	k := &s.krylov
+	if want.Weights != nil {
+		s.focus.beStrict()
+	}
 	clear(x)
 	clear(ax)
+	defer s.gather(x, ax)
 	copy(k.residual, rhs)
-	k.project(x, ax)
+	k.project()
 	limit := maxSteps
 	if want.Reduction > 0 && s.config.Exact && s.FactorSize() == len(x) {
 		limit = maxRefinements
@@ -56,7 +66,10 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 			return err
 		}
 		if step%4 == 3 { // rounding leaves parts along the kept directions, which no new one can remove
-			k.project(x, ax)
+			k.project()
+		}
+		if k.kept == 0 || k.kept == MaxDirections { // a direction that is in use may be overwritten
+			s.gather(x, ax)
 		}
 		d := k.next(len(ax))
 		s.precondition(k.residual, d.p)
@@ -74,13 +87,31 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 		if !s.conjugate(d) {
 			break
 		}
-		k.advance(d, x, ax)
+		k.advance(d)
 	}
 	return nil
 }
 
+// gather moves the directions' lengths into x and ax.
+func (s *System) gather(x, ax []float64) {
+	directions := s.krylov.directions
+	parallel.Ranges(max(1, s.config.Workers), len(ax), func(_, from, to int) {
+		for _, d := range directions {
+			if d.length != 0 {
+				floats.AddScaled(ax[from:to], d.length*d.apScale, d.ap[from:to])
+			}
+		}
+	})
+	for i := range directions {
+		if d := &directions[i]; d.length != 0 {
+			floats.AddScaled(x, d.length, d.p)
+			d.length = 0
+		}
+	}
+}
+
 // conjugate completes a new direction and keeps it, unless nothing is left of it.
-func (s *System) conjugate(d direction) bool {
+func (s *System) conjugate(d *direction) bool {
 	k := &s.krylov
 	for _, earlier := range k.directions[:k.kept] {
 		floats.AddScaled(d.p, -floats.Dot(earlier.hp, d.p), earlier.p)
@@ -92,38 +123,37 @@ func (s *System) conjugate(d direction) bool {
 	if !(energy > 0) {
 		return false
 	}
-	for _, v := range [...][]float64{d.p, d.hp, d.ap} {
-		floats.Scale(1/math.Sqrt(energy), v)
-	}
+	d.apScale = 1 / math.Sqrt(energy)
+	floats.Scale(d.apScale, d.p)
+	floats.Scale(d.apScale, d.hp)
 	k.kept++
 	return true
 }
 
 // next returns room for one more direction. When there is none, the newest takes the place of
 // the one before it, which is all that plain conjugate gradients remember.
-func (k *krylov) next(rows int) direction {
+func (k *krylov) next(rows int) *direction {
 	if k.kept == MaxDirections {
 		k.kept--
 		k.directions[k.kept-1], k.directions[k.kept] = k.directions[k.kept], k.directions[k.kept-1]
 	}
 	if cols := len(k.residual); k.kept == len(k.directions) {
-		k.directions = append(k.directions, direction{make([]float64, cols), make([]float64, cols), make([]float64, rows)})
+		k.directions = append(k.directions, direction{p: make([]float64, cols), hp: make([]float64, cols), ap: make([]float64, rows)})
 	}
-	return k.directions[k.kept]
+	return &k.directions[k.kept]
 }
 
 // project minimises the error over the kept directions.
-func (k *krylov) project(x, ax []float64) {
-	for _, d := range k.directions[:k.kept] {
-		k.advance(d, x, ax)
+func (k *krylov) project() {
+	for i := range k.kept {
+		k.advance(&k.directions[i])
 	}
 }
 
 // advance minimises the error along a direction.
-func (k *krylov) advance(d direction, x, ax []float64) {
+func (k *krylov) advance(d *direction) {
 	step := floats.Dot(d.p, k.residual)
-	floats.AddScaled(x, step, d.p)
-	floats.AddScaled(ax, step, d.ap)
+	d.length += step
 	floats.AddScaled(k.residual, -step, d.hp)
 }
 

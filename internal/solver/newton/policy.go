@@ -24,7 +24,7 @@ const (
 
 var recipes = [...]recipe{
 	diagonal: {true, math.Inf(1), 0},
-	coarse:   {true, 0.05, 1e-3},
+	coarse:   {true, 0.05, 1e-2},
 	reduced:  {false, 0.1, 1e-3},
 	whole:    {false, 0, 0},
 }
@@ -37,6 +37,7 @@ const (
 	// These are the flops that take as long as one byte.
 	assemblyFlopsPerByte = 2.5
 	factorFlopsPerByte   = 6.0
+	bytesPerUpdate       = 15.0
 
 	// A factor of the right level serves about lifetime systems, at freshSteps steps each.
 	lifetime, freshSteps = 3.0, 12.0
@@ -58,7 +59,7 @@ type policy struct {
 }
 
 func (c Cost) toMake() float64 {
-	return c.AssemblyFlops/assemblyFlopsPerByte + c.FactorFlops/factorFlopsPerByte + 6*c.Bytes
+	return c.AssemblyFlops/assemblyFlopsPerByte + c.AssemblyUpdates*bytesPerUpdate + c.FactorFlops/factorFlopsPerByte + 6*c.Bytes
 }
 
 // toSolve is the bytes that the two triangular solves read.
@@ -66,7 +67,9 @@ func (c Cost) toSolve() float64 {
 	return 2 * c.Entries * c.EntryBytes
 }
 
-func (s *System) stepCost(factor Cost) float64 { return s.backend.ProductBytes() + factor.toSolve() }
+func (s *System) stepCost(factor Cost) float64 {
+	return s.backend.ProductWork().Cost + factor.toSolve()
+}
 
 // prepare chooses the preconditioner for a new system.
 func (s *System) prepare(ctx context.Context) error {
@@ -83,7 +86,7 @@ func (s *System) prepare(ctx context.Context) error {
 	if p.level == diagonal || p.level == whole {
 		keep = math.Inf(1)
 	}
-	if p.level < reduced && min(renew, keep) > p.nextPrice {
+	if p.level < reduced && (p.level == diagonal || expected > 2*freshSteps) && min(renew, keep) > p.nextPrice {
 		cost := s.planLevel(p.level + 1)
 		p.nextPrice = cost.toMake()/lifetime + freshSteps*s.stepCost(cost)
 		if p.nextPrice < min(renew, keep) && s.fits(cost) {
@@ -146,6 +149,9 @@ func (s *System) reconsider(ctx context.Context) error {
 
 // Sharpen makes the coming solves more exact, and reports whether there was a way left to do so.
 func (s *System) Sharpen() (bool, error) {
+	if s.focus.tighten() {
+		return true, nil
+	}
 	if s.factor.level < whole && s.fits(s.planLevel(whole)) {
 		s.factor.level = whole
 		return true, nil

@@ -82,6 +82,7 @@ func (s *System) planWithinMemory(keep recipe) Cost {
 func (s *System) factorPlanned(ctx context.Context, cost Cost) error {
 	p, clock := &s.factor, s.config.Meter
 	p.columns, p.cost = append(p.columns[:0], p.planned.Columns...), cost
+	s.config.Border.upToDate = false
 	if len(p.columns) == 0 {
 		return nil
 	}
@@ -92,7 +93,7 @@ func (s *System) factorPlanned(ctx context.Context, cost Cost) error {
 	defer clock.Enter(clock.Enter(meter.Assembly))
 	for ; p.lift < 1; p.lift *= 4 {
 		clock.Enter(meter.Assembly)
-		clock.Count(cost.AssemblyFlops, 0)
+		clock.Count(cost.AssemblyFlops+2*cost.AssemblyUpdates, 0)
 		if err := s.backend.Assemble(ctx, p.lift); err != nil {
 			return err
 		}
@@ -105,9 +106,13 @@ func (s *System) factorPlanned(ctx context.Context, cost Cost) error {
 	return ErrBreakdown
 }
 
-// precondition sets z to the preconditioner's solution for r.
-func (s *System) precondition(r, z []float64) {
+// solveFactor sets z, which may be r, to the preconditioner's solution for r.
+func (s *System) solveFactor(r, z []float64) {
 	p, clock := &s.factor, s.config.Meter
+	packed := p.packed[:len(p.columns)]
+	for k, j := range p.columns {
+		packed[k] = r[j] * p.scales[k]
+	}
 	for j, d := range p.diagonal {
 		z[j] = r[j] / d
 	}
@@ -116,10 +121,6 @@ func (s *System) precondition(r, z []float64) {
 	}
 	defer clock.Enter(clock.Enter(meter.Triangular))
 	clock.Count(4*p.cost.Entries, p.cost.toSolve())
-	packed := p.packed[:len(p.columns)]
-	for k, j := range p.columns {
-		packed[k] = r[j] * p.scales[k]
-	}
 	s.backend.Solve(packed)
 	for k, j := range p.columns {
 		z[j] = packed[k] * p.scales[k]

@@ -11,12 +11,16 @@ import (
 
 // Config describes the systems to be solved.
 type Config struct {
-	Matrix    *sparse.Stack  // A
+	Matrix    *sparse.Stack  // A as the backend has it
+	Border    Border         // the rows that it lacks
 	Quadratic *sparse.Matrix // Q; may be nil
 	Meter     *meter.Meter
+	Workers   int
 
 	// Exact factors every system whole, so that conjugate gradients only refine.
 	Exact bool
+	// Faithful keeps every row of the products sharp, for a method that takes its residuals from them.
+	Faithful bool
 	// FactorBytes bounds the memory of a factor.
 	FactorBytes float64
 	// Upgrade, if not nil, is called at most once, when the backend's precision is what holds the
@@ -29,18 +33,19 @@ type Config struct {
 type System struct {
 	config  Config
 	backend Backend
-	entries float64 // of A
 
 	d, shift []float64 // the system is Aᵀ diag(d) A + Q + diag(shift)
 	factor   preconditioner
 	krylov   krylov
+	focus    focus
 	steps    int
 }
 
 // New returns a system that has no matrix until Update.
 func New(backend Backend, config Config) *System {
-	s := &System{config: config, backend: backend, entries: float64(config.Matrix.NonZeros())}
+	s := &System{config: config, backend: backend}
 	s.factor.init(config, backend)
+	s.initFocus()
 	s.krylov.residual = make([]float64, config.Matrix.Cols())
 	return s
 }
@@ -55,18 +60,22 @@ func (s *System) Steps() int { return s.steps }
 func (s *System) Mul(x, ax []float64) {
 	defer s.config.Meter.Enter(s.enterProduct(1))
 	s.backend.Mul(x, ax)
+	s.config.Border.mul(x, ax)
 }
 
 // MulT sets aty to Aᵀ y, to the backend's precision.
 func (s *System) MulT(y, aty []float64) {
 	defer s.config.Meter.Enter(s.enterProduct(1))
 	s.backend.MulT(y, aty)
+	s.config.Border.addMulT(func(row int) float64 { return y[row] }, aty)
 }
 
 // Update makes the matrix Aᵀ diag(d) A + Q + diag(shift), for d ≥ 0 and shift > 0. The vectors
 // must not change until the next Update.
 func (s *System) Update(ctx context.Context, d, shift []float64) error {
-	s.d, s.shift, s.krylov.kept = d, shift, 0
+	s.d, s.shift = d, shift
+	s.refocus()
+	s.krylov.kept, s.config.Border.upToDate = 0, false
 	s.findDiagonal()
 	return s.prepare(ctx)
 }
@@ -82,6 +91,8 @@ func (s *System) findDiagonal() {
 func (s *System) apply(x, ax, out []float64) {
 	defer s.config.Meter.Enter(s.enterProduct(2))
 	s.backend.Normal(s.d, x, ax, out)
+	s.config.Border.mul(x, ax)
+	s.config.Border.addMulT(func(row int) float64 { return s.d[row] * ax[row] }, out)
 	if q := s.config.Quadratic; q != nil {
 		q.AddMul(x, out)
 	}
@@ -93,6 +104,7 @@ func (s *System) apply(x, ax, out []float64) {
 // enterProduct accounts for one pass over A that multiplies by each entry a number of times.
 func (s *System) enterProduct(times float64) meter.Phase {
 	previous := s.config.Meter.Enter(meter.Products)
-	s.config.Meter.Count(2*times*s.entries, s.backend.ProductBytes())
+	work := s.backend.ProductWork()
+	s.config.Meter.Count(2*times*work.Entries, work.Bytes)
 	return previous
 }

@@ -1,0 +1,154 @@
+package compact
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/layout"
+	"fuzzyrt/kernels"
+)
+
+func TestKernelsMatchPlainSums(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for name, k := range map[string]lineKernels{"vector": vectorKernels, "portable": portableKernels} {
+		for _, n := range []int{step, 7 * step} {
+			var l lines
+			var values [quad][]float64
+			for i := range l {
+				line := make([]half, n)
+				for c := range n {
+					line[slot(c)] = toHalf(2*random.Float32() - 1)
+					values[i] = append(values[i], float64(fromHalf(line[slot(c)])))
+				}
+				l[i] = &line[0]
+			}
+			x, weights := make([]float32, n+1), [quad]float32{1, -2, 0.5, 3}
+			for c := range x {
+				x[c] = random.Float32()
+			}
+			var dots, dotsOfBoth [quad]float32
+			sum, sumOfBoth, squares := slices.Clone(x), slices.Clone(x), slices.Clone(x)
+			k.dots(n, &l, &x[0], &dots)
+			k.combine(n, &l, &weights, &sum[0])
+			k.combineSquares(n, &l, &weights, &squares[0])
+			k.both(n, &l, &x[0], &dotsOfBoth, &l, &weights, &sumOfBoth[0])
+
+			wantDots, wantSum, wantSquares := make([]float64, quad), widen(x), widen(x)
+			for i, line := range values {
+				for c, v := range line {
+					wantDots[i] += v * float64(x[c])
+					wantSum[c] += v * float64(weights[i])
+					wantSquares[c] += v * v * float64(weights[i])
+				}
+			}
+			expectWithin(t, name+" dots", widen(dots[:]), wantDots, 1e-5)
+			expectWithin(t, name+" both's dots", widen(dotsOfBoth[:]), wantDots, 1e-5)
+			expectWithin(t, name+" combine", widen(sum), wantSum, 1e-6)
+			expectWithin(t, name+" both's sum", widen(sumOfBoth), wantSum, 1e-6)
+			expectWithin(t, name+" combineSquares", widen(squares), wantSquares, 1e-6)
+		}
+	}
+}
+
+func widen(v []float32) (wide []float64) {
+	for _, entry := range v {
+		wide = append(wide, float64(entry))
+	}
+	return wide
+}
+
+func expectWithin(t *testing.T, what string, got, want []float64, share float64) {
+	t.Helper()
+	if miss := floats.Distance(got, want, 2) / floats.Norm(want, 2); !(miss <= share) {
+		t.Errorf("%s is off by %.2g of its size, want %.2g at most", what, miss, share)
+	}
+}
+
+// beams has a narrow peak and a wide, noisy tail in each column, in units that differ from column to column.
+func beams(random *rand.Rand) *sparse.Matrix {
+	const rows, cols = 1000, 300
+	dense := make([][]float64, rows)
+	for i := range dense {
+		dense[i] = make([]float64, cols)
+		for j := range cols {
+			distance := math.Abs(float64(i)/rows - float64(j)/cols)
+			if v := math.Exp(-distance*distance*4e4) + 0.01*random.Float64(); distance < 0.2 && i%97 != 3 && j != 5 {
+				dense[i][j] = v * float64(1+j%3) * 1e-20
+			}
+		}
+	}
+	return sparse.FromRows(dense)
+}
+
+func eachMatrix(t *testing.T, test func(t *testing.T, random *rand.Rand, a *sparse.Matrix, m *Matrix)) {
+	for _, config := range []kernels.Config{{ISA: kernels.Available()[0], Threads: 3}, {ISA: kernels.Portable, Threads: 1}} {
+		t.Run(string(config.ISA), func(t *testing.T) {
+			random := rand.New(rand.NewPCG(2, 2))
+			a := beams(random)
+			stack := sparse.NewStack(nil, a)
+			core := stack.Core(0.04, config.Threads)
+			m := New(config, stack, core, layout.Arrange(stack, core.Stack, config.Threads))
+			defer m.Release()
+			test(t, random, a, m)
+		})
+	}
+}
+
+func normals(random *rand.Rand, n int) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = random.NormFloat64()
+	}
+	return v
+}
+
+func TestProductsAreOneOperatorAtEveryFocus(t *testing.T) {
+	eachMatrix(t, func(t *testing.T, random *rand.Rand, a *sparse.Matrix, m *Matrix) {
+		x, d, ones := normals(random, a.Cols), normals(random, a.Rows), slices.Repeat([]float64{1}, a.Cols)
+		floats.Mul(d, d)
+		for _, c := range []struct{ allowed, accuracy float64 }{{1, 0.05}, {1e-39, 0.05}, {0, 2e-4}} {
+			if exact := m.Focus(d, ones, c.allowed); exact != (c.allowed == 0) {
+				t.Errorf("with %v allowed, exact is %v", c.allowed, exact)
+			}
+			ax, again, out, want := normals(random, a.Rows), normals(random, a.Rows), make([]float64, a.Cols), make([]float64, a.Cols)
+			m.Normal(d, x, ax, out)
+			m.Mul(x, again)
+			expectWithin(t, "A x", ax, a.Affine(x, nil), c.accuracy)
+			expectWithin(t, "Mul beside Normal", again, ax, 1e-6)
+			floats.Mul(again, d)
+			m.MulT(again, want)
+			expectWithin(t, "MulT beside Normal", out, want, 1e-6)
+			expectWithin(t, "the energy", []float64{floats.Dot(x, out)}, []float64{floats.Dot(ax, again)}, 1e-5)
+		}
+	})
+}
+
+func TestFocusKeepsToTheErrorAllowed(t *testing.T) {
+	eachMatrix(t, func(t *testing.T, random *rand.Rand, a *sparse.Matrix, m *Matrix) {
+		x, d, ax := normals(random, a.Cols), make([]float64, a.Rows), make([]float64, a.Rows)
+		for i := range d {
+			d[i] = 1e40 * math.Pow(10, -8*random.Float64())
+		}
+		want, work := a.Affine(x, nil), m.Work().Cost
+		for _, allowed := range []float64{0.1, 1e-3} {
+			m.Focus(d, slices.Repeat([]float64{1}, a.Cols), allowed)
+			m.Mul(x, ax)
+			loss := 0.0
+			for i, weight := range d {
+				loss += weight * (ax[i] - want[i]) * (ax[i] - want[i])
+			}
+			if loss > 2*allowed || m.Work().Cost <= work {
+				t.Errorf("with %v allowed the loss is %v, and the cost went from %v to %v", allowed, loss, work, m.Work().Cost)
+			}
+			work = m.Work().Cost
+		}
+		if len(m.tails) > m.tailRoom*3/4 {
+			t.Errorf("%d of %d tail entries were stored, though most rows weigh nothing", len(m.tails), m.tailRoom)
+		}
+	})
+}

@@ -1,0 +1,111 @@
+package compact
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/base/parallel"
+)
+
+// foresight is how much smaller an error the stored tails could serve, when they are added to.
+// That takes a pass over the matrix, and systems grow more demanding.
+const foresight = 30.0
+
+// Focus chooses the sharp rows for the weights d. The others leave an error e in A x, for an x whose
+// entries have the given variances; Σ d e² is to be about allowed, or less. It reports whether every
+// row of any weight is sharp. If allowed is 0 all rows are, and the vectors are not read.
+func (m *Matrix) Focus(d, variances []float64, allowed float64) (exact bool) {
+	if allowed == 0 {
+		m.storeTails(math.Inf(-1))
+		return m.chooseSharp(math.Inf(-1))
+	}
+	undo := 1 / m.setInput(variances, 2)
+	m.eachGroup(func(g *group, _ *scratch) {
+		square := g.meanSquare(m.input) * undo
+		for r, i := range g.rows {
+			g.losses[r] = d[i] * square * float64(g.energies[r])
+		}
+	})
+	var all, missing histogram
+	for index := range m.groups {
+		g := &m.groups[index]
+		for r := range g.rows {
+			if all.add(g.losses[r]); g.tails[r] < 0 {
+				missing.add(g.losses[r])
+			}
+		}
+	}
+	floor := all.floor(allowed)
+	if missing.sumFrom(floor) > allowed {
+		m.storeTails(all.floor(allowed / foresight))
+	}
+	return m.chooseSharp(floor)
+}
+
+// histogram sums positive numbers by their leading bits, in four bins for each power of two.
+type histogram [1 << (63 - binShift)]float64
+
+const binShift = 50
+
+func (h *histogram) add(v float64) { h[math.Float64bits(math.Abs(v))>>binShift] += v }
+
+// floor returns a positive number, such that those below it add up to no more than allowed.
+func (h *histogram) floor(allowed float64) float64 {
+	for bin, sum := range h {
+		if allowed -= sum; !(allowed >= 0) {
+			return max(math.Float64frombits(uint64(bin)<<binShift), math.SmallestNonzeroFloat64)
+		}
+	}
+	return math.Inf(1)
+}
+
+func (h *histogram) sumFrom(floor float64) float64 {
+	return floats.Sum(h[math.Float64bits(floor)>>binShift:])
+}
+
+// Work is what one product takes.
+type Work struct {
+	Entries, Bytes float64
+	// Cost is the bytes that could be streamed in the same time.
+	Cost float64
+}
+
+// Work depends on which rows are sharp.
+func (m *Matrix) Work() Work { return m.work }
+
+// These are the costs of an entry of a core, an entry of a line, and a column of a group.
+const coreCost, lineCost, columnCost = 20, 3, 15
+
+// chooseSharp makes the rows sharp that have a loss of floor or more and a stored tail, and shares out the
+// groups among the workers. It reports whether no other row has a loss.
+func (m *Matrix) chooseSharp(floor float64) (exact bool) {
+	costs := make([]int, len(m.groups))
+	m.work, exact = Work{}, true
+	for index := range m.groups {
+		g := &m.groups[index]
+		g.sharp, g.blurred = g.sharp[:0], g.blurred[:0]
+		for r, loss := range g.losses[:len(g.rows)] {
+			if !(loss < floor) && g.tails[r] >= 0 {
+				g.sharp = append(g.sharp, uint8(r))
+			} else {
+				g.blurred, exact = append(g.blurred, uint8(r)), exact && loss == 0
+			}
+		}
+		cores, dense := quad*len(g.cores), g.batches()*quad*len(g.ranks)
+		costs[index] = coreCost*cores + lineCost*dense + columnCost*len(g.ranks)
+		m.work.Entries += float64(cores + dense)
+		m.work.Bytes += float64(8*cores + 2*dense + 4*len(g.ranks))
+		m.work.Cost += float64(costs[index])
+	}
+	m.bounds = parallel.Balance(m.workers, len(costs), func(g int) int { return costs[g] })
+	return exact
+}
+
+// batches counts the fours of lines that a product reads.
+func (g *group) batches() int {
+	if len(g.blurred) > 0 {
+		return 1 + (len(g.sharp)+quad-1)/quad
+	}
+	return (len(g.sharp) + quad - 1) / quad
+}

@@ -1,0 +1,18 @@
+package compact
+
+import "math"
+
+// half is the upper half of a float32, a bfloat16. Widening it takes only a mask or a shift.
+type half = uint16
+
+// toHalf rounds a number of at most 1 in magnitude. It flushes those whose squares would be near subnormal.
+func toHalf(v float32) half {
+	const negligible = 0x1p-20
+	return half((math.Float32bits(v+negligible-negligible) + 1<<15) >> 16)
+}
+
+func fromHalf(h half) float32 { return math.Float32frombits(uint32(h) << 16) }
+
+// slot is where a line keeps entry k. Each step's first eight entries are interleaved with its last
+// eight, so that both come out of one vector of pairs in their order.
+func slot(k int) int { return k&^(step-1) | k&7<<1 | k>>3&1 }

@@ -1,0 +1,125 @@
+package newton
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"fuzzyrt/internal/base/sparse"
+)
+
+const (
+	// A border row has at least minBorderEntries. There are at most maxBorderRows, as each costs a
+	// triangular solve for every system.
+	minBorderEntries, maxBorderRows = 64, 48
+	// A border row whose squared norm, at a unit diagonal, is under this is left to conjugate gradients.
+	faintBorder = 0.1
+)
+
+// Border is the dense rows of a matrix, such as mean doses. One of them would fill a factor's whole
+// envelope, so they are kept from the backend, and join its factor by Woodbury's formula.
+type Border struct {
+	rows  []int
+	lines [][]float64
+
+	// Of the rows L that are in the preconditioner, for a factor M and their weights D:
+	active   []int
+	solved   [][]float64 // M⁻¹Lᵀ
+	schur    mat.LU      // of D⁻¹ + L M⁻¹Lᵀ
+	upToDate bool
+}
+
+// SplitBorder takes the dense blocks of one row out of a matrix, and leaves empty ones in their place.
+func SplitBorder(a *sparse.Stack) (rest *sparse.Stack, border Border) {
+	blocks := make([]*sparse.Matrix, len(a.Blocks))
+	for b, block := range a.Blocks {
+		if blocks[b] = block; block.Rows != 1 || block.NonZeros() < minBorderEntries || len(border.rows) == maxBorderRows {
+			continue
+		}
+		line := make([]float64, a.Cols())
+		for k, j := range a.Columns {
+			line[k] = block.At(0, int(j))
+		}
+		blocks[b], border.rows, border.lines = sparse.Zero(1, block.Cols), append(border.rows, a.Start(b)), append(border.lines, line)
+	}
+	return sparse.NewStack(a.Columns, blocks...), border
+}
+
+func (b *Border) mul(x, ax []float64) {
+	for k, row := range b.rows {
+		ax[row] = floats.Dot(b.lines[k], x)
+	}
+}
+
+// addMulT adds each row to out, times its weight.
+func (b *Border) addMulT(weight func(row int) float64, out []float64) {
+	for k, row := range b.rows {
+		floats.AddScaled(out, weight(row), b.lines[k])
+	}
+}
+
+// updateBorder solves for the border with the current factor and diagonal.
+func (s *System) updateBorder() {
+	b := &s.config.Border
+	b.active, b.upToDate = b.active[:0], true
+	for k, line := range b.lines {
+		norm := 0.0
+		for j, v := range line {
+			norm += v * v / s.factor.diagonal[j]
+		}
+		if norm*s.d[b.rows[k]] > faintBorder {
+			if len(b.solved) == len(b.active) {
+				b.solved = append(b.solved, make([]float64, len(line)))
+			}
+			s.solveFactor(line, b.solved[len(b.active)])
+			b.active = append(b.active, k)
+		}
+	}
+	if len(b.active) == 0 {
+		return
+	}
+	schur := mat.NewDense(len(b.active), len(b.active), nil)
+	for row, k := range b.active {
+		for column := range b.active {
+			schur.Set(row, column, floats.Dot(b.lines[k], b.solved[column]))
+		}
+		// Rows may repeat, and rounding must not make their complement singular.
+		schur.Set(row, row, schur.At(row, row)*(1+1e-12)+1/s.d[b.rows[k]])
+	}
+	b.schur.Factorize(schur)
+}
+
+// precondition sets z to the solution for r of the factor with the border.
+//
+// A border's weight may be huge, and r then lies almost along it. The factor's rounding of that part
+// would drown the rest, so the part Lᵀc is taken out first, and solved for in closed form.
+func (s *System) precondition(r, z []float64) {
+	b := &s.config.Border
+	if !b.upToDate {
+		s.updateBorder()
+	}
+	if len(b.active) == 0 {
+		s.solveFactor(r, z)
+		return
+	}
+	c := b.solveSchur(true, func(n int) float64 { return floats.Dot(b.solved[n], r) })
+	copy(z, r)
+	for n, k := range b.active {
+		floats.AddScaled(z, -c[n], b.lines[k])
+	}
+	s.solveFactor(z, z)
+	for n, weight := range b.solveSchur(false, func(n int) float64 {
+		return c[n]/s.d[b.rows[b.active[n]]] - floats.Dot(b.lines[b.active[n]], z)
+	}) {
+		floats.AddScaled(z, weight, b.solved[n])
+	}
+}
+
+func (b *Border) solveSchur(transposed bool, rhs func(n int) float64) []float64 {
+	v := make([]float64, len(b.active))
+	for n := range v {
+		v[n] = rhs(n)
+	}
+	x := mat.NewVecDense(len(v), v)
+	_ = b.schur.SolveVecTo(x, transposed, x) // it only warns of the condition, which a preconditioner can bear
+	return v
+}
