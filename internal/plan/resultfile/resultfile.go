@@ -28,6 +28,7 @@ type Result struct {
 	LowerBound    Number          `json:"lower_bound"`
 	RelativeGap   Number          `json:"relative_gap"`
 	Iterations    int             `json:"iterations"`
+	HardExcess    float64         `json:"hard_limit_excess,omitempty"` // the most Gy by which a dose passes a hard limit
 	Criteria      []Criterion     `json:"criteria,omitempty"`
 	Passes        []Pass          `json:"passes,omitempty"`
 	Settings
