@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"time"
 
@@ -17,8 +16,8 @@ import (
 )
 
 const (
-	// looseTolerance is enough to rank voxels, and to tell whether a limit is within reach.
-	looseTolerance = 2e-2
+	// These gaps are enough to rank voxels, and to tell how near a limit can be approached.
+	rankingTolerance, looseTolerance = 0.2, 2e-2
 	// automaticTolerance is the last pass's default where the objective is our own.
 	automaticTolerance = 1e-3
 	// passIterations ends a pass that is not the last. Its plan is judged like any other.
@@ -29,9 +28,10 @@ const (
 
 // pass is one fuzzy problem: terms for the criteria, and the quality objective.
 type pass struct {
-	purpose       string
-	terms         []term
-	opening, last bool
+	purpose                string
+	terms                  []term
+	pursued                []demand // the pass ends as soon as a plan meets them all
+	opening, ranking, last bool
 	// supportsOnly drops the objective, but for the outer corners of the goals. The pass then
 	// only asks whether a plan exists.
 	supportsOnly bool
@@ -68,9 +68,6 @@ func (p *planner) solve(s pass) *candidate {
 	p.guide.pressure = pressures(s.terms, result.Pressure[len(stated.Structures)-len(s.terms):])
 	if !s.supportsOnly {
 		p.price = max(result.Objective-p.cost(s.terms, p.guide), p.quality.size)
-	}
-	if os.Getenv("DEBUG") != "" {
-		fmt.Fprintf(os.Stderr, "## %d %s: %s it %d %.1fs obj %.4g %.4g\n", len(p.outcome.Passes), s.purpose, result.Status, result.Iterations, time.Since(began).Seconds(), result.Objective, p.guide.values)
 	}
 	return p.guide
 }
@@ -113,6 +110,8 @@ func support(n fuzzy.Number) fuzzy.Number { return fuzzy.Number{A: n.A, B: n.A, 
 func (p *planner) optionsOf(s pass) solver.Options {
 	o := p.Options
 	switch {
+	case s.ranking:
+		o.Tolerance = max(o.Tolerance, rankingTolerance)
 	case !s.last:
 		o.Tolerance = max(o.Tolerance, looseTolerance)
 	case p.automatic():
@@ -130,6 +129,9 @@ func (p *planner) optionsOf(s pass) solver.Options {
 			p.Options.Progress(it)
 		}
 	}
+	if s.pursued != nil {
+		o.Enough = func(fluence []float64) bool { return p.evaluate(fluence).meets(slices.Concat(s.pursued, p.held)...) }
+	}
 	o.NoWidening = !s.opening
 	return o
 }
@@ -137,6 +139,9 @@ func (p *planner) optionsOf(s pass) solver.Options {
 // record makes a result the outcome's, with the sums of all passes so far.
 func (p *planner) record(s pass, result *solution.Result, took time.Duration) {
 	o := &p.outcome
+	if result.Reason == solution.Enough {
+		result.Status = solution.Met
+	}
 	o.Passes = append(o.Passes, resultfile.Pass{
 		Purpose: s.purpose, Status: result.Status, Iterations: result.Iterations, Seconds: took.Seconds(),
 		Objective: resultfile.Number(result.Objective), LowerBound: resultfile.Number(result.LowerBound),

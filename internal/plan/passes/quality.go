@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
@@ -15,22 +13,20 @@ import (
 )
 
 // The automatic objective counts doses in percent of the highest prescription.
-var (
-	evenWeight     = env("WE", 1)    // on a target's mean squared distance from its prescription
-	organWeight    = env("WO", 0.6)  // on the mean dose of an organ that a criterion limits
-	spareWeight    = env("WB", 0.3)  // on that of any other
-	tissueWeight   = env("WT", 0.03) // on the dose outside the targets, per volume of target
-	spillWeight    = env("WP", 0.1)  // on the square of what exceeds the fall-off there
-	hotSpotWeight  = env("WH", 10)   // on the square of what exceeds hotSpot anywhere
-	coldSpotWeight = env("WC", 30)   // on a target's mean square of what falls short of coldSpot
-	smoothWeight   = env("WS", 100)  // on the mean squared step between neighbours, relative to a uniform fluence
+const (
+	evenWeight     = 1.0   // on a target's mean squared distance from its prescription
+	organWeight    = 0.6   // on the mean dose of an organ that a criterion limits
+	spareWeight    = 0.3   // on that of any other
+	tissueWeight   = 0.03  // on the dose outside the targets, per volume of target
+	spillWeight    = 0.1   // on the square of what exceeds the fall-off there
+	hotSpotWeight  = 10.0  // on the square of what exceeds hotSpot anywhere
+	coldSpotWeight = 30.0  // on a target's mean square of what falls short of coldSpot
+	smoothWeight   = 100.0 // on the mean squared step between neighbours, relative to a uniform fluence
 )
 
 const (
 	hotSpot  = 1.05 // times the highest prescription
 	coldSpot = 0.93 // times a target's prescription
-	// coverage is the share of its prescription that the coldest part of a target usually gets.
-	coverage = 0.95
 	// Outside a target, the dose is expected to fall to fallTo of its prescription over fallWithin mm.
 	fallTo, fallWithin = 0.6, 20.0
 	// manyOrgans share their weight, so that a case with more contours does not cost its targets more.
@@ -64,12 +60,6 @@ type objective struct {
 	size       float64 // a small but noticeable value
 }
 
-// target is a structure that a criterion in play asks dose for.
-type target struct {
-	structure int
-	dose      float64 // its prescription
-}
-
 // automatic reports whether the plan is ours to shape: no [[structure]] goal asks for dose.
 func (p *planner) automatic() bool {
 	return !slices.ContainsFunc(p.Goals.Structures, func(s problem.Structure) bool { return s.Weight > 0 && s.Goal.WantsDose() })
@@ -99,44 +89,6 @@ func (p *planner) objectiveInPlay(final bool) objective {
 	}
 	b.addSmoothing(targets)
 	return b.objective
-}
-
-// targets lists them from the highest prescription down.
-func (p *planner) targets() (targets []target) {
-	for index := range p.Anatomy.Structures {
-		wanted, prescription, ceiling := 0.0, 0.0, math.Inf(1)
-		for _, i := range p.inPlay {
-			switch c := &p.Criteria[i]; {
-			case c.Index != index:
-			case c.AtLeast:
-				wanted, prescription = max(wanted, c.WantedDose()), max(prescription, c.prescription())
-			case c.Kind != dvh.Mean:
-				ceiling = min(ceiling, c.Aimed().Level())
-			}
-		}
-		if wanted > 0 {
-			targets = append(targets, target{index, min(prescription, max(wanted, (wanted+ceiling)/2))})
-		}
-	}
-	slices.SortStableFunc(targets, func(a, b target) int { return cmp.Compare(b.dose, a.dose) })
-	return targets
-}
-
-// prescription is the even dose that suits a lower limit. It is higher the more volume is to be covered.
-func (c *Criterion) prescription() float64 {
-	percent := 100.0
-	switch {
-	case c.Kind == dvh.Mean:
-		percent = 50
-	case c.Kind == dvh.Dose:
-		percent = c.At
-	case c.Kind == dvh.Volume:
-		percent = c.Aimed().Limit
-	}
-	if c.InCC {
-		percent *= 100 / floats.Sum(c.Regions[0].Volumes)
-	}
-	return c.WantedDose() / (1 - (1-coverage)*min(max(percent-50, 0)/48, 1))
 }
 
 type builder struct {

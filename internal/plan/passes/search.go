@@ -3,9 +3,7 @@ package passes
 import (
 	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"fuzzyrt/internal/goal/dvh"
 )
@@ -30,13 +28,6 @@ var (
 	aims         = effort{rounds: 3, strength: fullStrength, precision: 10 * precision, slack: 10 * precision}
 )
 
-func env(name string, v float64) float64 {
-	if s := os.Getenv(name); s != "" {
-		v, _ = strconv.ParseFloat(s, 64)
-	}
-	return v
-}
-
 // survey ranks the voxels. Every criterion pulls gently on all of its voxels, so the pass cannot fail.
 func (p *planner) survey(demands []demand) {
 	var terms []term
@@ -46,8 +37,11 @@ func (p *planner) survey(demands []demand) {
 			terms = append(terms, t)
 		}
 	}
-	p.offer(p.solve(pass{purpose: "ranking the voxels", terms: terms}), demands)
+	p.offer(p.solve(pass{purpose: "ranking the voxels", terms: terms, ranking: true}), demands)
 }
+
+// surveyStrength makes a criterion pull on its voxels a few times as hard as a target's evenness does.
+const surveyStrength = 0.3
 
 // surveyWeight is lower the more of the volume a criterion lets go free.
 func (p *planner) surveyWeight(t term) float64 {
@@ -57,7 +51,7 @@ func (p *planner) surveyWeight(t term) float64 {
 	}
 	volumes := p.Criteria[t.criterion].Regions[t.scenario].Volumes
 	free := len(t.voxels) - len(t.Bound(p.guide.doses[t.criterion][t.scenario], volumes, 1))
-	return env("SV", 0.3) * perPercent / (float64(free) + math.Sqrt(float64(len(t.voxels))))
+	return surveyStrength * perPercent / (float64(free) + math.Sqrt(float64(len(t.voxels))))
 }
 
 // pursue meets as many demands of one turn as it can, brings the others near, and holds them all.
@@ -95,7 +89,7 @@ func (p *planner) reachTogether(demands []demand, e effort) {
 		for _, d := range demands {
 			terms = append(terms, p.pushes(d, d.Level()-d.outward()*beyond*p.doseScale(d), strength)...)
 		}
-		trial := p.solve(pass{purpose: p.purpose(demands, e), terms: terms})
+		trial := p.solve(pass{purpose: p.purpose(demands, e), terms: terms, pursued: demands})
 		if p.offer(trial, demands); trial == nil || round > 0 && p.shortfall(p.best, demands) > before/2 && p.price < yielding*price {
 			return
 		}

@@ -45,7 +45,7 @@ function valueIn(measure, gap, share) {
 }
 
 /** @type {(measure: Measure, blend: Blend) => number} */
-function valueOf(measure, blend) {
+function measured(measure, blend) {
   const values = measure.gaps[blend.gap].map((gap) => valueIn(measure, gap, blend.share));
   return measure.atLeast ? Math.min(...values) : Math.max(...values);
 }
@@ -91,7 +91,7 @@ function frame(svg, x, y) {
 }
 
 /** @type {(blend: Blend) => number[]} */
-const pointOf = (blend) => data.axes.map((axis) => valueOf(axis, blend));
+const pointOf = (blend) => data.axes.map((axis) => measured(axis, blend));
 
 /** @returns {(blend: Blend) => void} */
 function curveView() {
@@ -146,7 +146,7 @@ function scorecardView() {
   });
   return (blend) =>
     data.criteria.forEach((c, i) => {
-      const value = valueOf(c, blend);
+      const value = measured(c, blend);
       const holds = c.atLeast ? value >= c.limit : value <= c.limit;
       const [words, style] = c.wish ? [["not reached", "reached"], "unreached"] : [["NOT MET", "met"], "fails"];
       rows[i][0].textContent = `${value.toFixed(2)} ${c.unit}`;
