@@ -12,6 +12,7 @@ func (p *Plan) Record() *resultfile.Result {
 	r := &resultfile.Result{
 		FormatVersion: resultfile.FormatVersion, Status: p.Status, Reason: p.Reason, Conflict: p.ConflictNames(),
 		Objective: resultfile.Number(p.Objective), LowerBound: resultfile.Number(p.LowerBound), RelativeGap: resultfile.Number(p.Gap), Iterations: p.Iterations,
+		HardExcess: p.HardExcess,
 		Settings: resultfile.Settings{
 			Backend: p.Backend, ISA: p.ISA, Threads: p.Threads, Method: p.Method, Centering: p.Centering, Start: p.Start,
 			Precision: p.Precision, Tolerance: p.Tolerance, MaxIterations: p.job.Options.MaxIterations,
