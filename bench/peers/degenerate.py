@@ -38,7 +38,8 @@ def write(path: Path, seed: int) -> float | None:
         text += f'[[structure]]\nname = "{name}"\nmatrix = "{file.name}"\n{goal}\n'
     path.write_text(text, encoding="utf-8")
     limits = np.concatenate([np.full(len(target), -DOSE), np.full(len(organ), most)])
-    result = linprog(target.mean(axis=0) + 2 * organ.mean(axis=0), np.vstack([-target, organ]), limits, bounds=(0, 1000))
+    costs = target.mean(axis=0) + 2 * organ.mean(axis=0)
+    result = linprog(costs, np.vstack([-target, organ]), limits, bounds=(0, 1000))
     if result.status not in (0, INFEASIBLE):
         raise SystemExit(f"{path}: {result.message}")
     return float(result.fun) if result.success else None

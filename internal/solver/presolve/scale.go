@@ -36,11 +36,13 @@ func (m *Model) findUnit(level float64) float64 {
 	miss := slight * m.Dose
 	for b, s := range m.Problem.Structures {
 		from, to := m.RampsOf(b)
-		for _, r := range m.Ramps[from:min(to, from+4)] {
-			if r.Kind == Soft {
+		for _, r := range m.Ramps[from:min(to, from+4)] { // one voxel has at most four
+			switch r.Kind {
+			case Soft:
 				costs = append(costs, s.Weight)
-			} else if r.Kind == Open {
+			case Open:
 				costs = append(costs, s.Weight*miss*miss)
+			case Hard, Hinge:
 			}
 		}
 		costs = append(costs, math.Abs(s.MeanWeight)*miss)
