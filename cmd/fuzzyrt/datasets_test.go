@@ -13,6 +13,8 @@ func TestDatasets(t *testing.T) {
 		Dir:                 "testdata/datasets",
 		RequireExplicitExec: true,
 		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "smallcase": smallCase},
-		Setup:               func(env *testscript.Env) error { return os.CopyFS(env.WorkDir, os.DirFS("../../internal/source/testdata")) },
+		Setup: func(env *testscript.Env) error {
+			return os.CopyFS(env.WorkDir, os.DirFS("../../internal/source/testdata"))
+		},
 	})
 }

@@ -10,7 +10,9 @@ const (
 	large     = 2 * hugePage
 )
 
-type element interface{ float32 | float64 | int32 | uint16 }
+type element interface {
+	float32 | float64 | int32 | uint16
+}
 
 func bytesOf[T element](s []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), cap(s)*int(unsafe.Sizeof(T(0))))
