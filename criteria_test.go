@@ -130,7 +130,8 @@ func section(seed uint64) map[string][][]float64 {
 			for beam := range 5 {
 				sin, cos := math.Sincos(2 * math.Pi * float64(beam) / 5)
 				for offset := -15.0; offset <= 15; offset += 6 {
-					row = append(row, math.Round(1000*math.Exp(-math.Pow((x*cos+y*sin-offset)/6, 2)-0.005*(y*cos-x*sin)))/1000)
+					aside := (x*cos + y*sin - offset) / 6
+					row = append(row, math.Round(1000*math.Exp(-aside*aside-0.005*(y*cos-x*sin)))/1000)
 				}
 			}
 			structures[name] = append(structures[name], row)

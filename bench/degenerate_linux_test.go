@@ -8,7 +8,7 @@ import (
 )
 
 func TestProgrammesWithNoInteriorEndAsInHiGHS(t *testing.T) {
-	dir, binary, _ := setUp(t, "--scale", "0.01")
+	dir, binary, _ := setUp(t, "--scale", "0.03")
 	var optima map[string]*float64
 	if err := json.Unmarshal(run(t, exec.Command(python, "peers/degenerate.py", dir)), &optima); err != nil || len(optima) == 0 {
 		t.Fatalf("%v, with %d programmes", err, len(optima))

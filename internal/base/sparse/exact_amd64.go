@@ -12,11 +12,12 @@ var hasFMA = cpu.X86.HasAVX && cpu.X86.HasFMA
 func spreadAndDotFMA(n int, rows *int32, values *float64, x float64, pairs *pair) float64
 
 func spreadAndDot(rows []int32, values []float64, x float64, pairs []pair) float64 {
-	n, sum := len(rows)&^7, 0.0
+	n := len(rows) &^ 7
 	if !hasFMA || n == 0 {
 		return spreadAndDotPortable(rows, values, x, pairs)
 	}
-	if sum = spreadAndDotFMA(n, &rows[0], &values[:n][0], x, &pairs[0]); n < len(rows) {
+	sum := spreadAndDotFMA(n, &rows[0], &values[:n][0], x, &pairs[0])
+	if n < len(rows) {
 		sum += spreadAndDotPortable(rows[n:], values[n:], x, pairs)
 	}
 	return sum

@@ -60,14 +60,14 @@ func plain(x float64) string {
 
 // Of measures a structure. A metric in cc needs its volumes.
 func (m Metric) Of(h *Histogram) float64 {
-	switch {
-	case m.Kind == Min:
+	switch m.Kind {
+	case Min:
 		return h.Min()
-	case m.Kind == Mean:
+	case Mean:
 		return h.Mean()
-	case m.Kind == Max:
+	case Max:
 		return h.Max()
-	case m.Kind == Dose:
+	case Dose:
 		return h.doses[h.coldestOf(m.inVoxels(m.At, h))]
 	}
 	return m.volume(h.receiving(m.At), h)

@@ -221,6 +221,7 @@ func (b *builder) addSmoothing(targets []target) {
 	}
 	perGray := b.grayPerFluence(targets[0].structure, b.Anatomy.Structures[targets[0].structure].Region)
 	if trace > 0 && perGray > 0 {
-		b.smoothing = 4 * smoothWeight / trace * math.Pow(perGray/b.dose, 2)
+		uniform := b.dose / perGray
+		b.smoothing = 4 * smoothWeight / trace / (uniform * uniform)
 	}
 }

@@ -143,7 +143,7 @@ func (p *planner) purpose(demands []demand, e effort) string {
 	case len(demands) == 1 && c.Kind == dvh.Volume:
 		return fmt.Sprintf("%s %s toward %.4g %s", c.Structure, c.Metric, demands[0].Limit, c.Unit())
 	case len(demands) == 1:
-		return c.Structure + " " + demands[0].Requirement.String()
+		return c.Structure + " " + demands[0].String()
 	case e.required:
 		return fmt.Sprintf("the criteria of priority %d", c.Priority)
 	}

@@ -43,12 +43,12 @@ func (p *planner) targets() (targets []target) {
 // prescription is the even dose that suits a lower limit. It is higher the more volume is to be covered.
 func (c *Criterion) prescription() float64 {
 	percent := 100.0
-	switch {
-	case c.Kind == dvh.Mean:
+	switch c.Kind {
+	case dvh.Mean:
 		percent = 50
-	case c.Kind == dvh.Dose:
+	case dvh.Dose:
 		percent = c.At
-	case c.Kind == dvh.Volume:
+	case dvh.Volume:
 		percent = c.Aimed().Limit
 	}
 	if c.InCC {
