@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -46,8 +47,13 @@ func testCholesky[T Float](t *testing.T, config Config, tolerance float64) {
 			if err := e.Factor(t.Context()); err != nil {
 				t.Fatal(err)
 			}
+			rough := slices.Clone(got)
 			e.Solve(got)
 			expectClose(t, fmt.Sprintf("size %d, shape %d", n, shape), got, want, tolerance)
+			e.Shrink()
+			e.Shrink()
+			e.Solve(rough)
+			expectClose(t, fmt.Sprintf("size %d, shape %d, shrunk", n, shape), rough, want, 100*tolerance)
 		}
 	}
 }

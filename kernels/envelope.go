@@ -22,6 +22,7 @@ type Envelope[T Float] struct {
 	first  []int // per strip, its first block
 	origin []int // per strip, where in data its block 0 would lie
 	data   []T
+	shrunk bool
 
 	pipeline parallel.Pipeline
 	progress []atomic.Int32 // per group of strips, how many groups of columns are final
@@ -73,6 +74,7 @@ func firstBlocks(blocks []int, first []int32) []int {
 // Reset makes a zero matrix whose row i may have entries from column first[i] on.
 func (e *Envelope[T]) Reset(first []int32) {
 	e.size, e.first, e.origin = len(first), firstBlocks(e.first[:0], first), e.origin[:0]
+	e.shrunk = false
 	entries := 0
 	for i, from := range e.first {
 		e.origin = append(e.origin, entries-from*block)

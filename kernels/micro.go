@@ -24,7 +24,12 @@ type micro[T Float] struct {
 	gemmSub, gemmSet        gemmKernel[T]
 	combine, combineSquares kernel[T]
 	dots, dotsSquares       kernel[T]
+
+	halves *halfKernels[T] // nil where 16-bit numbers would not pay
 }
+
+// halfKernels take the lines of a in IEEE numbers of 16 bits, two to a T. Only halve reads them whole, and writes them to c.
+type halfKernels[T Float] struct{ halve, combine, dots kernel[T] }
 
 func newMicro[T Float](isa ISA) *micro[T] {
 	if !slices.Contains(Available(), isa) {

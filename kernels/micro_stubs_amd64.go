@@ -23,6 +23,15 @@ func dotsAVX2f32(k int, a *float32, b *float32, c *float32)
 func dotsSquaresAVX2f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
+func halveAVX2f32(k int, a *float32, b *float32, c *float32)
+
+//go:noescape
+func combineHalvesAVX2f32(k int, a *float32, b *float32, c *float32)
+
+//go:noescape
+func dotsHalvesAVX2f32(k int, a *float32, b *float32, c *float32)
+
+//go:noescape
 func gemmSubAVX2f64(k int, a *float64, b *float64, c *float64, ahead uintptr)
 
 //go:noescape
@@ -57,6 +66,15 @@ func dotsAVX512f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
 func dotsSquaresAVX512f32(k int, a *float32, b *float32, c *float32)
+
+//go:noescape
+func halveAVX512f32(k int, a *float32, b *float32, c *float32)
+
+//go:noescape
+func combineHalvesAVX512f32(k int, a *float32, b *float32, c *float32)
+
+//go:noescape
+func dotsHalvesAVX512f32(k int, a *float32, b *float32, c *float32)
 
 //go:noescape
 func gemmSubAVX512f64(k int, a *float64, b *float64, c *float64, ahead uintptr)

@@ -2,7 +2,9 @@ package kernels
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"fuzzyrt/internal/base/bigalloc"
@@ -34,6 +36,24 @@ func testTwins[T Float](t *testing.T, isa ISA, tolerance float64) {
 	}
 }
 
+func testHalves(t *testing.T, isa ISA) {
+	random, twin, halves := rand.New(rand.NewPCG(7, 8)), portableMicro[float32](), newMicro[float32](isa).halves
+	for _, k := range []int{4, 12, 100} {
+		a, b, c := randomLines[float32](random, k), randomLines[float32](random, k), randomLines[float32](random, strip)
+		for i, v := range a {
+			a[i] = float32(math.Round(128*float64(v)) / 128) // which 16 bits hold exactly
+		}
+		halved := slices.Clone(a)
+		halves.halve(k, &halved[0], nil, &halved[0])
+		for name, pair := range map[string][2]kernel[float32]{"combine": {halves.combine, twin.combine}, "dots": {halves.dots, twin.dots}} {
+			got, want := slices.Clone(c), slices.Clone(c)
+			pair[0](k, &halved[0], &b[0], &got[0])
+			pair[1](k, &a[0], &b[0], &want[0])
+			expectClose(t, fmt.Sprintf("%s of %s on %d lines of halves", name, isa, k), got, want, 1e-5)
+		}
+	}
+}
+
 func TestMicroKernelsMatchTheirPortableTwins(t *testing.T) {
 	if len(acceleratedISAs()) == 0 {
 		t.Skip("only the portable kernels run here")
@@ -41,6 +61,7 @@ func TestMicroKernelsMatchTheirPortableTwins(t *testing.T) {
 	for _, isa := range acceleratedISAs() {
 		testTwins[float32](t, isa, 1e-5)
 		testTwins[float64](t, isa, 1e-14)
+		testHalves(t, isa)
 	}
 }
 

@@ -47,7 +47,7 @@ func (e *Envelope[T]) forward(i int, x, sum []T, done *atomic.Int32) bool {
 		if !e.pipeline.Wait(done, to) {
 			return false
 		}
-		e.micro.addCombination(e.blocks(i, from, to), x[from*strip:], sum)
+		e.addCombination(i, from, to, x[from*strip:], sum)
 		from = to
 	}
 	own := x[i*strip:][:strip]
@@ -85,7 +85,7 @@ func (e *Envelope[T]) backward(g int, x, sum []T, done *atomic.Int32) bool {
 			if !e.pipeline.Wait(done, strips-i) {
 				return false
 			}
-			e.micro.addDots(e.blocks(i, from, to), own, sum[(from-groupFrom)*strip:])
+			e.addDots(i, from, to, own, sum[(from-groupFrom)*strip:])
 		}
 	}
 	return true

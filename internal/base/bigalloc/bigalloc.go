@@ -10,18 +10,17 @@ const (
 	large     = 2 * hugePage
 )
 
-type element interface {
-	float32 | float64 | int32 | uint16
-}
+// An element has no pointers, and a size that divides a cache line.
+type element interface{ comparable }
 
 func bytesOf[T element](s []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), cap(s)*int(unsafe.Sizeof(T(0))))
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), cap(s)*int(unsafe.Sizeof(*new(T))))
 }
 
 // Make returns n zeros that the garbage collector looks after. They get huge pages only if the
 // heap has to grow for them.
 func Make[T element](n int) []T {
-	size := int(unsafe.Sizeof(T(0)))
+	size := int(unsafe.Sizeof(*new(T)))
 	raw := make([]T, n+cacheLine/size)
 	address := int(uintptr(unsafe.Pointer(&raw[0])) % hugePage)
 	if memory := bytesOf(raw); len(memory) >= large {
@@ -36,7 +35,7 @@ func Make[T element](n int) []T {
 func Resize[T element](s *[]T, n int) {
 	if n > cap(*s) {
 		Free(s)
-		size, room := int(unsafe.Sizeof(T(0))), n+n/8
+		size, room := int(unsafe.Sizeof(*new(T))), n+n/8
 		if memory := mapPages(room * size); memory != nil {
 			*s = unsafe.Slice((*T)(unsafe.Pointer(&memory[0])), len(memory)/size)
 		} else {

@@ -26,7 +26,19 @@ func (b *builtin[T]) Close() {
 func (b *builtin[T]) Plan(r newton.Reduced) newton.Cost {
 	assembly := b.plan(r)
 	entries, flops := kernels.EnvelopeCost(b.first)
-	return withFactor[T](assembly, entries, flops)
+	cost := withFactor[T](assembly, entries, flops)
+	if r.Partial && bytesOf[T]() == 4 && b.matrix.Config.ISA != kernels.Portable {
+		cost.EntryBytes = 2
+	}
+	return cost
+}
+
+func (b *builtin[T]) Factor(ctx context.Context) error {
+	err := b.Envelope.Factor(ctx)
+	if err == nil && b.planned.Partial {
+		b.Shrink()
+	}
+	return err
 }
 
 func (b *builtin[T]) Assemble(ctx context.Context, lift float64) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"fuzzyrt/internal/base/bigalloc"
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/kernels"
 )
@@ -53,7 +54,7 @@ type Effort struct {
 func NewGram(m *Matrix) *Gram {
 	cols := len(m.peaks)
 	g := &Gram{
-		m: m, position: make([]int32, cols+1), scales: make([]float64, cols+1), cores: make([]entries, m.coreRoom),
+		m: m, position: make([]int32, cols+1), scales: make([]float64, cols+1), cores: bigalloc.Make[entries](m.coreRoom),
 		rows: make([]coreRow, m.whole.Rows), begins: []int{0}, panels: make([]panel, len(m.groups)),
 	}
 	for index := range m.groups {

@@ -16,4 +16,8 @@ type lineKernels struct {
 	combine, combineSquares func(n int, b *lines, weights *[quad]float32, out *float32)
 	// both is dots and combine at once, so that a streams from memory while b is worked on in the cache.
 	both func(n int, a *lines, x *float32, sums *[quad]float32, b *lines, weights *[quad]float32, out *float32)
+
+	// pick copies to out the entries of x that n masks mark, and spoils eight more of out. Place is its
+	// reverse, and adds. They are nil where going by the ranks, with gather and scatter, is as fast.
+	pick, place func(n int, masks *uint8, in, out *float32)
 }

@@ -144,3 +144,50 @@ loop:
 	END_DOTS
 	VZEROUPPER
 	RET
+
+#define BEGIN_MASKS(lanes) \
+	MOVQ n+0(FP), CX     \
+	MOVQ masks+8(FP), BX \
+	MOVQ in+16(FP), SI   \
+	MOVQ out+24(FP), DI  \
+	LEAQ lanes(SB), DX
+
+// LANES puts a mask's lanes in Y0, and how many it marks in AX.
+#define LANES \
+	MOVBQZX   (BX), AX        \
+	VPMOVSXBD (DX)(AX*8), Y0 \
+	POPCNTL   AX, AX
+
+#define NEXT_MASK \
+	INCQ BX \
+	DECQ CX \
+	JG   loop
+
+TEXT ·pickAVX2(SB), NOSPLIT, $0-32
+	BEGIN_MASKS(·pickLanes)
+
+loop:
+	LANES
+	VPERMPS (SI), Y0, Y1
+	VMOVUPS Y1, (DI)
+	ADDQ    $32, SI
+	LEAQ    (DI)(AX*4), DI
+	NEXT_MASK
+	VZEROUPPER
+	RET
+
+TEXT ·placeAVX2(SB), NOSPLIT, $0-32
+	BEGIN_MASKS(·placeLanes)
+
+loop:
+	LANES
+	VPERMPS (SI), Y0, Y1
+	VPSRAD  $31, Y0, Y0
+	VPANDN  Y1, Y0, Y1
+	VADDPS  (DI), Y1, Y1
+	VMOVUPS Y1, (DI)
+	LEAQ    (SI)(AX*4), SI
+	ADDQ    $32, DI
+	NEXT_MASK
+	VZEROUPPER
+	RET

@@ -2,7 +2,7 @@ package compact
 
 import "unsafe"
 
-var portableKernels = lineKernels{dotsPortable, combinePortable, combineSquaresPortable, bothPortable}
+var portableKernels = lineKernels{dots: dotsPortable, combine: combinePortable, combineSquares: combineSquaresPortable, both: bothPortable}
 
 func (l *lines) slices(n int) (a, b, c, d []half) {
 	return unsafe.Slice(l[0], n), unsafe.Slice(l[1], n), unsafe.Slice(l[2], n), unsafe.Slice(l[3], n)

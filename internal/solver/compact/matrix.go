@@ -57,8 +57,11 @@ type entries struct {
 
 // group is neighbouring rows, whose lines run over the same columns.
 type group struct {
-	rows   []int32   // in the matrix
-	ranks  []int32   // rising, and padded to a multiple of step with the spare rank
+	rows   []int32 // in the matrix
+	ranks  []int32 // rising, and padded to a multiple of step with the spare rank
+	width  int     // of the ranks, without the padding
+	masks  []uint8 // mark the ranks from masked on; may be nil
+	masked int
 	means  []half    // quad lines
 	spread []float32 // each column's share of the energy of the tails
 	cores  []entries
@@ -78,7 +81,7 @@ func (g *group) core(r int) []entries { return g.cores[g.starts[r]:g.starts[r+1]
 func New(config kernels.Config, whole *sparse.Stack, core *sparse.Core, l *layout.Layout) *Matrix {
 	m := &Matrix{
 		kernels: &vectorKernels, workers: max(1, config.Threads), whole: whole, core: core, order: l.Order,
-		peaks: sparse.Gather(core.Peaks, l.Order), input: make([]float32, whole.Cols()+1),
+		peaks: sparse.Gather(core.Peaks, l.Order), input: bigalloc.Make[float32](whole.Cols() + step),
 	}
 	if config.ISA == kernels.Portable {
 		m.kernels = &portableKernels
@@ -157,7 +160,12 @@ func (m *Matrix) copyCores() {
 			g.starts[r+1] = int32(m.coreRoom - begin)
 		}
 	}
-	cores := slices.Repeat([]entries{m.padding()}, m.coreRoom)
+	cores := bigalloc.Make[entries](m.coreRoom)
+	parallel.Ranges(m.workers, len(cores), func(_, from, to int) {
+		for k := from; k < to; k++ {
+			cores[k] = m.padding()
+		}
+	})
 	parallel.Run(m.workers, func(w int) {
 		next := next[w]
 		each(w, func(rank int, rows []int32, values []float64) {

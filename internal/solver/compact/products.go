@@ -61,7 +61,7 @@ func (m *Matrix) Normal(d, x, ax, out []float64) {
 func (m *Matrix) sweep(g *group, s *scratch, forward, backward bool) {
 	n, x, out := len(g.ranks), &s.x[0], &s.out[0]
 	if forward {
-		gather(g.ranks, m.input, s.x)
+		m.takeColumns(g, m.input, s.x)
 		for r := range g.rows {
 			s.dots[r] = sparseDot(g.core(r), m.input)
 		}
@@ -91,7 +91,7 @@ func (m *Matrix) sweep(g *group, s *scratch, forward, backward bool) {
 	}
 	if backward {
 		m.kernels.combine(n, &s.previous, weights, out)
-		scatter(g.ranks, s.out, s.sums)
+		m.addColumns(g, s.out, s.sums)
 		for r := range g.rows {
 			if s.weights[r] != 0 {
 				sparseAdd(g.core(r), s.weights[r], s.sums)

@@ -58,7 +58,7 @@ func (m *Matrix) MulTSquares(y, out []float64) {
 			}
 			m.kernels.combineSquares(len(g.ranks), &s.current, &s.lineWeights, &s.out[0])
 		}
-		scatter(g.ranks, s.out, s.sums)
+		m.addColumns(g, s.out, s.sums)
 	})
 	m.collect(out, 1/scale, 2)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"fuzzyrt/internal/base/bigalloc"
 	"fuzzyrt/internal/base/parallel"
 )
 
@@ -44,16 +45,9 @@ func (m *Matrix) survey(places []int32) {
 			}
 		}
 	})
+	m.makeLines(next)
 	scales := make([]crossing, len(m.groups))
-	parallel.Each(m.workers, len(m.groups), func(_, index int) {
-		g, width := &m.groups[index], 0
-		for _, counts := range next {
-			counts[index], width = width, width+counts[index]
-		}
-		width = roundUp(width, step)
-		g.ranks, g.means, g.spread = slices.Repeat([]int32{m.spareRank()}, width), make([]half, quad*width), make([]float32, width)
-		scales[index] = g.measureRows(surveyors)
-	})
+	parallel.Each(m.workers, len(m.groups), func(_, index int) { scales[index] = m.groups[index].measureRows(surveyors) })
 	parallel.Run(m.workers, func(w int) {
 		for rank := bounds[w]; rank < bounds[w+1]; rank++ {
 			for _, c := range crossings[rank] {
@@ -66,8 +60,33 @@ func (m *Matrix) survey(places []int32) {
 			}
 		}
 	})
+	parallel.Each(m.workers, len(m.groups), func(_, index int) {
+		g := &m.groups[index]
+		for k := g.width; k < len(g.ranks); k++ {
+			g.ranks[k] = m.spareRank()
+		}
+		m.markColumns(g)
+	})
+}
+
+// makeLines makes room for the groups' columns, side by side so that they get huge pages. It turns
+// each worker's counts of them into where its own begin.
+func (m *Matrix) makeLines(next [][]int) {
+	total := 0
 	for index := range m.groups {
-		m.tailRoom += len(m.groups[index].rows) * len(m.groups[index].ranks)
+		g := &m.groups[index]
+		for _, counts := range next {
+			counts[index], g.width = g.width, g.width+counts[index]
+		}
+		total += roundUp(g.width, step)
+	}
+	ranks, means, spread := bigalloc.Make[int32](total), bigalloc.Make[half](quad*total), bigalloc.Make[float32](total)
+	for index := range m.groups {
+		g := &m.groups[index]
+		n := roundUp(g.width, step)
+		g.ranks, g.means, g.spread = ranks[:n], means[:quad*n], spread[:n]
+		ranks, means, spread = ranks[n:], means[quad*n:], spread[n:]
+		m.tailRoom += len(g.rows) * n
 	}
 }
 

@@ -63,6 +63,7 @@ type Factorizer interface {
 type Reduced struct {
 	kernels.Selection
 	Core      bool           // whether B may be cut down to the large entries of A
+	Partial   bool           // whether the system has more than this, so that its factor may be rounded to 16 bits
 	Quadratic *sparse.Matrix // Q, over all columns; may be nil
 	Position  []int32        // per column of A, its index in Columns or −1
 }

@@ -49,7 +49,7 @@ func (p *preconditioner) init(config Config, backend Backend) {
 // plan selects the part of the system that a recipe keeps, and returns the cost of its factor.
 func (s *System) plan(keep recipe) Cost {
 	p, r := &s.factor, &s.factor.planned
-	r.Core, r.Columns = keep.core, r.Columns[:0]
+	r.Core, r.Partial, r.Columns = keep.core, keep.columnRatio > 0, r.Columns[:0]
 	for _, j := range s.backend.Order() {
 		r.Position[j], r.ColumnScale[j], p.inverses[j] = -1, 1/math.Sqrt(p.diagonal[j]), 0
 		if p.diagonal[j]-s.shift[j] >= keep.columnRatio*s.shift[j] {

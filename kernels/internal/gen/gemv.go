@@ -8,19 +8,54 @@ import (
 // These kernels read memory in strict order and prefetch nothing. The processor's own prefetcher
 // then streams nearly twice as fast as it does with bursts of hints in its way.
 
-// accumulate adds the product of a factor and a vector in memory, or its square, to a sum.
-func (t target) accumulate(entries operand.Mem, squares bool, factor, sum, spare operand.Op) {
-	if !squares {
+// reading is how a kernel takes the entries of a.
+type reading int
+
+const (
+	plain reading = iota
+	squared
+	halves // IEEE numbers of 16 bits
+)
+
+// bytes is the room in a of what takes full bytes in the kernel's precision.
+func (r reading) bytes(full int) int {
+	if r == halves {
+		return full / 2
+	}
+	return full
+}
+
+// accumulate adds the product of a factor and a vector in memory to a sum.
+func (t target) accumulate(entries operand.Mem, as reading, factor, sum, spare operand.Op) {
+	switch as {
+	case plain:
 		t.fma(entries, factor, sum)
 		return
+	case squared:
+		t.move(entries, spare)
+		t.mul(spare, spare, spare)
+	case halves:
+		build.VCVTPH2PS(entries, spare)
 	}
-	t.move(entries, spare)
-	t.mul(spare, spare, spare)
 	t.fma(spare, factor, sum)
 }
 
+// halve rounds k lines of a to halves, and writes them to c, which may be a.
+func (t target) halve(kernel string) {
+	k, a, _, c := t.begin(kernel, "")
+	loop(k, 1, func() {
+		for v := range t.lineVectors() {
+			t.move(a.Offset(v*t.vectorBytes), t.vector(0))
+			build.VCVTPS2PH(operand.U8(0), t.vector(0), c.Offset(halves.bytes(v*t.vectorBytes)))
+		}
+		advance(a, t.lineBytes())
+		advance(c, halves.bytes(t.lineBytes()))
+	})
+	end()
+}
+
 // combine adds k lines of a, weighted by b, to the line c.
-func (t target) combine(kernel string, squares bool) {
+func (t target) combine(kernel string, as reading) {
 	k, a, b, c := t.begin(kernel, "")
 	vectors := t.lineVectors()
 	// Short lines get two sets of sums, to hide the latency of the multiply-add.
@@ -39,10 +74,10 @@ func (t target) combine(kernel string, squares bool) {
 		for set := range sets {
 			t.broadcast(b.Offset(set*t.bytes), weight)
 			for v := range vectors {
-				t.accumulate(a.Offset(set*t.lineBytes()+v*t.vectorBytes), squares, weight, t.vector(set*vectors+v), spare)
+				t.accumulate(a.Offset(as.bytes(set*t.lineBytes()+v*t.vectorBytes)), as, weight, t.vector(set*vectors+v), spare)
 			}
 		}
-		advance(a, sets*t.lineBytes())
+		advance(a, as.bytes(sets*t.lineBytes()))
 		advance(b, sets*t.bytes)
 	})
 	for v := range vectors {
@@ -55,7 +90,7 @@ func (t target) combine(kernel string, squares bool) {
 }
 
 // dots adds to each of the k entries of c the product of a line of a with the line b.
-func (t target) dots(kernel string, squares bool) {
+func (t target) dots(kernel string, as reading) {
 	const lines, spare, firstOfB = 4, 4, 5
 	k, a, b, c := t.begin(kernel, "")
 	vectors := t.lineVectors()
@@ -75,11 +110,11 @@ func (t target) dots(kernel string, squares bool) {
 				} else {
 					t.move(b.Offset(v*t.vectorBytes), factor)
 				}
-				t.accumulate(a.Offset(line*t.lineBytes()+v*t.vectorBytes), squares, factor, t.vector(line), t.vector(spare))
+				t.accumulate(a.Offset(as.bytes(line*t.lineBytes()+v*t.vectorBytes)), as, factor, t.vector(line), t.vector(spare))
 			}
 		}
 		t.addAcross(spare, c)
-		advance(a, lines*t.lineBytes())
+		advance(a, as.bytes(lines*t.lineBytes()))
 		advance(c, lines*t.bytes)
 	})
 	end()

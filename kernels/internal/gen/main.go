@@ -21,10 +21,15 @@ func main() {
 	} {
 		t.gemm("gemmSub", false)
 		t.gemm("gemmSet", true)
-		t.combine("combine", false)
-		t.combine("combineSquares", true)
-		t.dots("dots", false)
-		t.dots("dotsSquares", true)
+		t.combine("combine", plain)
+		t.combine("combineSquares", squared)
+		t.dots("dots", plain)
+		t.dots("dotsSquares", squared)
+		if t.bytes == single.bytes {
+			t.halve("halve")
+			t.combine("combineHalves", halves)
+			t.dots("dotsHalves", halves)
+		}
 	}
 	build.Generate()
 }
