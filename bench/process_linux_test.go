@@ -7,12 +7,13 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
 
-	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/plan/resultfile"
 )
@@ -23,26 +24,60 @@ const python = "/usr/bin/python3"
 // BenchmarkProcess times a binary built without cgo from its start to its exit with a proven plan,
 // and then the textbook method on the same case.
 func BenchmarkProcess(b *testing.B) {
-	path := os.Getenv("FUZZYRT_BENCH_CASE")
-	if path == "" {
-		b.Skip("set FUZZYRT_BENCH_CASE to the full path of a case")
-	}
-	goals, dir := cmp.Or(os.Getenv("FUZZYRT_BENCH_PROTOCOL"), protocol.HeadAndNeck), b.TempDir()
-	binary := build(b, dir)
-
-	var peakKiB int64
+	path, goals := givenCase(b)
+	dir := b.TempDir()
+	ours := process{binary: build(b, dir)}
 	for b.Loop() {
-		solve := exec.Command(binary, "solve", path, "--protocol", goals, "--backend", "go", "--out", dir)
-		run(b, solve)                                                                         // which succeeds only with a proof
-		peakKiB = max(peakKiB, int64(solve.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)) //nolint:unconvert // it has 32 bits on some systems
+		ours.solve(b, path, goals, dir)
 	}
-	seconds := b.Elapsed().Seconds() / float64(b.N)
 	baseline := textbookSeconds(b, path, savedProtocol(b, dir))
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(seconds, "sec/op")
-	b.ReportMetric(float64(peakKiB<<10), "peak-B/op")
+	ours.report(b, "")
 	b.ReportMetric(baseline, "textbook-sec/op")
-	b.ReportMetric(baseline/seconds, "x-textbook")
+	b.ReportMetric(baseline/ours.median(), "x-textbook")
+}
+
+// BenchmarkBesideAnotherBuild lets this build and another take turns, so that both meet the same noise.
+func BenchmarkBesideAnotherBuild(b *testing.B) {
+	path, goals := givenCase(b)
+	dir, other := b.TempDir(), process{binary: os.Getenv("FUZZYRT_BENCH_OTHER")}
+	if other.binary == "" {
+		b.Skip("set FUZZYRT_BENCH_OTHER to the full path of another build")
+	}
+	ours := process{binary: build(b, dir)}
+	for b.Loop() {
+		other.solve(b, path, cmp.Or(os.Getenv("FUZZYRT_BENCH_OTHER_PROTOCOL"), goals), dir)
+		ours.solve(b, path, goals, dir)
+	}
+	ours.report(b, "")
+	other.report(b, "other-")
+	b.ReportMetric(other.median()/ours.median(), "x-other")
+}
+
+// process gathers the runs of one binary.
+type process struct {
+	binary  string
+	seconds []float64
+	peakKiB int64
+}
+
+func (p *process) solve(b *testing.B, path, goals, dir string) {
+	solve := exec.Command(p.binary, "solve", path, "--protocol", goals, "--backend", "go", "--out", dir)
+	solve.Args = append(solve.Args, strings.Fields(os.Getenv("FUZZYRT_BENCH_FLAGS"))...)
+	began := time.Now()
+	run(b, solve) // which succeeds only with a proof
+	p.seconds = append(p.seconds, time.Since(began).Seconds())
+	p.peakKiB = max(p.peakKiB, int64(solve.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)) //nolint:unconvert // it has 32 bits on some systems
+}
+
+func (p *process) median() float64 {
+	sorted := slices.Sorted(slices.Values(p.seconds))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
+
+func (p *process) report(b *testing.B, prefix string) {
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(p.median(), prefix+"sec/op")
+	b.ReportMetric(float64(p.peakKiB<<10), prefix+"peak-B/op")
 }
 
 func build(tb testing.TB, dir string) string {

@@ -42,17 +42,13 @@ func (s *Session) closeBackend() {
 }
 
 // analyse returns the analysis of a matrix, which is the kept one if that is of the same matrix.
-func (s *Session) analyse(a *sparse.Stack, config kernels.Config) *backend.Matrix {
-	if m := s.matrix; m == nil || m.Config != config || !slices.EqualFunc(m.Whole.Blocks, a.Blocks, sameBlock) || !slices.Equal(m.Whole.Columns, a.Columns) {
-		s.Close()
-		s.matrix = backend.Analyse(a, config)
+func (s *Session) analyse(a *sparse.Stack, config kernels.Config) (_ *backend.Matrix, fresh bool) {
+	if m := s.matrix; m != nil && m.Config == config && slices.Equal(m.Whole.Blocks, a.Blocks) && slices.Equal(m.Whole.Columns, a.Columns) {
+		return m, false
 	}
-	return s.matrix
-}
-
-// sameBlock lets empty blocks pass, which stand for the rows that a backend is not given.
-func sameBlock(a, b *sparse.Matrix) bool {
-	return a == b || a.Rows == b.Rows && a.NonZeros() == 0 && b.NonZeros() == 0
+	s.Close()
+	s.matrix = backend.Analyse(a, config)
+	return s.matrix, true
 }
 
 // open returns a backend for the matrix last analysed. It stays the session's to close.

@@ -10,6 +10,8 @@ import (
 	"fuzzyrt/internal/solver/newton"
 )
 
+const manyEntries = 10 << 20
+
 // openSystem binds the model to its backend, within the memory allowed.
 func (r *run) openSystem(ctx context.Context) error {
 	exact := r.result.Precision == double
@@ -23,7 +25,8 @@ func (r *run) openSystem(ctx context.Context) error {
 	if !exact {
 		a, border = newton.SplitBorder(a)
 	}
-	r.matrix = cmp.Or(r.options.session, &Session{}).analyse(a, r.options.kernels())
+	var fresh bool
+	r.matrix, fresh = cmp.Or(r.options.session, &Session{}).analyse(a, r.options.kernels())
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -34,6 +37,9 @@ func (r *run) openSystem(ctx context.Context) error {
 	}
 	if err := r.openBackend(exact); err != nil {
 		return err
+	}
+	if fresh && a.NonZeros() > manyEntries {
+		debug.FreeOSMemory() // the analysis leaves garbage, which what is allocated outside the heap cannot reuse
 	}
 	config := newton.Config{
 		Matrix: a, Border: border, Quadratic: r.model.Quadratic, Meter: r.meter, Workers: r.result.Threads,

@@ -39,7 +39,7 @@ func newWidening(p *problem.Problem, bound float64) *widening {
 	w := &widening{problem: p, bound: bound}
 	w.blocks, w.blockOf = p.Blocks()
 	for _, block := range w.blocks {
-		w.sizes = append(w.sizes, block.RowSizes())
+		w.sizes = append(w.sizes, block.RowSizes(1))
 	}
 	for i, s := range p.Structures {
 		rows := w.countedRows(i)

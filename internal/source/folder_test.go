@@ -76,7 +76,7 @@ func checkMeans(t *testing.T, c *dataset.Case, weight func(j int) float64, want 
 	table := sure(c.Load(t.Context(), []dataset.Part{{}}, true, 1))
 	for name, mean := range want {
 		region := table.Region(dataset.Part{Structure: slices.Index(c.StructureNames(), name), Whole: true})
-		if got := region.Mean().Of(fluence)[0]; math.Abs(got-mean) > 1e-8*mean {
+		if got := region.Mean(1).Of(fluence)[0]; math.Abs(got-mean) > 1e-8*mean {
 			t.Errorf("%s: %s has the mean %v, want %v", c.Name, name, got, mean)
 		}
 	}

@@ -75,3 +75,10 @@ func Balance(parts, n int, weight func(i int) int) []int {
 
 // Workers returns the number asked for, or for 0 that of the cores.
 func Workers(asked int) int { return cmp.Or(asked, runtime.GOMAXPROCS(0)) }
+
+// Worth lowers a number of workers to what a loop can keep busy, given about how many
+// multiply-adds it is worth. Waking one takes as long as tens of thousands.
+func Worth(workers, operations int) int {
+	const perWorker = 100_000
+	return max(1, min(workers, operations/perWorker))
+}

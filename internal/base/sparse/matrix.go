@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"fuzzyrt/internal/base/parallel"
 )
 
 // MaxRows and MaxCols lie well above real data. They keep a false dimension from sizing any vector.
@@ -45,6 +47,9 @@ func FromRows(rows [][]float64) *Matrix {
 // NonZeros counts the stored entries.
 func (m *Matrix) NonZeros() int { return m.ColStart[m.Cols] }
 
+// IsDenseRow reports a matrix of one row with many entries, such as a mean dose.
+func (m *Matrix) IsDenseRow() bool { return m.Rows == 1 && m.NonZeros() >= 64 }
+
 // Column returns the entries of column j, without copying them.
 func (m *Matrix) Column(j int) (rows []int32, values []float64) {
 	from, to := m.ColStart[j], m.ColStart[j+1]
@@ -61,12 +66,14 @@ func (m *Matrix) At(row, column int) float64 {
 }
 
 // AddMul adds M x to y.
-func (m *Matrix) AddMul(x, y []float64) {
-	for j, xj := range x[:m.Cols] {
+func (m *Matrix) AddMul(x, y []float64) { m.addMul(0, m.Cols, x, y) }
+
+func (m *Matrix) addMul(from, to int, x, y []float64) {
+	for j, xj := range x[from:to] {
 		if xj == 0 {
 			continue
 		}
-		rows, values := m.Column(j)
+		rows, values := m.Column(from + j)
 		for k, i := range rows {
 			y[i] += values[k] * xj
 		}
@@ -74,16 +81,27 @@ func (m *Matrix) AddMul(x, y []float64) {
 }
 
 // Affine returns M x + offset, where a nil offset is zero.
-func (m *Matrix) Affine(x, offset []float64) []float64 {
-	y := make([]float64, m.Rows)
-	copy(y, offset)
-	m.AddMul(x, y)
+func (m *Matrix) Affine(x, offset []float64) []float64 { return m.AffineOn(1, x, offset) }
+
+// AffineOn is Affine on several workers, with the same result.
+func (m *Matrix) AffineOn(workers int, x, offset []float64) []float64 {
+	y := sumOverColumns(m, workers, func(from, to int, sums []float64) { m.addMul(from, to, x, sums) })
+	for i, v := range offset {
+		y[i] += v
+	}
 	return y
 }
 
 // AddMulT adds Mᵀ y to x.
-func (m *Matrix) AddMulT(y, x []float64) {
-	for j := range m.Cols {
+func (m *Matrix) AddMulT(y, x []float64) { m.addMulT(0, m.Cols, y, x) }
+
+// AddMulTOn is AddMulT on several workers, with the same result.
+func (m *Matrix) AddMulTOn(workers int, y, x []float64) {
+	NewStack(nil, m).EachRange(parallel.Worth(workers, m.NonZeros()), func(_, from, to int) { m.addMulT(from, to, y, x) })
+}
+
+func (m *Matrix) addMulT(from, to int, y, x []float64) {
+	for j := from; j < to; j++ {
 		rows, values := m.Column(j)
 		sum := 0.0
 		for k, i := range rows {
@@ -94,13 +112,7 @@ func (m *Matrix) AddMulT(y, x []float64) {
 }
 
 // Reached reports which rows have an entry.
-func (m *Matrix) Reached() []bool {
-	reached := make([]bool, m.Rows)
-	for _, i := range m.RowIndex[:m.NonZeros()] {
-		reached[i] = true
-	}
-	return reached
-}
+func (m *Matrix) Reached() []bool { return NewStack(nil, m).Reached(0, 1) }
 
 // Check reports the first way in which m breaks the form, with 1-based positions.
 func (m *Matrix) Check() error {

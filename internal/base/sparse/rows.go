@@ -19,12 +19,30 @@ func Gather[T any](values []T, rows []int32) []T {
 }
 
 // RowSizes counts the entries of each row.
-func (m *Matrix) RowSizes() []int32 {
-	sizes := make([]int32, m.Rows)
-	for _, i := range m.RowIndex[:m.NonZeros()] {
-		sizes[i]++
+func (m *Matrix) RowSizes(workers int) []int32 {
+	return sumOverColumns(m, workers, func(from, to int, sizes []int32) {
+		for _, i := range m.RowIndex[m.ColStart[from]:m.ColStart[to]] {
+			sizes[i]++
+		}
+	})
+}
+
+// sumOverColumns adds up the vectors, of an entry per row, that ranges of columns give. The ranges do
+// not depend on the workers, so neither does the rounding.
+func sumOverColumns[T int32 | float64](m *Matrix, workers int, add func(from, to int, sums []T)) []T {
+	const mostRanges, entriesPerRow = 8, 64 // a range has enough to be worth a vector of its own
+	parts := make([][]T, parallel.Worth(min(mostRanges, m.NonZeros()/(entriesPerRow*m.Rows+1)), m.NonZeros()))
+	bounds := parallel.Balance(len(parts), m.Cols, func(j int) int { return m.ColStart[j+1] - m.ColStart[j] })
+	parallel.Each(workers, len(parts), func(_, k int) {
+		parts[k] = make([]T, m.Rows)
+		add(bounds[k], bounds[k+1], parts[k])
+	})
+	for _, part := range parts[1:] {
+		for i, v := range part {
+			parts[0][i] += v
+		}
 	}
-	return sizes
+	return parts[0]
 }
 
 // places gives each row its index among some rising rows, or −1.

@@ -60,3 +60,24 @@ func (s *Stack) EachRange(workers int, work func(worker, from, to int)) {
 	bounds := parallel.Balance(workers, s.Cols(), s.ColumnSize)
 	parallel.Run(workers, func(w int) { work(w, bounds[w], bounds[w+1]) })
 }
+
+// Reached reports which rows of block b have an entry in the view.
+func (s *Stack) Reached(b, workers int) []bool {
+	parts := make([][]bool, parallel.Worth(workers, s.Blocks[b].NonZeros()))
+	s.EachRange(len(parts), func(w, from, to int) {
+		reached := make([]bool, s.Blocks[b].Rows)
+		for j := from; j < to; j++ {
+			_, rows, _ := s.Column(b, j)
+			for _, i := range rows {
+				reached[i] = true
+			}
+		}
+		parts[w] = reached
+	})
+	for _, part := range parts[1:] {
+		for i, is := range part {
+			parts[0][i] = parts[0][i] || is
+		}
+	}
+	return parts[0]
+}

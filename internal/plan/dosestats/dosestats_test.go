@@ -76,7 +76,7 @@ func TestATargetWithNoGoalIsJudgedByTheFile(t *testing.T) {
 
 func measure(a *Appraisal, s dataset.Structure, rows [][]float64, offset []float64, goals ...protocol.Goal) Structure {
 	matrix := sparse.FromRows(rows)
-	sample := dataset.Sample{Entries: matrix.RowSizes()}
+	sample := dataset.Sample{Entries: matrix.RowSizes(1)}
 	for _, plan := range a.Plans {
 		sample.Doses = append(sample.Doses, matrix.Affine(plan.Weights, offset))
 	}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/dvh"
 )
@@ -25,7 +26,7 @@ func (p *planner) evaluate(fluence []float64) *candidate {
 	for i, criterion := range p.Criteria {
 		for _, r := range criterion.Regions {
 			if products[r.Matrix] == nil {
-				products[r.Matrix] = r.Dose.Of(fluence)
+				products[r.Matrix] = r.Matrix.AffineOn(parallel.Workers(p.Options.Threads), fluence, r.Offset)
 			}
 			c.doses[i] = append(c.doses[i], sparse.Gather(products[r.Matrix], r.Rows))
 		}

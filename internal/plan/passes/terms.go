@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
@@ -32,7 +33,7 @@ type meanKey struct{ structure, scenario int }
 func (p *planner) meanOf(structure, scenario int, whole dataset.Region) dataset.Region {
 	key := meanKey{structure, scenario}
 	if _, made := p.means[key]; !made {
-		p.means[key] = dataset.Region{Dose: whole.Mean()}
+		p.means[key] = dataset.Region{Dose: whole.Mean(parallel.Workers(p.Options.Threads))}
 	}
 	return p.means[key]
 }

@@ -22,7 +22,7 @@ func (s *Setup) goalOf(subject subject, i int) protocol.Goal {
 }
 
 // stateGoals gives the problem a structure for each goal and scenario.
-func (s *Setup) stateGoals() {
+func (s *Setup) stateGoals(workers int) {
 	for k, subject := range s.subjects {
 		for _, i := range subject.goals {
 			goal, scenarios := s.goalOf(subject, i), 1
@@ -31,7 +31,7 @@ func (s *Setup) stateGoals() {
 			}
 			goal.Weight, goal.MeanWeight = goal.Weight/float64(scenarios), goal.MeanWeight/float64(scenarios)
 			for scenario := range scenarios {
-				for _, stated := range state(goal, s.table.Region(dataset.Part{Structure: subject.index, Scenario: scenario})) {
+				for _, stated := range state(goal, s.table.Region(dataset.Part{Structure: subject.index, Scenario: scenario}), workers) {
 					stated.Name = s.Case.Structures[subject.index].Name
 					s.Problem.Structures, s.origins = append(s.Problem.Structures, stated), append(s.origins, origin{k, i})
 				}
@@ -41,13 +41,13 @@ func (s *Setup) stateGoals() {
 }
 
 // state puts a goal on a region. Where the mean dose is more than a plain cost, it gets a row of its own.
-func state(goal protocol.Goal, r dataset.Region) []problem.Structure {
+func state(goal protocol.Goal, r dataset.Region, workers int) []problem.Structure {
 	voxels := problem.Structure{Matrix: r.Matrix, Offset: r.Offset, Rows: r.Rows, Goal: goal.Dose, Weight: goal.Weight, MeanWeight: goal.MeanWeight}
 	equal := r.Volumes == nil || slices.Min(r.Volumes) == slices.Max(r.Volumes)
 	if !goal.OfMean && (goal.MeanWeight == 0 || goal.MeanFrom == 0 && equal) {
 		return []problem.Structure{voxels}
 	}
-	row := r.Mean()
+	row := r.Mean(workers)
 	mean := problem.Structure{Matrix: row.Matrix, Offset: row.Offset, Goal: goal.Dose, Weight: goal.Weight, MeanWeight: goal.MeanWeight, MeanFrom: goal.MeanFrom}
 	if goal.OfMean {
 		return []problem.Structure{mean}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/draft"
 	"fuzzyrt/internal/solver"
@@ -193,7 +194,7 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 		s.table = nil
 		return err
 	}
-	s.stateGoals()
+	s.stateGoals(parallel.Workers(threads))
 	if s.DerivedBound {
 		s.adoptBound(s.goalsBound())
 	}

@@ -152,3 +152,39 @@ func TestFocusKeepsToTheErrorAllowed(t *testing.T) {
 		}
 	})
 }
+
+func TestMasksFindTheSameColumnsAsRanks(t *testing.T) {
+	if vectorKernels.pick == nil {
+		t.Skip("only the portable kernels run here")
+	}
+	const cols = 203
+	random, m := rand.New(rand.NewPCG(9, 9)), &Matrix{kernels: &vectorKernels, peaks: make([]float64, cols)}
+	for _, share := range []float64{0.3, 0.9, 1} {
+		var g group
+		for rank := int32(11); rank < cols; rank++ {
+			if random.Float64() < share {
+				g.ranks = append(g.ranks, rank)
+			}
+		}
+		for g.width = len(g.ranks); len(g.ranks)%step != 0; {
+			g.ranks = append(g.ranks, m.spareRank())
+		}
+		byRanks := g
+		if m.markColumns(&g); g.masks == nil {
+			t.Fatal("close columns have no masks")
+		}
+		var results [2][]float32
+		for k, own := range []*group{&byRanks, &g} {
+			all, part := make([]float32, cols+step), slices.Repeat([]float32{-1}, cols+step)
+			for rank := range cols {
+				all[rank] = float32(rank + 1)
+			}
+			m.takeColumns(own, all, part)
+			m.addColumns(own, part, all)
+			results[k] = append(all, part[:len(g.ranks)]...)
+		}
+		if !slices.Equal(results[0], results[1]) {
+			t.Errorf("ranks give %v, and masks %v", results[0], results[1])
+		}
+	}
+}

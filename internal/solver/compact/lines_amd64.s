@@ -145,13 +145,6 @@ loop:
 	VZEROUPPER
 	RET
 
-#define BEGIN_MASKS(lanes) \
-	MOVQ n+0(FP), CX     \
-	MOVQ masks+8(FP), BX \
-	MOVQ in+16(FP), SI   \
-	MOVQ out+24(FP), DI  \
-	LEAQ lanes(SB), DX
-
 // LANES puts a mask's lanes in Y0, and how many it marks in AX.
 #define LANES \
 	MOVBQZX   (BX), AX        \
@@ -164,7 +157,11 @@ loop:
 	JG   loop
 
 TEXT ·pickAVX2(SB), NOSPLIT, $0-32
-	BEGIN_MASKS(·pickLanes)
+	MOVQ n+0(FP), CX
+	MOVQ masks+8(FP), BX
+	MOVQ in+16(FP), SI
+	MOVQ out+24(FP), DI
+	LEAQ ·pickLanes(SB), DX
 
 loop:
 	LANES
@@ -177,7 +174,11 @@ loop:
 	RET
 
 TEXT ·placeAVX2(SB), NOSPLIT, $0-32
-	BEGIN_MASKS(·placeLanes)
+	MOVQ n+0(FP), CX
+	MOVQ masks+8(FP), BX
+	MOVQ in+16(FP), SI
+	MOVQ out+24(FP), DI
+	LEAQ ·placeLanes(SB), DX
 
 loop:
 	LANES

@@ -177,7 +177,7 @@ func (m *Matrix) setInput(x []float64, power int) (scale float64) {
 // weightScale returns what brings the largest weight near 1.
 func (m *Matrix) weightScale(weights []float64) float64 {
 	largest := make([]uint64, m.workers) // magnitudes order as their bits do
-	parallel.Ranges(m.workers, m.whole.Rows, func(w, from, to int) {
+	parallel.Ranges(parallel.Worth(m.workers, m.whole.Rows), m.whole.Rows, func(w, from, to int) {
 		var own uint64
 		for _, v := range weights[from:to] {
 			own = max(own, math.Float64bits(v)<<1)

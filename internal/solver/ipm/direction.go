@@ -3,6 +3,7 @@ package ipm
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,29 +18,38 @@ import (
 // e(t) − share(x) − z = 0, and eliminating t and z leaves each row the weight Σ slope²·stiffness.
 func (m *method) linearise() {
 	w, judge := m.point, m.judge
+	m.watch.pinched = slices.Contains(presolve.EachRamps(m.model, m.lineariseRamps), true) || m.watch.pinched
 	clear(m.rowWeight)
-	hinge := 0
-	for r := range m.model.Ramps {
+	for r, stiffness := range m.stiffness {
 		ramp := &m.model.Ramps[r]
-		e, compliance := ramp.ShareAt(w.t[r])
-		if ramp.Kind == presolve.Hinge {
-			e, compliance = w.e[hinge], w.e[hinge]/w.v[hinge]
-			hinge++
-		}
-		m.primalResidual[r] = w.z[r] - e + ramp.Share(judge.AX)
-		m.watch.pinched = m.watch.pinched || isPinched(ramp, ramp.Share(judge.AX), e, w.z[r])
-		// Limits with no interior would drive their slacks to zero, and their multipliers to infinity.
-		if allowed := m.model.Allowance(ramp) / 2; w.z[r] < allowed {
-			m.primalResidual[r] -= min(max(m.primalResidual[r], 0), allowed)
-		}
-		m.stiffness[r] = 1 / (compliance + w.z[r]/w.t[r])
-		m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * m.stiffness[r]
+		m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * stiffness
 	}
 	for j := range w.x {
 		m.dualResidual[j] = judge.ATY[j] + m.model.Linear[j] + judge.QX[j] - w.p[j] + w.s[j]
 		m.barrier[j] = w.p[j]/w.x[j] + w.s[j]/w.room[j]
 		m.reach[j] = min(w.x[j], w.room[j])
 	}
+}
+
+func (m *method) lineariseRamps(from, to int) (pinched bool) {
+	w, ax := m.point, m.judge.AX
+	hinge, _ := slices.BinarySearch(m.hinges, from)
+	for r := from; r < to; r++ {
+		ramp := &m.model.Ramps[r]
+		e, compliance := ramp.ShareAt(w.t[r])
+		if ramp.Kind == presolve.Hinge {
+			e, compliance = w.e[hinge], w.e[hinge]/w.v[hinge]
+			hinge++
+		}
+		m.primalResidual[r] = w.z[r] - e + ramp.Share(ax)
+		pinched = pinched || isPinched(ramp, ramp.Share(ax), e, w.z[r])
+		// Limits with no interior would drive their slacks to zero, and their multipliers to infinity.
+		if allowed := m.model.Allowance(ramp) / 2; w.z[r] < allowed {
+			m.primalResidual[r] -= min(max(m.primalResidual[r], 0), allowed)
+		}
+		m.stiffness[r] = 1 / (compliance + w.z[r]/w.t[r])
+	}
+	return pinched
 }
 
 // isPinched reports a hard limit that is all but met with no slack, or a multiplier that has pushed a
@@ -63,9 +73,11 @@ func (m *method) residuals() (primal, dual float64) {
 func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accuracy) error {
 	w := m.point
 	lower, upper, ramps, hinges := split(m.change, len(w.x), len(w.t))
-	for r := range d.t {
-		d.t[r] = m.stiffness[r] * (m.primalResidual[r] + ramps[r]/w.t[r]) // the part that is free of dx
-	}
+	m.model.InRanges(len(d.t), func(from, to int) {
+		for r := from; r < to; r++ {
+			d.t[r] = m.stiffness[r] * (m.primalResidual[r] + ramps[r]/w.t[r]) // the part that is free of dx
+		}
+	})
 	for k, r := range m.hinges {
 		d.t[r] -= m.stiffness[r] * hinges[k] / w.v[k]
 	}
@@ -82,11 +94,13 @@ func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accur
 		d.p[j] = (lower[j] - w.p[j]*dx) / w.x[j]
 		d.s[j] = (upper[j] + w.s[j]*dx) / w.room[j]
 	}
-	for r := range d.t {
-		ramp := &m.model.Ramps[r]
-		d.t[r] += m.stiffness[r] * ramp.Slope * m.rowScratch[ramp.Row]
-		d.z[r] = (ramps[r] - w.z[r]*d.t[r]) / w.t[r]
-	}
+	m.model.InRanges(len(d.t), func(from, to int) {
+		for r := from; r < to; r++ {
+			ramp := &m.model.Ramps[r]
+			d.t[r] += m.stiffness[r] * ramp.Slope * m.rowScratch[ramp.Row]
+			d.z[r] = (ramps[r] - w.z[r]*d.t[r]) / w.t[r]
+		}
+	})
 	for k, r := range m.hinges {
 		d.v[k], d.e[k] = -d.t[r], (hinges[k]+w.e[k]*d.t[r])/w.v[k]
 	}

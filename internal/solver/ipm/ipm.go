@@ -20,6 +20,7 @@ type System interface {
 	Solve(ctx context.Context, rhs, x, ax []float64, want newton.Accuracy) error
 	Sharpen() (bool, error)
 	SkipDiagonal()
+	Expect(systems float64)
 }
 
 // Options steer the iteration.

@@ -48,15 +48,17 @@ func (m *method) centreBounds(mu float64) {
 func (m *method) centreRamps(mu, slack float64) {
 	w, ax := m.point, m.rowScratch
 	m.system.Mul(w.x, ax)
-	for r := range m.model.Ramps {
-		ramp := &m.model.Ramps[r]
-		if share := ramp.Share(ax); ramp.Curved() {
-			w.z[r] = centralSlack(ramp, share, mu)
-		} else {
-			w.z[r] = max(-share, slack) + max(share, 0)
+	m.model.InRanges(len(w.t), func(from, to int) {
+		for r := from; r < to; r++ {
+			ramp := &m.model.Ramps[r]
+			if share := ramp.Share(ax); ramp.Curved() {
+				w.z[r] = centralSlack(ramp, share, mu)
+			} else {
+				w.z[r] = max(-share, slack) + max(share, 0)
+			}
+			w.t[r] = mu / w.z[r]
 		}
-		w.t[r] = mu / w.z[r]
-	}
+	})
 	for k, r := range m.hinges {
 		ramp := &m.model.Ramps[r]
 		w.z[r], w.e[k] = centralHinge(ramp.Share(ax), mu/ramp.Weight)

@@ -25,12 +25,17 @@ const (
 
 	// The squared error allowed in a direction, per beamlet and in units of μ. Looser solves save
 	// fewer steps than they add iterations.
-	predictorError, correctorError = 1e-2, 1e-3
+	predictorError, correctorError = 2e-2, 5e-4
 	// A sharp bound is worth dearer solves from a gap of strictEarly tolerances on, but of no more than
 	// strictGap unless that is below strictLate tolerances.
-	strictEarly, strictLate, strictGap = 30, 1.5, 3e-3
+	strictEarly, strictLate, strictGap = 10, 1.5, 3e-3
+	// A strict solve may leave leastLeft of the error in stationarity, or stepLeft of what a short step would.
+	leastLeft, stepLeft = 0.1, 0.3
 	// strictLag is how far the error in stationarity may lag behind the sum of the products.
 	strictLag = 30
+
+	// alikeFall is how far μ may fall before a factor is of no more use.
+	alikeFall = 15
 
 	// Gondzio's correctors aim at steps longer by ambition, with products within a band around the
 	// target, until the steps are longEnough or gain less than leastGain.
@@ -41,6 +46,7 @@ const (
 
 // step moves the point once.
 func (m *method) step(ctx context.Context) (lengths, error) {
+	m.system.Expect(m.systemsAlike())
 	if err := m.system.Update(ctx, m.rowWeight, m.barrier); err != nil {
 		return lengths{}, err
 	}
@@ -55,6 +61,12 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 		m.keepInBounds()
 	}
 	return step, err
+}
+
+// systemsAlike supposes that μ goes on falling as it last did, and at least by half.
+func (m *method) systemsAlike() float64 {
+	mu := m.point.meanProduct()
+	return math.Log(min(alikeFall, mu/m.lowestTarget())) / math.Log(max(2, m.before.meanProduct()/mu))
 }
 
 // keepInBounds undoes what rounding may have put beyond a bound that the proof relies on.
@@ -82,14 +94,14 @@ func (m *method) followPath(ctx context.Context, mu float64) (lengths, error) {
 	}
 	m.aimAt(target)
 	m.watch.strict = true
-	err := m.solveDirection(ctx, m.direction, m.accuracy(mu, correctorError, true))
+	err := m.solveDirection(ctx, m.direction, m.strictAccuracy(mu, 0))
 	return m.point.stepTo(m.direction, toBoundaryUncorrected), err
 }
 
 func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, error) {
 	w, d := m.point, m.direction
 	m.aimAt(0)
-	if err := m.solveDirection(ctx, d, m.accuracy(mu, predictorError, false)); err != nil {
+	if err := m.solveDirection(ctx, d, m.accuracy(mu, predictorError)); err != nil {
 		return lengths{}, err
 	}
 	target := mu * math.Pow(w.meanProductAfter(d, w.stepTo(d, 1))/mu, 3)
@@ -98,7 +110,7 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 	for i := range m.change {
 		m.change[i] += target - d.slack[i]*d.multiplier[i]
 	}
-	if err := m.solveDirection(ctx, d, m.accuracy(mu, correctorError, false)); err != nil {
+	if err := m.solveDirection(ctx, d, m.accuracy(mu, correctorError)); err != nil {
 		return lengths{}, err
 	}
 	step := w.stepTo(d, toBoundary)
@@ -108,7 +120,7 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 		}
 		copy(m.accepted, m.change)
 		m.pullOutliers(target, lengths{min(1, step.primal+ambition), min(1, step.dual+ambition)})
-		if err := m.solveDirection(ctx, m.trial, m.accuracy(mu, correctorError, false)); err != nil {
+		if err := m.solveDirection(ctx, m.trial, m.accuracy(mu, correctorError)); err != nil {
 			return step, err
 		}
 		longer := w.stepTo(m.trial, toBoundary)
@@ -119,7 +131,7 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 		m.direction, m.trial, step = m.trial, m.direction, longer
 	}
 	if m.watch.strict = m.needsStrict(w.meanProductAfter(m.direction, step)); m.watch.strict {
-		err := m.solveDirection(ctx, m.direction, m.accuracy(mu, correctorError, true))
+		err := m.solveDirection(ctx, m.direction, m.strictAccuracy(mu, max(leastLeft, stepLeft*(1-min(step.primal, step.dual)))))
 		return w.stepTo(m.direction, toBoundary), err
 	}
 	return step, nil
@@ -129,10 +141,12 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 // far from the target to come nearer.
 func (m *method) pullOutliers(target float64, longer lengths) {
 	low, high := centralLow*target, centralHigh*target
-	for i := range m.change {
-		product := m.point.productAfter(m.direction, longer, i)
-		m.change[i] += max(low-product, 0) + max(min(high-product, 0), -high)
-	}
+	m.model.InRanges(len(m.change), func(from, to int) {
+		for i := from; i < to; i++ {
+			product := m.point.productAfter(m.direction, longer, i)
+			m.change[i] += max(low-product, 0) + max(min(high-product, 0), -high)
+		}
+	})
 }
 
 // lowestTarget is a product at which the central point is well within the tolerance. Aiming lower
@@ -149,13 +163,15 @@ func (m *method) needsStrict(mu float64) bool {
 	return products < near && !math.IsInf(near, 1) || m.watch.dual > strictLag*products || m.watch.pinched
 }
 
-// accuracy bounds the error of a direction. To make progress it need only be small in the
-// barrier's own norm. The bound also needs a small error in stationarity, which is dearer.
-func (m *method) accuracy(mu, relative float64, forProof bool) newton.Accuracy {
-	beamlets, care := float64(len(m.rhs)), m.watch.care
-	want := newton.Accuracy{Energy: care * relative * mu * beamlets}
-	if forProof {
-		want.Weights, want.Residual = m.reach, care*mu*math.Sqrt(beamlets)
-	}
+// accuracy bounds the error of a direction. To make progress it need only be small in the barrier's own norm.
+func (m *method) accuracy(mu, relative float64) newton.Accuracy {
+	return newton.Accuracy{Energy: m.watch.care * relative * mu * float64(len(m.rhs))}
+}
+
+// strictAccuracy also asks for the small error in stationarity that the bound needs, which is dearer.
+// A share of the present error may stay.
+func (m *method) strictAccuracy(mu, left float64) newton.Accuracy {
+	want, root := m.accuracy(mu, correctorError), math.Sqrt(float64(len(m.rhs)))
+	want.Weights, want.Residual = m.reach, max(m.watch.care*mu*root, min(1, 10*m.watch.care)*left*m.watch.dual/root)
 	return want
 }

@@ -116,9 +116,7 @@ func (g *graph) fiedler(start []float64) []float64 {
 	projected := mat.NewSymDense(lanczosSteps, nil)
 	for next := start; len(basis) <= lanczosSteps; {
 		before := floats.Norm(next, 2)
-		for _, earlier := range basis {
-			floats.AddScaled(next, -floats.Dot(earlier, next), earlier)
-		}
+		parallel.RemoveParts(len(g.sums), next, len(basis), func(i int) (_, _ []float64) { return basis[i], basis[i] })
 		length := floats.Norm(next, 2)
 		if !(length > 1e-8*before) {
 			break

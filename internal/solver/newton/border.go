@@ -8,9 +8,8 @@ import (
 )
 
 const (
-	// A border row has at least minBorderEntries. There are at most maxBorderRows, as each costs a
-	// triangular solve for every system.
-	minBorderEntries, maxBorderRows = 64, 48
+	// There are at most maxBorderRows, as each costs a triangular solve for every system.
+	maxBorderRows = 48
 	// A border row whose squared norm, at a unit diagonal, is under this is left to conjugate gradients.
 	faintBorder = 0.1
 )
@@ -28,20 +27,17 @@ type Border struct {
 	upToDate bool
 }
 
-// SplitBorder takes the dense blocks of one row out of a matrix, and leaves empty ones in their place.
+// SplitBorder takes the dense rows off the end of a matrix. It leaves at least one block.
 func SplitBorder(a *sparse.Stack) (rest *sparse.Stack, border Border) {
-	blocks := make([]*sparse.Matrix, len(a.Blocks))
-	for b, block := range a.Blocks {
-		if blocks[b] = block; block.Rows != 1 || block.NonZeros() < minBorderEntries || len(border.rows) == maxBorderRows {
-			continue
-		}
+	last := len(a.Blocks) - 1
+	for ; last > 0 && a.Blocks[last].IsDenseRow() && len(border.rows) < maxBorderRows; last-- {
 		line := make([]float64, a.Cols())
 		for k, j := range a.Columns {
-			line[k] = block.At(0, int(j))
+			line[k] = a.Blocks[last].At(0, int(j))
 		}
-		blocks[b], border.rows, border.lines = sparse.Zero(1, block.Cols), append(border.rows, a.Start(b)), append(border.lines, line)
+		border.rows, border.lines = append(border.rows, a.Start(last)), append(border.lines, line)
 	}
-	return sparse.NewStack(a.Columns, blocks...), border
+	return sparse.NewStack(a.Columns, a.Blocks[:last+1]...), border
 }
 
 func (b *Border) mul(x, ax []float64) {

@@ -32,6 +32,7 @@ type krylov struct {
 	directions []direction
 	kept       int
 	residual   []float64
+	workers    int
 }
 
 // Accuracy says when a solution is good enough: both bounds must hold.
@@ -61,9 +62,15 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 	if want.Reduction > 0 && s.config.Exact && s.FactorSize() == len(x) {
 		limit = maxRefinements
 	}
+	var pace pace
 	for step := range limit {
-		if err := s.reconsider(ctx); err != nil {
+		backend := s.backend
+		if err := s.reconsider(ctx, &pace); err != nil {
 			return err
+		}
+		if s.backend != backend { // what is solved so far has the old one's rounding
+			s.gather(x, ax)
+			return s.Solve(ctx, rhs, x, ax, want)
 		}
 		if step%4 == 3 { // rounding leaves parts along the kept directions, which no new one can remove
 			k.project()
@@ -77,8 +84,14 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 		if step == 0 && want.Reduction > 0 {
 			want.Energy = want.Reduction * estimate
 		}
-		if k.kept > 0 && estimate <= want.Energy && weightedNorm(k.residual, want.Weights) <= want.Residual {
+		residual := weightedNorm(k.residual, want.Weights)
+		if k.kept > 0 && estimate <= want.Energy && residual <= want.Residual {
 			break
+		}
+		if want.Weights != nil {
+			pace.note(max(estimate/want.Energy, residual*residual/(want.Residual*want.Residual)))
+		} else {
+			pace.note(estimate / want.Energy)
 		}
 		if k.kept >= len(x) {
 			k.kept = 0 // they span everything, so what is left is rounding
@@ -95,7 +108,7 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 // gather moves the directions' lengths into x and ax.
 func (s *System) gather(x, ax []float64) {
 	directions := s.krylov.directions
-	parallel.Ranges(max(1, s.config.Workers), len(ax), func(_, from, to int) {
+	parallel.Ranges(parallel.Worth(s.krylov.workers, len(ax)*s.krylov.kept), len(ax), func(_, from, to int) {
 		for _, d := range directions {
 			if d.length != 0 {
 				floats.AddScaled(ax[from:to], d.length*d.apScale, d.ap[from:to])
@@ -113,9 +126,7 @@ func (s *System) gather(x, ax []float64) {
 // conjugate completes a new direction and keeps it, unless nothing is left of it.
 func (s *System) conjugate(d *direction) bool {
 	k := &s.krylov
-	for _, earlier := range k.directions[:k.kept] {
-		floats.AddScaled(d.p, -floats.Dot(earlier.hp, d.p), earlier.p)
-	}
+	parallel.RemoveParts(k.workers, d.p, k.kept, func(i int) (_, _ []float64) { return k.directions[i].hp, k.directions[i].p })
 	s.apply(d.p, d.ap, d.hp)
 	s.steps++
 	s.factor.stepsNow++
@@ -145,8 +156,9 @@ func (k *krylov) next(rows int) *direction {
 
 // project minimises the error over the kept directions.
 func (k *krylov) project() {
-	for i := range k.kept {
-		k.advance(&k.directions[i])
+	steps := parallel.RemoveParts(k.workers, k.residual, k.kept, func(i int) (_, _ []float64) { return k.directions[i].p, k.directions[i].hp })
+	for i, step := range steps {
+		k.directions[i].length += step
 	}
 }
 

@@ -37,7 +37,7 @@ func (p *preconditioner) init(config Config, backend Backend) {
 		Selection: kernels.Selection{RowScale: make([]float64, rows), ColumnScale: make([]float64, cols)},
 		Quadratic: config.Quadratic, Position: make([]int32, cols),
 	}
-	p.lift = firstLift * backend.Epsilon()
+	p.lift, p.lifetime = firstLift*backend.Epsilon(), 1
 	if config.Exact {
 		p.level = whole
 	}
@@ -53,7 +53,7 @@ func (s *System) plan(keep recipe) Cost {
 	for _, j := range s.backend.Order() {
 		r.Position[j], r.ColumnScale[j], p.inverses[j] = -1, 1/math.Sqrt(p.diagonal[j]), 0
 		if p.diagonal[j]-s.shift[j] >= keep.columnRatio*s.shift[j] {
-			r.Position[j], r.Columns, p.inverses[j] = int32(len(r.Columns)), append(r.Columns, j), 1/p.diagonal[j]
+			r.Position[j], r.Columns, p.inverses[j] = int32(len(r.Columns)), append(r.Columns, j), 1/p.diagonal[j]+keep.barrierShare/s.shift[j]
 		}
 	}
 	defer s.config.Meter.Enter(s.enterProduct(1))

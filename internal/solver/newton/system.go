@@ -12,7 +12,7 @@ import (
 // Config describes the systems to be solved.
 type Config struct {
 	Matrix    *sparse.Stack  // A as the backend has it
-	Border    Border         // the rows that it lacks
+	Border    Border         // the rows that follow it
 	Quadratic *sparse.Matrix // Q; may be nil
 	Meter     *meter.Meter
 	Workers   int
@@ -46,7 +46,7 @@ func New(backend Backend, config Config) *System {
 	s := &System{config: config, backend: backend}
 	s.factor.init(config, backend)
 	s.initFocus()
-	s.krylov.residual = make([]float64, config.Matrix.Cols())
+	s.krylov.residual, s.krylov.workers = make([]float64, config.Matrix.Cols()), config.Workers
 	return s
 }
 
@@ -56,17 +56,20 @@ func (s *System) FactorSize() int { return len(s.factor.columns) }
 // Steps counts the conjugate-gradient steps taken so far.
 func (s *System) Steps() int { return s.steps }
 
+// inner cuts the border off a vector with an entry per row.
+func (s *System) inner(v []float64) []float64 { return v[:s.config.Matrix.Rows] }
+
 // Mul sets ax to A x, to the backend's precision.
 func (s *System) Mul(x, ax []float64) {
 	defer s.config.Meter.Enter(s.enterProduct(1))
-	s.backend.Mul(x, ax)
+	s.backend.Mul(x, s.inner(ax))
 	s.config.Border.mul(x, ax)
 }
 
 // MulT sets aty to Aᵀ y, to the backend's precision.
 func (s *System) MulT(y, aty []float64) {
 	defer s.config.Meter.Enter(s.enterProduct(1))
-	s.backend.MulT(y, aty)
+	s.backend.MulT(s.inner(y), aty)
 	s.config.Border.addMulT(func(row int) float64 { return y[row] }, aty)
 }
 
@@ -82,7 +85,7 @@ func (s *System) Update(ctx context.Context, d, shift []float64) error {
 
 func (s *System) findDiagonal() {
 	defer s.config.Meter.Enter(s.enterProduct(1))
-	s.backend.MulTSquares(s.d, s.factor.diagonal)
+	s.backend.MulTSquares(s.inner(s.d), s.factor.diagonal)
 	floats.Add(s.factor.diagonal, s.shift)
 	floats.Add(s.factor.diagonal, s.factor.quadraticDiagonal)
 }
@@ -90,7 +93,7 @@ func (s *System) findDiagonal() {
 // apply sets ax to A x, and out to the matrix times x.
 func (s *System) apply(x, ax, out []float64) {
 	defer s.config.Meter.Enter(s.enterProduct(2))
-	s.backend.Normal(s.d, x, ax, out)
+	s.backend.Normal(s.inner(s.d), x, s.inner(ax), out)
 	s.config.Border.mul(x, ax)
 	s.config.Border.addMulT(func(row int) float64 { return s.d[row] * ax[row] }, out)
 	if q := s.config.Quadratic; q != nil {

@@ -1,6 +1,10 @@
 package presolve
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // Fit returns the multiple of Even that fits the plateaus best in least squares, given its doses,
 // and sets Unit. It scales with the unit of fluence, and so does a method that starts there.
@@ -14,11 +18,13 @@ func (m *Model) uniformLevel(rowSums []float64) float64 {
 	highest := m.MaxFluence / 2
 	const orders = 80 // natural logarithms below the bound
 	exponent := Bisect(-orders, 0, func(exponent float64) bool {
-		level, slope := highest*math.Exp(exponent), 0.0
-		for _, r := range m.Ramps {
-			slope += r.Weight * max(0, r.Slope*(level*rowSums[r.Row]-r.Knee)) * r.Slope * rowSums[r.Row]
-		}
-		return slope >= 0
+		level := highest * math.Exp(exponent)
+		return floats.Sum(EachRamps(m, func(from, to int) (slope float64) {
+			for _, r := range m.Ramps[from:to] {
+				slope += r.Weight * max(0, r.Slope*(level*rowSums[r.Row]-r.Knee)) * r.Slope * rowSums[r.Row]
+			}
+			return slope
+		})) >= 0
 	})
 	if exponent < 1-orders { // no goal asks for any dose
 		return highest

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"
@@ -32,11 +33,30 @@ type Model struct {
 	LeftOut  []int // per structure
 	Conflict []int // structures already known to admit no plan
 
+	workers   int
 	free      []bool  // per row, whether a remaining beamlet reaches it
 	negative  []bool  // per block, whether it has a negative entry
 	concavity float64 // Quadratic's term is at least −½ concavity·MaxFluence²
 	blockOf   []int   // per structure
 	rampEnds  []int   // per structure, where its ramps end
+}
+
+// rampsPerTask is fixed, so that sums over the ramps do not depend on the workers.
+const rampsPerTask = 4096
+
+// EachRamps shares out the ramps among the workers, in ranges. It returns the results in their order.
+func EachRamps[T any](m *Model, work func(from, to int) T) []T {
+	results := make([]T, (len(m.Ramps)+rampsPerTask-1)/rampsPerTask)
+	parallel.Each(m.workers, len(results), func(_, task int) {
+		results[task] = work(task*rampsPerTask, min((task+1)*rampsPerTask, len(m.Ramps)))
+	})
+	return results
+}
+
+// InRanges runs a light loop over 0 to n on as many workers as it is worth.
+func (m *Model) InRanges(n int, work func(from, to int)) {
+	const operations = 6
+	parallel.Ranges(parallel.Worth(m.workers, operations*n), n, func(_, from, to int) { work(from, to) })
 }
 
 // RampsOf returns the range of a structure's ramps.

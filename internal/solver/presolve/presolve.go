@@ -21,12 +21,14 @@ type survey struct {
 // New prepares a problem. It switches off the beamlets that are off in some optimal plan, and
 // settles the voxels whose dose is then fixed.
 func New(p *problem.Problem, workers int) *Model {
-	m := &Model{Problem: p, MaxFluence: p.MaxFluence, Dose: typicalDose(p), LeftOut: make([]int, len(p.Structures))}
+	m := &Model{Problem: p, workers: workers, MaxFluence: p.MaxFluence, Dose: typicalDose(p), LeftOut: make([]int, len(p.Structures))}
 	var blocks []*sparse.Matrix
 	blocks, m.blockOf = p.Blocks()
 	m.Matrix = sparse.NewStack(nil, blocks...)
 	surveys := make([]survey, len(blocks))
-	parallel.Each(workers, len(surveys), func(_, b int) { surveys[b] = surveyMatrix(blocks[b]) })
+	for b, block := range blocks {
+		surveys[b] = surveyMatrix(block, workers)
+	}
 	m.Offset = make([]float64, m.Matrix.Rows)
 	for b, s := range p.Structures {
 		copy(m.Offset[m.Matrix.Start(m.blockOf[b]):], s.Offset)
@@ -60,19 +62,21 @@ func New(p *problem.Problem, workers int) *Model {
 	return m
 }
 
-func surveyMatrix(a *sparse.Matrix) survey {
-	found := survey{reached: make([]bool, a.Rows), peaks: make([]float64, a.Cols)}
-	var signs uint64
-	for j := range found.peaks {
-		var peak uint64 // magnitudes order as their bits do
-		rows, values := a.Column(j)
-		for k, i := range rows[:len(values)] {
-			bits := math.Float64bits(values[k])
-			found.reached[i], signs, peak = true, signs|bits, max(peak, bits<<1)
+func surveyMatrix(a *sparse.Matrix, workers int) survey {
+	whole := sparse.NewStack(nil, a)
+	found := survey{reached: whole.Reached(0, workers), peaks: make([]float64, a.Cols)}
+	signs := make([]uint64, parallel.Worth(workers, a.NonZeros()))
+	whole.EachRange(len(signs), func(w, from, to int) {
+		for j := from; j < to; j++ {
+			var peak, sign uint64 // magnitudes order as their bits do
+			_, values := a.Column(j)
+			for _, v := range values {
+				sign, peak = sign|math.Float64bits(v), max(peak, math.Float64bits(v)<<1)
+			}
+			found.peaks[j], signs[w] = math.Float64frombits(peak>>1), signs[w]|sign>>63
 		}
-		found.peaks[j] = math.Float64frombits(peak >> 1)
-	}
-	found.negative = signs>>63 != 0
+	})
+	found.negative = slices.Max(signs) != 0
 	return found
 }
 
@@ -90,7 +94,7 @@ func (m *Model) meanCosts() []float64 {
 	}
 	for b, block := range m.Matrix.Blocks {
 		if costly[b] {
-			block.AddMulT(perRow[m.Matrix.Start(b):], linear)
+			block.AddMulTOn(m.workers, perRow[m.Matrix.Start(b):], linear)
 		}
 	}
 	m.Constant += floats.Dot(perRow, m.Offset)
@@ -223,12 +227,5 @@ func (m *Model) freeRows(b int, found survey) []bool {
 	if m.Matrix.Cols() == m.Problem.Beamlets {
 		return found.reached
 	}
-	free := make([]bool, len(found.reached))
-	for j := range m.Matrix.Columns {
-		_, rows, _ := m.Matrix.Column(b, j)
-		for _, i := range rows {
-			free[i] = true
-		}
-	}
-	return free
+	return m.Matrix.Reached(b, m.workers)
 }

@@ -53,12 +53,17 @@ func (s *Structure) Row(voxel int) int {
 	return int(s.Rows[voxel])
 }
 
-// Blocks returns the distinct matrices in the order of their first use, and each structure's index in them.
+// Blocks returns the distinct matrices, and each structure's index in them. They are in the order of
+// their first use, but for dense rows, which go last: the others then keep their rows whatever means are added.
 func (p *Problem) Blocks() (blocks []*sparse.Matrix, blockOf []int) {
-	for _, s := range p.Structures {
-		if !slices.Contains(blocks, s.Matrix) {
-			blocks = append(blocks, s.Matrix)
+	for _, dense := range [...]bool{false, true} {
+		for _, s := range p.Structures {
+			if s.Matrix.IsDenseRow() == dense && !slices.Contains(blocks, s.Matrix) {
+				blocks = append(blocks, s.Matrix)
+			}
 		}
+	}
+	for _, s := range p.Structures {
 		blockOf = append(blockOf, slices.Index(blocks, s.Matrix))
 	}
 	return blocks, blockOf

@@ -14,19 +14,29 @@ const rounding = 1e-14
 // multipliers t ≥ 0, aty = Aᵀ Spread(t), and any x with qx = Quadratic·x, at which the convex
 // quadratic term is replaced by its tangent.
 func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
-	bound, size := m.Constant, math.Abs(m.Constant)
-	add := func(term float64) { bound, size = bound+term, size+math.Abs(term) }
+	var bound sum
+	bound.add(m.Constant)
 	for j, g := range aty {
-		add(m.MaxFluence * min(g+m.Linear[j]+qx[j], 0))
-		add(-x[j] * qx[j] / 2)
+		bound.add(m.MaxFluence * min(g+m.Linear[j]+qx[j], 0))
+		bound.add(-x[j] * qx[j] / 2)
 	}
-	for r := range m.Ramps {
-		ramp := &m.Ramps[r]
-		add(-t[r] * ramp.Slope * ramp.Knee)
-		add(-ramp.Conjugate(t[r]))
+	for _, part := range presolve.EachRamps(m, func(from, to int) (own sum) {
+		for r := from; r < to; r++ {
+			ramp := &m.Ramps[r]
+			own.add(-t[r] * ramp.Slope * ramp.Knee)
+			own.add(-ramp.Conjugate(t[r]))
+		}
+		return own
+	}) {
+		bound = sum{bound.value + part.value, bound.size + part.size}
 	}
-	if bound -= rounding * size; !(bound > m.Floor) {
-		return m.Floor
+	if lowered := bound.value - rounding*bound.size; lowered > m.Floor {
+		return lowered
 	}
-	return bound
+	return m.Floor
 }
+
+// sum adds up terms, and their magnitudes.
+type sum struct{ value, size float64 }
+
+func (s *sum) add(term float64) { s.value, s.size = s.value+term, s.size+math.Abs(term) }

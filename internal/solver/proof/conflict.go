@@ -32,16 +32,15 @@ func allowedShare(ramp *presolve.Ramp) float64 {
 // weigh sets the margin: whatever the fluence, the shares weighted by t add up to that much more
 // than the supports allow.
 func (f *refutation) weigh(m *presolve.Model) bool {
-	excess, size := 0.0, 0.0
-	add := func(term float64) { excess, size = excess+term, size+math.Abs(term) }
+	var excess sum
 	for _, g := range f.aty {
-		add(m.MaxFluence * min(g, 0))
+		excess.add(m.MaxFluence * min(g, 0))
 	}
 	for r, t := range f.t {
-		add(-t * m.Ramps[r].Slope * m.Ramps[r].Knee)
-		add(-t * allowedShare(&m.Ramps[r]))
+		excess.add(-t * m.Ramps[r].Slope * m.Ramps[r].Knee)
+		excess.add(-t * allowedShare(&m.Ramps[r]))
 	}
-	f.margin = excess - 100*rounding*size
+	f.margin = excess.value - 100*rounding*excess.size
 	return f.margin > 0
 }
 

@@ -26,13 +26,14 @@ type Judge struct {
 	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
 	AX, ATY, QX []float64
 
-	model      *presolve.Model
-	exact      *sparse.Exact
-	meter      *meter.Meter
-	repair     repair
-	refutation refutation
-	x, t, y    []float64 // the point last examined, and room for a Spread
-	excess     float64   // of Best
+	model       *presolve.Model
+	exact       *sparse.Exact
+	meter       *meter.Meter
+	repair      repair
+	refutation  refutation
+	x, t, y     []float64 // the point last examined, and room for a Spread
+	excess      float64   // of Best
+	best, blend point     // Best, if its objective is finite, and room for another
 }
 
 // NewJudge starts from the plan with no fluence.
@@ -45,6 +46,7 @@ func NewJudge(m *presolve.Model, workers int, clock *meter.Meter) *Judge {
 	}
 	j.Objective, j.HardExcess = m.Objective(j.Best, j.AX, j.QX)
 	j.excess = m.Excess(j.AX)
+	j.best.set(point{j.Best, j.AX, j.QX})
 	return j
 }
 
@@ -95,15 +97,27 @@ func (j *Judge) Examine(x, t []float64) {
 
 // consider keeps the fluence last multiplied if it is the best, and returns its objective.
 func (j *Judge) consider(x []float64) float64 {
-	objective, hardExcess := j.model.Objective(x, j.AX, j.QX)
-	if objective < j.Objective {
-		j.Objective, j.HardExcess = objective, hardExcess
-		copy(j.Best, x)
-	} else if math.IsInf(j.Objective, 1) {
+	found := point{x, j.AX, j.QX}
+	objective := j.keepIfBetter(found)
+	switch {
+	case !math.IsInf(objective, 1):
+	case !math.IsInf(j.Objective, 1):
+		j.approach(found)
+	default:
 		if excess := j.model.Excess(j.AX); excess < j.excess {
 			j.excess = excess
 			copy(j.Best, x)
 		}
+	}
+	return objective
+}
+
+func (j *Judge) keepIfBetter(p point) float64 {
+	objective, hardExcess := j.model.Objective(p.x, p.ax, p.qx)
+	if objective < j.Objective {
+		j.Objective, j.HardExcess = objective, hardExcess
+		copy(j.Best, p.x)
+		j.best.set(p)
 	}
 	return objective
 }

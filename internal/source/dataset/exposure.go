@@ -22,30 +22,21 @@ type Sample struct {
 // Expose multiplies each of the table's matrices by each fluence.
 func (t *Table) Expose(fluences [][]float64, threads int) *Exposure {
 	e := &Exposure{c: t.c, own: map[Part]Sample{}, shared: map[int]Sample{}}
-	var tasks []func()
-	sample := func(dose Dose, rows []int32, size int) *Sample {
-		s := &Sample{Doses: make([][]float64, len(fluences))}
-		tasks = append(tasks, func() { s.Entries = scatter(dose.Matrix.RowSizes(), rows, size) })
+	workers := parallel.Workers(threads)
+	sample := func(dose Dose, rows []int32, size int) Sample {
+		s := Sample{Entries: scatter(dose.Matrix.RowSizes(workers), rows, size), Doses: make([][]float64, len(fluences))}
 		for k, fluence := range fluences {
-			tasks = append(tasks, func() { s.Doses[k] = scatter(dose.Of(fluence), rows, size) })
+			s.Doses[k] = scatter(dose.Matrix.AffineOn(workers, fluence, dose.Offset), rows, size)
 		}
 		return s
 	}
-	own, shared := map[Part]*Sample{}, map[int]*Sample{}
 	for part, dose := range t.own {
 		if dose.Matrix != nil {
-			own[part] = sample(dose, nil, 0)
+			e.own[part] = sample(dose, nil, 0)
 		}
 	}
 	for scenario, some := range t.shared {
-		shared[scenario] = sample(Dose{Matrix: some.matrix}, some.rows, t.c.Space.Rows)
-	}
-	parallel.Each(parallel.Workers(threads), len(tasks), func(_, i int) { tasks[i]() })
-	for part, s := range own {
-		e.own[part] = *s
-	}
-	for scenario, s := range shared {
-		e.shared[scenario] = *s
+		e.shared[scenario] = sample(Dose{Matrix: some.matrix}, some.rows, t.c.Space.Rows)
 	}
 	return e
 }

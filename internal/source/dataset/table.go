@@ -28,14 +28,14 @@ type Region struct {
 func (r Region) Of(fluence []float64) []float64 { return sparse.Gather(r.Dose.Of(fluence), r.Rows) }
 
 // Mean returns the one row that gives the mean dose over the region's volume.
-func (r Region) Mean() Dose {
+func (r Region) Mean(workers int) Dose {
 	shares := r.Volumes
 	if shares == nil {
 		shares = slices.Repeat([]float64{1}, cmp.Or(len(r.Rows), r.Matrix.Rows))
 	}
 	shares = floats.ScaleTo(make([]float64, len(shares)), 1/floats.Sum(shares), shares)
 	row := make([]float64, r.Matrix.Cols)
-	r.Matrix.AddMulT(scatter(shares, r.Rows, r.Matrix.Rows), row)
+	r.Matrix.AddMulTOn(workers, scatter(shares, r.Rows, r.Matrix.Rows), row)
 	mean := Dose{Matrix: sparse.FromRows([][]float64{row})}
 	if r.Offset != nil {
 		mean.Offset = []float64{floats.Dot(shares, sparse.Gather(r.Offset, r.Rows))}
@@ -100,7 +100,7 @@ func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads 
 
 // cutDown leaves a Space's matrix the rows of the parts' whole contours, or else all that have dose.
 func (c *Case) cutDown(whole *sparse.Matrix, parts []Part, everywhere bool, workers int) spaceRows {
-	needed, sizes, entries := make([]bool, whole.Rows), whole.RowSizes(), 0
+	needed, sizes, entries := make([]bool, whole.Rows), whole.RowSizes(workers), 0
 	for _, part := range parts {
 		for _, i := range c.Structures[part.Structure].Contour {
 			if !needed[i] {

@@ -1,0 +1,53 @@
+package proof
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/solver/presolve"
+)
+
+const (
+	// A blend goes this share of the way to the first limit, which leaves room for the next. It goes
+	// farther if the fluence was only just beyond.
+	toLimit = 0.9
+	// leastRoom is the share of a ramp that it must leave free, far above the rounding of its doses.
+	leastRoom = 1e-11
+)
+
+// point is a fluence with its products.
+type point struct{ x, ax, qx []float64 }
+
+func (p *point) set(to point) {
+	p.x, p.ax, p.qx = append(p.x[:0], to.x...), append(p.ax[:0], to.ax...), append(p.qx[:0], to.qx...)
+}
+
+// approach judges a plan on the way from the best one to a fluence that breaks some limit. Rough
+// products leave most iterates a little beyond one, and doses are linear, so this takes no product.
+func (j *Judge) approach(beyond point) {
+	share := slices.Min(append(presolve.EachRamps(j.model, func(from, to int) float64 {
+		share := 1.0
+		for _, ramp := range j.model.Ramps[from:to] {
+			if edge := allowedShare(&ramp) - leastRoom; ramp.Limits() && ramp.Share(beyond.ax) > edge {
+				room := edge - ramp.Share(j.best.ax)
+				share = min(share, max(room, 0)/(math.Abs(room)+ramp.Share(beyond.ax)-edge))
+			}
+		}
+		return share
+	}), 1))
+	if share == 0 {
+		return
+	}
+	share = max(toLimit*share, 1-(1-share)/(1-toLimit))
+	j.blend.set(j.best)
+	for _, pair := range [...][2][]float64{{j.blend.x, beyond.x}, {j.blend.ax, beyond.ax}, {j.blend.qx, beyond.qx}} {
+		floats.Scale(1-share, pair[0])
+		floats.AddScaled(pair[0], share, pair[1])
+	}
+	for k, x := range j.blend.x {
+		j.blend.x[k] = min(x, j.model.MaxFluence)
+	}
+	j.keepIfBetter(j.blend)
+}
