@@ -59,6 +59,15 @@ func TestHardLimitsWithNoInteriorAreMet(t *testing.T) {
 	})
 }
 
+func TestAStallBetweenHardLimitsIsOvercome(t *testing.T) {
+	for _, seed := range []uint64{2239, 0xa731e2f34aee} {
+		p, _ := pinched(seed, meeting)
+		if result, err := Solve(t.Context(), p, Options{Threads: 1}); err != nil || result.Status != solution.Optimal {
+			t.Errorf("seed %d: %v, with %+v", seed, err, result)
+		}
+	}
+}
+
 func TestSupportsThatOnlyTouchConflict(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p, _ := pinched(rapid.Uint64().Draw(t, "seed"), touching)

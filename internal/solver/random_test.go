@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	_ "fuzzyrt/internal/base/seeded"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"

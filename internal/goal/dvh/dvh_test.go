@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "fuzzyrt/internal/base/seeded"
 )
 
 // upTo returns the doses n, n−1, …, 1.

@@ -13,6 +13,7 @@ import (
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/base/outside"
+	_ "fuzzyrt/internal/base/seeded"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/draft"

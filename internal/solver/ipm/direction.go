@@ -41,6 +41,9 @@ func (m *method) lineariseRamps(from, to int) (pinched bool) {
 			e, compliance = w.e[hinge], w.e[hinge]/w.v[hinge]
 			hinge++
 		}
+		if ramp.Kind == presolve.Hard {
+			compliance = m.give
+		}
 		m.primalResidual[r] = w.z[r] - e + ramp.Share(ax)
 		pinched = pinched || isPinched(ramp, ramp.Share(ax), e, w.z[r])
 		// Limits with no interior would drive their slacks to zero, and their multipliers to infinity.

@@ -53,6 +53,7 @@ type method struct {
 	watch    watch
 	conflict conflict
 	restarts int
+	give     float64 // the compliance that the Newton systems lend a hard limit
 }
 
 // Run iterates until there is a verdict. The plan and the bound are then the judge's.
@@ -88,7 +89,10 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 		case ctx.Err() != nil:
 			return m.stop(iteration, solution.ReasonFor(ctx)), nil
 		case errors.Is(err, errStalled), errors.Is(err, newton.ErrBreakdown):
-			return m.stop(iteration, solution.Stalled), nil
+			if !m.restartWithGive() {
+				return m.stop(iteration, solution.Stalled), nil
+			}
+			step = lengths{}
 		case err != nil:
 			return solution.Verdict{}, err
 		}

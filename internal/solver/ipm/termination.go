@@ -18,6 +18,8 @@ const (
 	spoiltGrowth = 10
 	// After jammedIterations steps below jammedStep the method starts anew, up to mostRestarts times.
 	jammedStep, jammedIterations, mostRestarts = 0.01, 5, 2
+	// hardGive is the share of a ramp by which a hard limit yields, in a Newton system, to a multiplier of the objective's size.
+	hardGive = 1e-12
 )
 
 var errStalled = errors.New("no progress")
@@ -85,10 +87,25 @@ func (m *method) restartIfJammed(last lengths) {
 		return
 	}
 	m.restarts++
-	m.options.Guess, m.watch = m.model.Expand(m.judge.Best), newWatch()
-	m.start()
+	m.restart()
 	m.judge.Examine(m.point.x, m.point.t)
 	m.linearise()
+}
+
+// restartWithGive starts anew, once, after a stall between limits that leave no room. Their stiffness
+// is then capped, which spares the systems' condition, and costs the limits nothing but speed.
+func (m *method) restartWithGive() bool {
+	if !m.watch.pinched || m.give > 0 || m.conflict.structures != nil {
+		return false
+	}
+	m.give = hardGive / m.judge.Scale(m.judge.LowerBound)
+	m.restart()
+	return true
+}
+
+func (m *method) restart() {
+	m.options.Guess, m.watch = m.model.Expand(m.judge.Best), newWatch()
+	m.start()
 }
 
 // retractSpoiltStep goes back to the point before a strict step whose error in stationarity grew

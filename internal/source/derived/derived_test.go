@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"fuzzyrt/internal/base/fault"
+	_ "fuzzyrt/internal/base/seeded"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/source/dataset"
 )

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
+
+	_ "fuzzyrt/internal/base/seeded"
 )
 
 // The cost is compared with its definition, on rectangular cells with holes and with rounding.
