@@ -16,6 +16,7 @@ const (
 	hotSpot     = 1.07 // for a target's D2
 	hotOutside  = 1.1  // for any voxel outside the targets
 	hotAnywhere = 1.25
+	coldSpot    = 0.8  // for the part of a target that its criteria let go free
 	covered     = 0.95 // about what a criterion asks for in the coldest part of a target
 
 	// A plan made to meet a limit sits on it, give or take its optimiser's tolerance.
@@ -45,6 +46,9 @@ func (a *Appraisal) Concerns(plan int) (warnings []string) {
 		}
 		if a.Underdosed(s, plan) {
 			warnf("%s is underdosed: only %.1f%% of it gets 95%% of %.4g Gy, and its D95 is %.1f Gy", s.Name, d.V95, s.Prescribed, d.D95)
+		}
+		if a.hasColdSpot(s, plan) {
+			warnf("%s has a cold spot that its criteria allow: its minimum is %.1f Gy, against %.4g Gy; to forbid that, add a criterion on its Min", s.Name, d.Min, s.Prescribed)
 		}
 		if spot := a.hotSpotIn(s, d); spot != "" {
 			warnf("%s has a hot spot: %s", s.Name, spot)
@@ -102,6 +106,14 @@ func (a *Appraisal) Underdosed(s *Structure, plan int) bool {
 		judged = judged || c.AtLeast
 	}
 	return !judged
+}
+
+// hasColdSpot is for a target that is covered by its criteria, none of which bounds its minimum.
+func (a *Appraisal) hasColdSpot(s *Structure, plan int) bool {
+	has := func(kinds ...dvh.Kind) bool {
+		return slices.ContainsFunc(s.Criteria, func(i int) bool { return a.Criteria[i].AtLeast && slices.Contains(kinds, a.Criteria[i].Kind) })
+	}
+	return has(dvh.Dose, dvh.Volume, dvh.Mean) && !has(dvh.Min) && !a.Underdosed(s, plan) && s.Doses[plan].Min < coldSpot*s.Prescribed
 }
 
 // highDose returns the highest dose that is meant for a target, or NaN if there is none.

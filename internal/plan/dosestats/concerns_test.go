@@ -21,11 +21,13 @@ func TestTargetsAreJudgedByTheirCriteria(t *testing.T) {
 		target, body []float64
 		want         []string
 	}{
-		"all is well":          {[]protocol.Criterion{coverage}, []float64{40, 63}, []float64{10, 63}, nil},
-		"coverage fails":       {[]protocol.Criterion{coverage}, []float64{40, 50}, []float64{10, 50}, []string{"PTV is underdosed"}},
-		"hot, and not bounded": {[]protocol.Criterion{coverage}, []float64{57, 66}, []float64{10, 66}, []string{"its D2 is 66.0 Gy"}},
-		"hot, as allowed":      {[]protocol.Criterion{coverage, require(dvh.Max, 0, false, 80)}, []float64{57, 80}, []float64{10, 80}, nil},
-		"hot in the body":      {[]protocol.Criterion{coverage}, []float64{57, 60}, []float64{10, 67}, []string{"outside the targets: 67.0 Gy in Body"}},
+		"all is well":           {[]protocol.Criterion{coverage}, []float64{50, 63}, []float64{10, 63}, nil},
+		"cold where it is free": {[]protocol.Criterion{coverage}, []float64{40, 63}, []float64{10, 63}, []string{"its minimum is 40.0 Gy"}},
+		"cold, as allowed":      {[]protocol.Criterion{coverage, require(dvh.Min, 0, true, 30)}, []float64{40, 63}, []float64{10, 63}, nil},
+		"coverage fails":        {[]protocol.Criterion{coverage}, []float64{40, 50}, []float64{10, 50}, []string{"PTV is underdosed"}},
+		"hot, and not bounded":  {[]protocol.Criterion{coverage}, []float64{57, 66}, []float64{10, 66}, []string{"its D2 is 66.0 Gy"}},
+		"hot, as allowed":       {[]protocol.Criterion{coverage, require(dvh.Max, 0, false, 80)}, []float64{57, 80}, []float64{10, 80}, nil},
+		"hot in the body":       {[]protocol.Criterion{coverage}, []float64{57, 60}, []float64{10, 67}, []string{"outside the targets: 67.0 Gy in Body"}},
 	} {
 		a := &Appraisal{Plans: []Plan{{Weights: []float64{1}}}, Criteria: test.criteria}
 		a.Structures = []Structure{
