@@ -13,8 +13,8 @@ const (
 	// left to gain) times the objective. Less would shorten the first steps, and save nothing.
 	warmProducts = 4.0
 	// A fluence says nothing of the multipliers of the hard limits that it touches, so with any such
-	// it counts as far from the optimum. Each is thought to have warmSlack to spare.
-	warmSlack = 0.01
+	// the products are touchingProducts times the objective. Each limit is thought to have warmSlack to spare.
+	touchingProducts, warmSlack = 30.0, 0.05
 	// A guess that misses a support by this share of the typical dose is of no use.
 	uselessMiss = 0.3
 	// centringSweeps is how often the beamlets are moved toward the central path, each on its own.
@@ -25,11 +25,11 @@ const (
 func (m *method) startWarm(cold float64) bool {
 	m.placeFluence(m.options.Guess, 0)
 	seen := m.probe()
-	left := min(1, max(seen.gain/seen.size, m.options.Tolerance))
+	products := warmProducts * math.Cbrt(min(1, max(seen.gain/seen.size, m.options.Tolerance)))
 	if seen.touches {
-		left = 1
+		products = touchingProducts
 	}
-	mu := max(warmProducts*math.Cbrt(left)*seen.size/float64(len(m.change)), cold*seen.miss*seen.miss)
+	mu := max(products*seen.size/float64(len(m.change)), cold*seen.miss*seen.miss)
 	if !(mu < cold && seen.miss < uselessMiss) {
 		return false
 	}
