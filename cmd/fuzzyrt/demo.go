@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
@@ -32,13 +31,13 @@ are not clinical.`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(command *cobra.Command, _ []string) error {
 			model, about := phantom.Neck, "head-and-neck"
+			job.Open = func(ctx context.Context) (source.Input, error) { return openDemo(ctx, model) }
 			if cShape {
 				model, about = phantom.CShape, "C-shape"
-			} else if job.Options.Method == "thesis" { // which is for fuzzy goals, not for criteria
-				job.Protocol = cmp.Or(job.Protocol, protocol.HeadAndNeck)
+			} else if job.Options.Method == "thesis" { // which needs fuzzy goals, on structures that share no voxel
+				job.Open = func(context.Context) (source.Input, error) { return source.Input{Case: phantom.Demo()}, nil }
 			}
 			fmt.Fprintf(command.ErrOrStderr(), "Planning a synthetic %s phantom.\n\n", about)
-			job.Open = func(ctx context.Context) (source.Input, error) { return openDemo(ctx, model) }
 			return runJob(command, job, &measuring)
 		},
 	}

@@ -2,9 +2,11 @@ package main
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/run/tracing"
 )
@@ -25,9 +27,15 @@ func (in *instruments) addFlags(command *cobra.Command) {
 }
 
 func (in *instruments) run(command *cobra.Command, job planning.Job) (*planning.Plan, error) {
+	began := time.Now()
 	plan, err := in.Run(command.Context(), job)
 	if plan != nil && in.profile {
 		fmt.Fprint(command.ErrOrStderr(), "\n", tracing.Table(plan.Work))
+		if took := time.Since(began); plan.Threads > 1 && plan.Backend == "go" { // a C library has threads of its own
+			serial := took - parallel.Elapsed()
+			fmt.Fprintf(command.ErrOrStderr(), "serial: %.2f s of the command's %.2f s, or %.1f%%, were outside parallel loops\n",
+				serial.Seconds(), took.Seconds(), 100*serial.Seconds()/took.Seconds())
+		}
 	}
 	return plan, err
 }

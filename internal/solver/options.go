@@ -90,6 +90,9 @@ func (o Options) NeedsStart() bool {
 	return o.withDefaults().Start == leastSquares
 }
 
+// NeedsClosedRamps reports whether the method takes only ramps that have an outer corner, and so no criteria.
+func (o Options) NeedsClosedRamps() bool { return o.Method == thesisMethod }
+
 // withDefaults fills in what is left to the method.
 func (o Options) withDefaults() Options {
 	defaults := Options{MaxIterations: defaultIterations, Centering: string(ipm.Mehrotra), Precision: mixed, Start: uniform}

@@ -15,6 +15,8 @@ func Run(workers int, work func(worker int)) {
 		work(0)
 		return
 	}
+	countLoops(1)
+	defer countLoops(-1)
 	var state struct {
 		sync.WaitGroup
 		once     sync.Once

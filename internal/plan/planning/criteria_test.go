@@ -66,3 +66,15 @@ func TestACaseThatIsSolvedAgainIsReadOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestADraftsOpenRampsAreClosedForTheThesis(t *testing.T) {
+	c := shifted(new(0))
+	c.Structures[0].Target = true
+	c.Structures[0].Prescriptions = []dataset.Prescription{{Kind: dataset.Prescribed, Dose: 60, Penalty: 2}}
+	job := Job{}
+	job.Options.Method, job.Options.MaxIterations = "thesis", 2
+	goal := must(job.Solve(t.Context(), c)).Protocol.Goals[0]
+	if goal.Dose.A != 0 || goal.Dose.D != 120 || goal.Weight != 2*60*60 {
+		t.Errorf("the goal is %+v", goal)
+	}
+}

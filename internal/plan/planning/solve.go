@@ -86,6 +86,11 @@ func (r *run) prepare(c source.Input, goals *protocol.Protocol) (*Setup, error) 
 	if err != nil {
 		return nil, err
 	}
+	if r.job.Options.NeedsClosedRamps() {
+		if setup, err = setup.withClosedRamps(); err != nil {
+			return nil, err
+		}
+	}
 	if err := r.job.Options.CheckMemory(setup.Size()); err != nil {
 		return nil, err
 	}

@@ -62,7 +62,8 @@ func (m *method) checkProgress(last lengths) error {
 	if bound := m.judge.LowerBound; bound-w.bound > 0.1*math.Abs(w.bound) {
 		w.bound, w.idle = bound, 0
 	}
-	if inexact || mu < 2*m.lowestTarget() {
+	// While rough products keep the points beyond a limit, it is not the bound that the gap waits for.
+	if inexact || mu < 2*m.lowestTarget() && (!m.judge.Beyond || w.pinched && w.idle > 2) {
 		w.care = max(w.care/10, 1e-4)
 	}
 	if w.idle < patience && (!inexact || w.care > 0.05) {

@@ -21,6 +21,7 @@ type Judge struct {
 	Objective  float64
 	LowerBound float64
 	HardExcess float64   // the farthest that Best is beyond a hard limit, in Gy, if its objective is finite
+	Beyond     bool      // whether the last point examined breaks a limit
 	FirstDoses []float64 // each structure's mean dose at the first point examined
 
 	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
@@ -82,6 +83,7 @@ func (j *Judge) Examine(x, t []float64) {
 		j.FirstDoses = j.model.MeanDoses(j.AX)
 	}
 	objective := j.consider(x)
+	j.Beyond = math.IsInf(objective, 1)
 	bound := lowerBound(j.model, t, j.ATY, x, j.QX)
 	if t, aty := j.repair.apply(j.model, t, j.ATY, j.AX, j.QX); t != nil {
 		bound = max(bound, lowerBound(j.model, t, aty, x, j.QX))
