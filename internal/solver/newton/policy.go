@@ -41,21 +41,20 @@ const (
 	// From one system to the next the steps grow by about these ratios: on a new factor below
 	// the reduced level, and on an old one. The cost of a factor shrinks, as beamlets are switched off.
 	growth, staleGrowth, shrink = 1.3, 2.2, 0.9
-	// overdue times what a new factor would cost is the most that is spent on an old one.
-	overdue = 1.5
 )
 
 // policy decides when to factor, and what, by weighing a factor's cost against the steps it saves.
 type policy struct {
-	level     level
-	stale     bool    // the factor is of an earlier system
-	stepsNow  int     // on the current system with the current factor
-	lastFresh int     // the steps of the last system that had its own factor
-	reviewAt  int     // the value of stepsNow at which another factor is considered
-	reviewed  bool    // whether one has been
-	lifetime  float64 // the systems that a new factor is thought to serve
-	next      Cost    // of the next level's factor, when it was last planned
-	nextAge   int     // in systems
+	level         level
+	stale         bool    // the factor is of an earlier system
+	stepsNow      int     // on the current system with the current factor
+	lastFresh     int     // the steps of the last system that had its own factor
+	reviewAt      int     // the value of stepsNow at which another factor is considered
+	reviewed      bool    // whether one has been
+	lifetime      float64 // the systems that a new factor is thought to serve
+	spent, served float64 // the cost of the current factor with its steps, and the systems that they were for
+	next          Cost    // of the next level's factor, when it was last planned
+	nextAge       int     // in systems
 }
 
 // prepare chooses the preconditioner for a new system.
@@ -70,6 +69,11 @@ func (s *System) prepare(ctx context.Context) error {
 		expected *= growth
 	}
 	renew, keep := p.cost.toMake()+expected*stepCost, staleGrowth*steps*stepCost
+	// A factor is worn out once a system costs more than its average one, if there is time for another to pay.
+	worn := renew
+	if p.spent, p.served = p.spent+steps*stepCost, p.served+1; p.lifetime > 1.5 {
+		worn = min(renew, p.spent/p.served)
+	}
 	if p.level == diagonal || p.level == whole {
 		keep = math.Inf(1)
 	}
@@ -82,8 +86,8 @@ func (s *System) prepare(ctx context.Context) error {
 			return s.adopt(ctx, p.level+1, p.next)
 		}
 	}
-	if keep < renew {
-		p.stale, p.stepsNow, p.reviewAt = true, 0, int(overdue*renew/stepCost)
+	if keep < worn {
+		p.stale, p.stepsNow, p.reviewAt = true, 0, int(worn/stepCost)
 		return nil
 	}
 	return s.adopt(ctx, p.level, s.planLevel(p.level))
@@ -110,6 +114,7 @@ func (s *System) adopt(ctx context.Context, l level, cost Cost) error {
 		p.next = Cost{}
 	}
 	p.level, p.stale, p.stepsNow, p.reviewAt, p.reviewed = l, false, 0, hopelessSteps, false
+	p.spent, p.served = cost.toMake(), 0
 	if due := int(p.next.toMake() / s.stepCost(cost)); l == diagonal {
 		p.reviewAt = max(paceSteps, due)
 	} else if l == coarse {

@@ -10,7 +10,7 @@ func (s *System) reconsider(ctx context.Context, pace *pace) error {
 	p := &s.factor
 	steps := p.stepsNow
 	if p.level < whole && (p.stale || !p.reviewed) {
-		steps = max(steps, int(overdue*pace.stepsLeft()))
+		steps = max(steps, int(pace.stepsLeft()))
 	}
 	if err := ctx.Err(); err != nil || steps < p.reviewAt {
 		return err
