@@ -19,7 +19,7 @@ func TestKernelsMatchPlainSums(t *testing.T) {
 		for _, n := range []int{step, 7 * step} {
 			var l lines
 			var values [quad][]float64
-			for i := range l {
+			for i := range quad {
 				line := make([]half, n)
 				for c := range n {
 					line[slot(c)] = toHalf(2*random.Float32() - 1)

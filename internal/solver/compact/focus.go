@@ -98,6 +98,9 @@ func (m *Matrix) chooseSharp(floor float64) (exact bool) {
 		m.work.Bytes += float64(8*cores + 2*dense + 4*len(g.ranks))
 		m.work.Cost += float64(costs[index])
 	}
+	for index := len(m.groups) - 1; index > 0; index-- {
+		m.groups[index-1].after = m.firstLine(&m.groups[index], 0)
+	}
 	m.bounds = parallel.Balance(m.workers, len(costs), func(g int) int { return costs[g] })
 	return exact
 }

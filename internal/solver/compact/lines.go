@@ -5,8 +5,8 @@ const (
 	step = 16 // and their entries in sixteens
 )
 
-// lines are the starts of four dense lines of equal length.
-type lines [quad]*half
+// lines are the starts of four dense lines of equal length, and of what will be read after them.
+type lines [quad + 1]*half
 
 // lineKernels work on n entries of each line, a positive multiple of step.
 type lineKernels struct {

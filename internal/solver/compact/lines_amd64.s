@@ -23,10 +23,16 @@
 	MOVQ   8(AX), R9   \
 	MOVQ   16(AX), R10 \
 	MOVQ   24(AX), R11 \
+	MOVQ   32(AX), R14 \
 	VXORPS Y0, Y0, Y0  \
 	VXORPS Y1, Y1, Y1  \
 	VXORPS Y2, Y2, Y2  \
 	VXORPS Y3, Y3, Y3
+
+// The next batch is prefetched from R14 on. Lines are too short for the processor to learn of them in time.
+#define PREFETCH \
+	PREFETCHT1 (R14)(AX*8) \
+	PREFETCHT1 64(R14)(AX*8)
 
 #define DOT(line, sum) \
 	WIDEN(line)              \
@@ -34,6 +40,7 @@
 	VFMADD231PS Y9, Y13, sum
 
 #define DOTS \
+	PREFETCH                 \
 	VMOVUPS (SI)(AX*4), Y8   \
 	VMOVUPS 32(SI)(AX*4), Y9 \
 	DOT(R8, Y0)              \

@@ -73,6 +73,7 @@ type group struct {
 	losses   [groupRows]float64   // what Focus found that blurring each row would cost
 
 	sharp, blurred []uint8 // indices into rows
+	after          *half   // the next group's first line
 }
 
 func (g *group) core(r int) []entries { return g.cores[g.starts[r]:g.starts[r+1]] }

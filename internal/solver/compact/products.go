@@ -1,12 +1,6 @@
 package compact
 
-import (
-	"math"
-	"slices"
-
-	"fuzzyrt/internal/base/bigalloc"
-	"fuzzyrt/internal/base/parallel"
-)
+import "fuzzyrt/internal/base/bigalloc"
 
 // scratch is a worker's vectors.
 type scratch struct {
@@ -112,88 +106,27 @@ func (s *scratch) finishRow(r uint8, tailDot float32, forward bool) float32 {
 // findLines sets a batch's lines and returns their rows. The sharp rows come first; the means, last, have nil.
 func (m *Matrix) findLines(g *group, batch int, l *lines) (rows []uint8) {
 	if batch*quad >= len(g.sharp) {
-		for k := range l {
+		for k := range quad {
 			l[k] = &g.means[k*len(g.ranks)]
 		}
+		l[quad] = g.after
 		return nil
 	}
 	rows = g.sharp[batch*quad : min((batch+1)*quad, len(g.sharp))]
-	for k := range l {
+	for k := range quad {
 		l[k] = &m.tails[g.tails[rows[min(k, len(rows)-1)]]]
 	}
+	l[quad] = m.firstLine(g, batch+1)
 	return rows
 }
 
-func (m *Matrix) eachGroup(visit func(g *group, s *scratch)) {
-	parallel.Run(m.workers, func(w int) {
-		clear(m.scratch[w].sums)
-		for g := m.bounds[w]; g < m.bounds[w+1]; g++ {
-			visit(&m.groups[g], m.scratch[w])
-		}
-	})
-}
-
-func (g *group) takeRows(v []float64, scale float64, own []float32) {
-	for r, i := range g.rows {
-		own[r] = narrow(v[i] * scale)
+// firstLine is where a batch begins, or the next group if there is no such batch.
+func (m *Matrix) firstLine(g *group, batch int) *half {
+	switch {
+	case batch*quad < len(g.sharp):
+		return &m.tails[g.tails[g.sharp[batch*quad]]]
+	case batch < g.batches():
+		return &g.means[0]
 	}
-}
-
-func (g *group) putRows(own []float32, scale float64, v []float64) {
-	for r, i := range g.rows {
-		v[i] = float64(own[r]) * scale
-	}
-}
-
-// clearEmpty sets the rows that are in no group.
-func (m *Matrix) clearEmpty(v []float64) {
-	for _, i := range m.empty {
-		v[i] = 0
-	}
-}
-
-func raised(v float64, power int) float64 {
-	if power == 2 {
-		return v * v
-	}
-	return v
-}
-
-// setInput readies x for a product with the entries raised to a power, and returns what it was multiplied by.
-func (m *Matrix) setInput(x []float64, power int) (scale float64) {
-	largest := 0.0
-	for j, peak := range m.core.Peaks {
-		if size := math.Abs(x[j] * raised(peak, power)); size > largest {
-			largest = size
-		}
-	}
-	scale = unitScale(largest)
-	for rank, j := range m.order {
-		m.input[rank] = narrow(x[j] * raised(m.peaks[rank], power) * scale)
-	}
-	return scale
-}
-
-// weightScale returns what brings the largest weight near 1.
-func (m *Matrix) weightScale(weights []float64) float64 {
-	largest := make([]uint64, m.workers) // magnitudes order as their bits do
-	parallel.Ranges(parallel.Worth(m.workers, m.whole.Rows), m.whole.Rows, func(w, from, to int) {
-		var own uint64
-		for _, v := range weights[from:to] {
-			own = max(own, math.Float64bits(v)<<1)
-		}
-		largest[w] = own
-	})
-	return unitScale(math.Float64frombits(slices.Max(largest) >> 1))
-}
-
-// collect adds up the workers' sums.
-func (m *Matrix) collect(out []float64, factor float64, power int) {
-	for rank, j := range m.order {
-		sum := 0.0
-		for _, s := range m.scratch {
-			sum += float64(s.sums[rank])
-		}
-		out[j] = sum * factor * raised(m.peaks[rank], power)
-	}
+	return g.after
 }
