@@ -181,7 +181,7 @@ func TestMasksFindTheSameColumnsAsRanks(t *testing.T) {
 			}
 			m.takeColumns(own, all, part)
 			m.addColumns(own, part, all)
-			results[k] = append(all, part[:len(g.ranks)]...)
+			results[k] = slices.Concat(all, part[:len(g.ranks)])
 		}
 		if !slices.Equal(results[0], results[1]) {
 			t.Errorf("ranks give %v, and masks %v", results[0], results[1])
