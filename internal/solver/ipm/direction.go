@@ -20,7 +20,11 @@ func (m *method) linearise() {
 	w, judge := m.point, m.judge
 	m.watch.pinched = slices.Contains(presolve.EachRamps(m.model, m.lineariseRamps), true) || m.watch.pinched
 	clear(m.rowWeight)
+	m.largestResidual = 0
 	for r, stiffness := range m.stiffness {
+		if size := math.Abs(m.primalResidual[r]); size > m.largestResidual {
+			m.largestResidual = size
+		}
 		ramp := &m.model.Ramps[r]
 		m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * stiffness
 	}
@@ -68,7 +72,7 @@ func (m *method) residuals() (primal, dual float64) {
 	for j, r := range m.dualResidual {
 		dual += math.Abs(r) * m.reach[j]
 	}
-	return floats.Norm(m.primalResidual, math.Inf(1)), dual
+	return m.largestResidual, dual
 }
 
 // solveDirection finds the direction d that removes the residuals and changes each pair's

@@ -45,6 +45,7 @@ type method struct {
 	direction, trial      *pairs
 	change, accepted      []float64 // per pair
 	primalResidual        []float64 // per ramp
+	largestResidual       float64
 	stiffness             []float64 // per ramp
 	dualResidual, barrier []float64 // per beamlet
 	reach, rhs            []float64 // per beamlet

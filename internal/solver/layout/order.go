@@ -76,13 +76,18 @@ func (g *graph) divideByRoots(out, v []float64) {
 	for i, root := range g.rowRoot {
 		if root > 0 {
 			out[i] = v[i] / root
+		} else {
+			out[i] = 0
 		}
 	}
 }
 
-func (g *graph) walk(v []float64) []float64 {
+func (g *graph) walk(v []float64) (out []float64) {
 	g.divideByRoots(g.scaled, v)
 	parallel.Run(len(g.sums), func(w int) {
+		if w == 0 {
+			out = slices.Clone(v) // here its pages are touched while the others work
+		}
 		sums := g.sums[w]
 		clear(sums)
 		for j := g.bounds[w]; j < g.bounds[w+1]; j++ {
@@ -100,7 +105,6 @@ func (g *graph) walk(v []float64) []float64 {
 	for _, sums := range g.sums[1:] {
 		floats.Add(g.sums[0], sums)
 	}
-	out := make([]float64, len(v))
 	g.divideByRoots(out, g.sums[0])
 	return out
 }
@@ -115,9 +119,9 @@ func (g *graph) fiedler(start []float64) []float64 {
 	basis := [][]float64{floats.ScaleTo(make([]float64, len(start)), 1/length, g.rowRoot)} // the stationary mode
 	projected := mat.NewSymDense(lanczosSteps, nil)
 	for next := start; len(basis) <= lanczosSteps; {
-		before := floats.Norm(next, 2)
+		before := math.Sqrt(floats.Dot(next, next))
 		parallel.RemoveParts(len(g.sums), next, len(basis), func(i int) (_, _ []float64) { return basis[i], basis[i] })
-		length := floats.Norm(next, 2)
+		length := math.Sqrt(floats.Dot(next, next))
 		if !(length > 1e-8*before) {
 			break
 		}

@@ -34,11 +34,12 @@ type Model struct {
 	Conflict []int // structures already known to admit no plan
 
 	workers   int
-	free      []bool  // per row, whether a remaining beamlet reaches it
-	negative  []bool  // per block, whether it has a negative entry
-	concavity float64 // Quadratic's term is at least −½ concavity·MaxFluence²
-	blockOf   []int   // per structure
-	rampEnds  []int   // per structure, where its ramps end
+	free      []bool    // per row, whether a remaining beamlet reaches it
+	negative  []bool    // per block, whether it has a negative entry
+	concavity float64   // Quadratic's term is at least −½ concavity·MaxFluence²
+	blockOf   []int     // per structure
+	stretches []stretch // cover the voxels that have a goal
+	rampEnds  []int     // per structure, where its ramps end
 }
 
 // rampsPerTask is fixed, so that sums over the ramps do not depend on the workers.
@@ -119,21 +120,13 @@ func (m *Model) Objective(x, ax, qx []float64) (total, forgiven float64) {
 	for j, xj := range x {
 		total += (m.Linear[j] + qx[j]/2) * xj
 	}
-	m.eachGoal(func(s *problem.Structure, rows iter.Seq[int]) {
-		sum := 0.0
-		for i := range rows {
-			if m.free[i] {
-				dose := ax[i] + m.Offset[i]
-				surprise := s.Goal.Surprise(dose)
-				if math.IsInf(surprise, 1) {
-					within := s.Goal.Forgive(dose)
-					surprise, forgiven = s.Goal.Surprise(within), max(forgiven, math.Abs(dose-within))
-				}
-				sum += surprise
-			}
-		}
-		total += s.Weight * sum
+	parts := make([]struct{ cost, forgiven float64 }, len(m.stretches))
+	parallel.Each(parallel.Worth(m.workers, 10*len(m.Ramps)), len(parts), func(_, k int) {
+		parts[k].cost, parts[k].forgiven = m.surprise(m.stretches[k], ax)
 	})
+	for _, part := range parts {
+		total, forgiven = total+part.cost, max(forgiven, part.forgiven)
+	}
 	for b, s := range m.Problem.Structures {
 		if s.MeanFrom > 0 {
 			for i := range m.rowsOf(b) {
@@ -149,26 +142,38 @@ func (m *Model) Objective(x, ax, qx []float64) (total, forgiven float64) {
 	return total, forgiven
 }
 
+// stretch is some voxels of a structure, from ≤ voxel < to.
+type stretch struct{ structure, from, to int }
+
+func (m *Model) surprise(some stretch, ax []float64) (cost, forgiven float64) {
+	s, start := &m.Problem.Structures[some.structure], m.Matrix.Start(m.blockOf[some.structure])
+	for voxel := some.from; voxel < some.to; voxel++ {
+		if i := start + s.Row(voxel); m.free[i] {
+			dose := ax[i] + m.Offset[i]
+			surprise := s.Goal.Surprise(dose)
+			if math.IsInf(surprise, 1) {
+				within := s.Goal.Forgive(dose)
+				surprise, forgiven = s.Goal.Surprise(within), max(forgiven, math.Abs(dose-within))
+			}
+			cost += surprise
+		}
+	}
+	return s.Weight * cost, forgiven
+}
+
 // Excess adds up how far the doses lie outside their supports, in Gy. It ranks plans whose
 // objective is infinite.
 func (m *Model) Excess(ax []float64) float64 {
 	excess := 0.0
-	m.eachGoal(func(s *problem.Structure, rows iter.Seq[int]) {
-		for i := range rows {
+	for b := range m.Problem.Structures {
+		goal := activeGoal(&m.Problem.Structures[b])
+		for i := range m.rowsOf(b) {
 			if dose := ax[i] + m.Offset[i]; m.free[i] {
-				excess += max(0, s.Goal.A-dose, dose-s.Goal.D)
+				excess += max(0, goal.A-dose, dose-goal.D)
 			}
 		}
-	})
-	return excess
-}
-
-func (m *Model) eachGoal(visit func(s *problem.Structure, rows iter.Seq[int])) {
-	for b := range m.Problem.Structures {
-		if s := &m.Problem.Structures[b]; activeGoal(s) != fuzzy.Any() {
-			visit(s, m.rowsOf(b))
-		}
 	}
+	return excess
 }
 
 func activeGoal(s *problem.Structure) fuzzy.Number {

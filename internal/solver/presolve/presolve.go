@@ -8,6 +8,7 @@ import (
 
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"
 )
 
@@ -52,6 +53,16 @@ func New(p *problem.Problem, workers int) *Model {
 	for b, found := range surveys {
 		m.free, m.negative = append(m.free, m.freeRows(b, found)...), append(m.negative, found.negative)
 	}
+	ramps := 0
+	for i := range p.Structures {
+		s := &p.Structures[i]
+		for _, has := range [...]bool{activeGoal(s).HasLower(), activeGoal(s).HasUpper()} {
+			if has {
+				ramps += s.Voxels()
+			}
+		}
+	}
+	m.Ramps = make([]Ramp, 0, ramps)
 	for b, block := range m.blockOf {
 		m.addStructure(b, surveys[block], shutBy)
 	}
@@ -207,6 +218,9 @@ func (m *Model) addStructure(b int, found survey, shutBy []int) {
 		case m.Conflict == nil:
 			m.Conflict = conflictAt(s, b, int32(i), shutBy)
 		}
+	}
+	for from := 0; from < s.Voxels() && goal != fuzzy.Any(); from += rampsPerTask {
+		m.stretches = append(m.stretches, stretch{b, from, min(from+rampsPerTask, s.Voxels())})
 	}
 	m.rampEnds = append(m.rampEnds, len(m.Ramps))
 }
