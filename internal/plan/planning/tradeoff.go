@@ -11,6 +11,7 @@ import (
 
 	"fuzzyrt/internal/base/atomicfile"
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/passes"
@@ -62,10 +63,11 @@ func (t Tradeoff) Run(ctx context.Context) (*Curve, error) {
 	case curve.Status == solution.Infeasible:
 		return curve, curve.Plans[0].Write(t.Out)
 	}
-	for i, plan := range curve.Plans {
-		err = errors.Join(err, plan.Write(filepath.Join(t.Out, curve.Points[i].Folder)))
-	}
-	return curve, errors.Join(err, atomicfile.WriteSet(t.Out, curve.Files()))
+	errs := make([]error, len(curve.Plans))
+	parallel.Each(parallel.Workers(t.Options.Threads), len(errs), func(_, i int) {
+		errs[i] = curve.Plans[i].Write(filepath.Join(t.Out, curve.Points[i].Folder))
+	})
+	return curve, errors.Join(errors.Join(errs...), atomicfile.WriteSet(t.Out, curve.Files()))
 }
 
 func (t Tradeoff) trace(r *run) (*Curve, error) {
