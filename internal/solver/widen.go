@@ -12,8 +12,9 @@ import (
 	"fuzzyrt/internal/solver/solution"
 )
 
-// wideningTolerance is the relative gap to which the least widening is found.
-const wideningTolerance = 2e-3
+// The least widening is found to these relative gaps. Beyond largeWidening entries, the last percents would take
+// several times as long as the proof of the conflict.
+const wideningTolerance, largeWideningTolerance, largeWidening = 2e-3, 3e-2, 40_000_000
 
 // widen adds to an infeasible result the least widening of the supports that admits a plan.
 // The proof stands whatever happens here, so failures are only warnings.
@@ -23,11 +24,14 @@ func (r *run) widen(ctx context.Context) {
 		Tolerance: wideningTolerance, Backend: r.options.Backend, ISA: r.options.ISA, Threads: r.options.Threads,
 		MaxMemory: max(1, int64(r.options.memoryLimit())-bytesPerEntry*int64(sizeOf(p).Entries)), Progress: r.announceConflict(),
 	}
+	if sizeOf(p).Entries > largeWidening {
+		options.Tolerance = largeWideningTolerance
+	}
 	if session := r.options.session; session != nil {
 		session.closeBackend()
 	}
 	debug.FreeOSMemory()
-	search := newWidening(p, result.MaxFluence)
+	search := newWidening(p, result.MaxFluence, result.Threads)
 	var least *run
 	err := options.CheckMemory(search.size())
 	if err == nil {

@@ -39,7 +39,7 @@ func TestAConflictIsAnnouncedAndWidenedWithOneCopyOfEachEdgesRows(t *testing.T) 
 	if w := result.Widening; len(w) != 1 || w[0].Structure != 1 || w[0].Goal.D < 19.9 || w[0].Goal.D > 20.3 {
 		t.Errorf("the widening is %v", w)
 	}
-	if copied := newWidening(p, p.MaxFluence).size().Voxels; copied != 2*len(target)+len(organ) {
+	if copied := newWidening(p, p.MaxFluence, 2).size().Voxels; copied != 2*len(target)+len(organ) {
 		t.Errorf("the search copies %d rows of %d", copied, a.Rows)
 	}
 }

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"
@@ -29,17 +31,18 @@ type edge struct {
 type widening struct {
 	problem *problem.Problem
 	bound   float64
+	workers int
 	edges   []edge
 	blocks  []*sparse.Matrix
 	blockOf []int
 	sizes   [][]int32 // per block and row, the entries
 }
 
-func newWidening(p *problem.Problem, bound float64) *widening {
-	w := &widening{problem: p, bound: bound}
+func newWidening(p *problem.Problem, bound float64, workers int) *widening {
+	w := &widening{problem: p, bound: bound, workers: workers}
 	w.blocks, w.blockOf = p.Blocks()
 	for _, block := range w.blocks {
-		w.sizes = append(w.sizes, block.RowSizes(1))
+		w.sizes = append(w.sizes, block.RowSizes(w.workers))
 	}
 	for i, s := range p.Structures {
 		rows := w.countedRows(i)
@@ -73,7 +76,7 @@ func (w *widening) ranges(fluence []float64) (low, high []float64) {
 	for i, s := range w.problem.Structures {
 		b := w.blockOf[i]
 		if doses[b] == nil {
-			doses[b] = s.Matrix.Affine(fluence, s.Offset)
+			doses[b] = s.Matrix.AffineOn(w.workers, fluence, s.Offset)
 		}
 		low, high = append(low, math.Inf(1)), append(high, math.Inf(-1))
 		for _, row := range w.countedRows(i) {
@@ -149,21 +152,38 @@ func (w *widening) copyRows(block int, structures []problem.Structure) {
 		}
 		first[i+1] = int32(m.Rows)
 	}
-	m.RowIndex, m.Values = make([]int32, 0, entries), make([]float64, 0, entries)
-	for j := range m.Cols {
-		rows, values := source.Column(j)
-		for n, i := range rows {
-			for row := first[i]; row < first[i+1]; row++ {
-				m.RowIndex, m.Values = append(m.RowIndex, row), append(m.Values, values[n])
-			}
-		}
-		m.ColStart[j+1] = len(m.Values)
-	}
+	w.repeatRows(source, first, m, entries)
 	for k, e := range w.edges {
 		if w.blockOf[e.structure] == block {
 			structures[k].Matrix, structures[k].Offset = m, offset
 		}
 	}
+}
+
+// repeatRows makes row i of a source the rows of m from first[i] up to first[i+1], with room for some entries.
+func (w *widening) repeatRows(source *sparse.Matrix, first []int32, m *sparse.Matrix, room int) {
+	parallel.Each(w.workers, m.Cols, func(_, j int) {
+		rows, _ := source.Column(j)
+		count := 0
+		for _, i := range rows {
+			count += int(first[i+1] - first[i])
+		}
+		m.ColStart[j+1] = count
+	})
+	for j := range m.Cols {
+		m.ColStart[j+1] += m.ColStart[j]
+	}
+	m.RowIndex, m.Values = bigalloc.Make[int32](room)[:m.NonZeros()], bigalloc.Make[float64](room)[:m.NonZeros()]
+	sparse.NewStack(nil, m).EachRange(w.workers, func(_, from, to int) {
+		for j, at := from, m.ColStart[from]; j < to; j++ {
+			rows, values := source.Column(j)
+			for n, i := range rows {
+				for row := first[i]; row < first[i+1]; row, at = row+1, at+1 {
+					m.RowIndex[at], m.Values[at] = row, values[n]
+				}
+			}
+		}
+	})
 }
 
 // gyPerUnit scales the edges' variables like the beamlets, whose bound they share. That bound
