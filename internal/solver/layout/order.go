@@ -76,18 +76,13 @@ func (g *graph) divideByRoots(out, v []float64) {
 	for i, root := range g.rowRoot {
 		if root > 0 {
 			out[i] = v[i] / root
-		} else {
-			out[i] = 0
 		}
 	}
 }
 
-func (g *graph) walk(v []float64) (out []float64) {
+func (g *graph) walk(v []float64) []float64 {
 	g.divideByRoots(g.scaled, v)
 	parallel.Run(len(g.sums), func(w int) {
-		if w == 0 {
-			out = slices.Clone(v) // here its pages are touched while the others work
-		}
 		sums := g.sums[w]
 		clear(sums)
 		for j := g.bounds[w]; j < g.bounds[w+1]; j++ {
@@ -105,6 +100,7 @@ func (g *graph) walk(v []float64) (out []float64) {
 	for _, sums := range g.sums[1:] {
 		floats.Add(g.sums[0], sums)
 	}
+	out := make([]float64, len(v))
 	g.divideByRoots(out, g.sums[0])
 	return out
 }

@@ -31,11 +31,13 @@ func (s *System) reconsider(ctx context.Context, pace *pace) error {
 		s.findDiagonal()
 		return s.adopt(ctx, p.level, s.planLevel(p.level))
 	}
-	if p.next, p.nextAge = s.planLevel(p.level+1), 0; s.fits(p.next) && p.next.toMake() < spent {
-		return s.adopt(ctx, p.level+1, p.next)
-	} else if s.fits(p.next) {
-		p.reviewAt = int(p.next.toMake()/s.stepCost(p.cost)) + 1
+	if p.next, p.nextAge = s.planLevel(p.level+1), 0; !s.fits(p.next) {
+		return nil
 	}
+	if p.next.toMake() < spent {
+		return s.adopt(ctx, p.level+1, p.next)
+	}
+	p.reviewAt = int(p.next.toMake()/s.stepCost(p.cost)) + 1
 	return nil
 }
 
@@ -44,14 +46,14 @@ func (s *System) Sharpen() (bool, error) {
 	if s.focus.tighten() {
 		return true, nil
 	}
-	if s.factor.level < whole && s.fits(s.planLevel(whole)) {
-		s.factor.level = whole
-		return true, nil
+	if s.factor.level == whole {
+		return s.switchBackend()
 	}
-	if s.factor.level < whole {
+	if !s.fits(s.planLevel(whole)) {
 		return false, nil
 	}
-	return s.switchBackend()
+	s.factor.level = whole
+	return true, nil
 }
 
 func (s *System) switchBackend() (bool, error) {

@@ -167,6 +167,9 @@ func (m *Model) Excess(ax []float64) float64 {
 	excess := 0.0
 	for b := range m.Problem.Structures {
 		goal := activeGoal(&m.Problem.Structures[b])
+		if goal == fuzzy.Any() {
+			continue
+		}
 		for i := range m.rowsOf(b) {
 			if dose := ax[i] + m.Offset[i]; m.free[i] {
 				excess += max(0, goal.A-dose, dose-goal.D)
