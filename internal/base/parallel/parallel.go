@@ -1,5 +1,5 @@
-// Package parallel runs loops on several goroutines. None is left running between loops, so the
-// cores are free for a C library's threads.
+// Package parallel runs loops on several goroutines. None is left running for more than a moment
+// after a loop, so the cores are free for a C library's threads.
 package parallel
 
 import (
@@ -17,29 +17,43 @@ func Run(workers int, work func(worker int)) {
 	}
 	countLoops(1)
 	defer countLoops(-1)
-	var state struct {
-		sync.WaitGroup
-		once     sync.Once
-		panicked any
-	}
-	guarded := func(worker int) {
-		defer state.Done()
-		defer func() {
-			if cause := recover(); cause != nil {
-				state.once.Do(func() { state.panicked = cause })
-			}
-		}()
-		work(worker)
-	}
-	state.Add(workers)
+	l, number := &loop{work: work}, loopsBegun.Load()+1
+	l.waiting.Store(int32(workers))
+	l.unfinished.Store(int32(workers))
+	l.done.Add(workers)
 	for worker := 1; worker < workers; worker++ {
-		go guarded(worker)
+		go func() {
+			l.run(worker)
+			l.spinUntil(func() bool { return loopsBegun.Load() > number })
+		}()
 	}
-	guarded(0)
-	state.Wait()
-	if state.panicked != nil {
-		panic(state.panicked)
+	announceLoop()
+	l.run(0)
+	l.spinUntil(func() bool { return l.unfinished.Load() == 0 })
+	if l.done.Wait(); l.panicked != nil {
+		panic(l.panicked)
 	}
+}
+
+// loop is one call of Run.
+type loop struct {
+	work                func(worker int)
+	waiting, unfinished atomic.Int32
+	done                sync.WaitGroup
+	once                sync.Once
+	panicked            any
+}
+
+func (l *loop) run(worker int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			l.once.Do(func() { l.panicked = cause })
+		}
+		l.done.Done()
+		l.unfinished.Add(-1)
+	}()
+	l.waiting.Add(-1)
+	l.work(worker)
 }
 
 // Each hands the tasks 0 to n−1, in order, to whichever worker is free.
@@ -79,8 +93,8 @@ func Balance(parts, n int, weight func(i int) int) []int {
 func Workers(asked int) int { return cmp.Or(asked, runtime.GOMAXPROCS(0)) }
 
 // Worth lowers a number of workers to what a loop can keep busy, given about how many
-// multiply-adds it is worth. Waking one takes as long as tens of thousands.
+// multiply-adds it is worth. Starting one takes as long as some thousands.
 func Worth(workers, operations int) int {
-	const perWorker = 100_000
+	const perWorker = 25_000
 	return max(1, min(workers, operations/perWorker))
 }
