@@ -34,8 +34,8 @@ type Gram struct {
 type gramScratch struct {
 	first   []int32   // the worker's part of the envelope
 	sums    []float32 // a row of the result
-	reaches []int32   // per column of a group, the least position at which a row that has it begins
-	core    []int32   // the selected ranks of one row's core
+	reaches []int32   // per rank, the least position at which a panel's row that has it begins
+	open    []int32   // the offsets of the selected columns that no tail of the panel has yet had
 }
 
 // coreRow is where a row's selected core is, and its scale.

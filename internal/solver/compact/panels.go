@@ -1,6 +1,7 @@
 package compact
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -29,47 +30,59 @@ func (g *Gram) selectPanel(p *panel, own *group, s *gramScratch) {
 	if len(p.rows) == 0 {
 		return
 	}
-	none := g.m.spareRank()
-	first, begins, core := s.first, s.reaches[:len(own.ranks)], s.core
-	for offset := range begins {
-		begins[offset] = none
+	s.open = s.open[:0]
+	for offset, rank := range own.ranks {
+		if g.position[rank] >= 0 {
+			s.open = append(s.open, int32(offset))
+		}
 	}
+	p.offsets = append(p.offsets, s.open...)
+	var begins [groupRows]int32
 	for _, r := range p.rows {
-		tail, begin := g.m.tails[own.tails[r]:][:len(own.ranks)], none
-		core = core[:0]
+		begins[r] = g.beginOf(own, r, s.open)
+	}
+	// A column reaches back as far as the earliest row that has it, so most are settled by the first few.
+	none, rows := g.m.spareRank(), slices.SortedFunc(slices.Values(p.rows), func(a, b int) int { return cmp.Compare(begins[a], begins[b]) })
+	for _, rank := range own.ranks {
+		s.reaches[rank] = none
+	}
+	for _, r := range rows {
 		for _, e := range own.core(r) {
-			core = append(core, e.ranks[:]...)
-		}
-		if core = slices.DeleteFunc(core, func(rank int32) bool { return g.position[rank] < 0 }); len(core) > 0 {
-			begin = g.position[core[0]]
-		}
-		for offset := range tail {
-			if k := g.position[own.ranks[offset]]; tail[slot(offset)] != 0 && k >= 0 {
-				begin = min(begin, k)
-				break
+			for _, rank := range e.ranks {
+				s.reaches[rank] = min(s.reaches[rank], begins[r])
 			}
 		}
-		for offset := range tail {
-			reach := begin
-			if tail[slot(offset)] == 0 {
-				reach = none
+		tail := g.m.tails[own.tails[r]:]
+		s.open = slices.DeleteFunc(s.open, func(offset int32) bool {
+			if reach := &s.reaches[own.ranks[offset]]; tail[slot(int(offset))] != 0 {
+				*reach = min(*reach, begins[r])
+				return true
 			}
-			begins[offset] = min(begins[offset], reach)
-		}
-		offset := 0
-		for _, rank := range core {
-			for own.ranks[offset] < rank {
-				offset++
+			return false
+		})
+	}
+	p.offsets = slices.DeleteFunc(p.offsets, func(offset int32) bool { return s.reaches[own.ranks[offset]] == none })
+	for _, offset := range p.offsets {
+		rank := own.ranks[offset]
+		k := g.position[rank]
+		p.columns, s.first[k] = append(p.columns, k), min(s.first[k], s.reaches[rank])
+	}
+}
+
+// beginOf returns the position of a sharp row's first selected entry, given the offsets of the selected columns.
+func (g *Gram) beginOf(own *group, r int, selected []int32) int32 {
+	begin, tail := g.m.spareRank(), g.m.tails[own.tails[r]:]
+	if at := slices.IndexFunc(selected, func(offset int32) bool { return tail[slot(int(offset))] != 0 }); at >= 0 {
+		begin = g.position[own.ranks[selected[at]]]
+	}
+	for _, e := range own.core(r) {
+		for _, rank := range e.ranks {
+			if k := g.position[rank]; k >= 0 {
+				return min(begin, k)
 			}
-			begins[offset] = min(begins[offset], begin)
 		}
 	}
-	s.core = core
-	for offset, begin := range begins {
-		if k := g.position[own.ranks[offset]]; k >= 0 && begin != none {
-			p.columns, p.offsets, first[k] = append(p.columns, k), append(p.offsets, int32(offset)), min(first[k], begin)
-		}
-	}
+	return begin
 }
 
 // EachBatch gives the rest of BᵀB, which is the sum of PᵀP over the panels P. A batch is valid only
