@@ -18,6 +18,7 @@ import (
 // e(t) − share(x) − z = 0, and eliminating t and z leaves each row the weight Σ slope²·stiffness.
 func (m *method) linearise() {
 	w, judge := m.point, m.judge
+	m.products, m.inset = w.products(), m.findInset()
 	m.watch.pinched = slices.Contains(presolve.EachRamps(m.model, m.lineariseRamps), true) || m.watch.pinched
 	clear(m.rowWeight)
 	m.largestResidual = 0
@@ -46,7 +47,7 @@ func (m *method) lineariseRamps(from, to int) (pinched bool) {
 			hinge++
 		}
 		if ramp.Kind == presolve.Hard {
-			compliance = m.give
+			e, compliance = -m.inset, m.give
 		}
 		m.primalResidual[r] = w.z[r] - e + ramp.Share(ax)
 		pinched = pinched || isPinched(ramp, ramp.Share(ax), e, w.z[r])

@@ -41,6 +41,8 @@ type method struct {
 	options Options
 
 	hinges                []int // their indices among the ramps
+	path                  path
+	products              float64 // their sum at the point
 	point, before         *pairs
 	direction, trial      *pairs
 	change, accepted      []float64 // per pair
@@ -54,12 +56,14 @@ type method struct {
 	watch    watch
 	conflict conflict
 	restarts int
+	inset    float64 // the share of a ramp by which the iteration aims inside a hard limit
 	give     float64 // the compliance that the Newton systems lend a hard limit
 }
 
 // Run iterates until there is a verdict. The plan and the bound are then the judge's.
 func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, system System, options Options) (solution.Verdict, error) {
 	m := newMethod(problem, judge, system, options)
+	m.choosePath(options.Centering == Mehrotra)
 	m.start()
 	var step lengths
 	for iteration := 0; ; iteration++ {
@@ -90,7 +94,7 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 		case ctx.Err() != nil:
 			return m.stop(iteration, solution.ReasonFor(ctx)), nil
 		case errors.Is(err, errStalled), errors.Is(err, newton.ErrBreakdown):
-			if !m.restartWithGive() {
+			if !m.restartAfterStall() {
 				return m.stop(iteration, solution.Stalled), nil
 			}
 			step = lengths{}
@@ -117,7 +121,7 @@ func newMethod(problem *presolve.Model, judge *proof.Judge, system System, optio
 		primalResidual: vector(ramps), stiffness: vector(ramps),
 		dualResidual: vector(beamlets), barrier: vector(beamlets), reach: vector(beamlets), rhs: vector(beamlets),
 		rowWeight: vector(rows), rowScratch: vector(rows),
-		watch: newWatch(),
+		watch: newWatch(), path: path{weights: vector(2*beamlets + ramps + len(hinges))},
 	}
 }
 
@@ -128,7 +132,7 @@ func (m *method) report(iteration int, step lengths) {
 	primal, dual := m.residuals()
 	m.options.Progress(solution.Iteration{
 		Number: iteration, PrimalResidual: primal, DualResidual: dual,
-		Complementarity: m.point.meanProduct(), PrimalStep: step.primal, DualStep: step.dual,
+		Complementarity: m.products / float64(len(m.change)), PrimalStep: step.primal, DualStep: step.dual,
 	})
 }
 

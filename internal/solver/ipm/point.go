@@ -23,40 +23,13 @@ func split(v []float64, beamlets, ramps int) (lower, upper, ofRamps, ofHinges []
 	return v[:beamlets], v[beamlets : 2*beamlets], v[2*beamlets : 2*beamlets+ramps], v[2*beamlets+ramps:]
 }
 
-// lengths are the shares of a direction that the slacks and the multipliers take.
-type lengths struct{ primal, dual float64 }
-
-// stepTo returns the lengths that go a share of the way to the boundary, and at most 1.
-func (w *pairs) stepTo(d *pairs, share float64) lengths {
-	longest := func(v, change []float64) float64 {
-		length := 1 / share
-		for i, dv := range change {
-			if v[i]+length*dv < 0 {
-				length = -v[i] / dv
-			}
-		}
-		return min(1, share*length)
-	}
-	return lengths{longest(w.slack, d.slack), longest(w.multiplier, d.multiplier)}
-}
-
 // productAfter returns the product of pair i after a step.
 func (w *pairs) productAfter(d *pairs, step lengths, i int) float64 {
 	return (w.slack[i] + step.primal*d.slack[i]) * (w.multiplier[i] + step.dual*d.multiplier[i])
 }
 
-// meanProduct is μ.
-func (w *pairs) meanProduct() float64 {
-	return floats.Dot(w.slack, w.multiplier) / float64(len(w.slack))
-}
-
-func (w *pairs) meanProductAfter(d *pairs, step lengths) float64 {
-	sum := 0.0
-	for i := range w.slack {
-		sum += w.productAfter(d, step, i)
-	}
-	return sum / float64(len(w.slack))
-}
+// products is the sum of the products.
+func (w *pairs) products() float64 { return floats.Dot(w.slack, w.multiplier) }
 
 func (w *pairs) set(to *pairs) {
 	copy(w.slack, to.slack)

@@ -9,16 +9,16 @@ import (
 )
 
 const (
-	// startProduct is the first μ, in units of the mean weight. Too large a one costs a few cheap
+	// startProduct is the first mean product, in units of the mean weight. Too large a one costs a few cheap
 	// iterations; too small a one, many short steps.
 	startProduct = 1000.0
 	// startShare bounds the share of a ramp that the first multipliers stand for.
 	startShare = 0.9
 )
 
-// start sets a point at which every pair has the same product. Its doses may be anywhere.
+// start sets a point whose products are those of the path. Its doses may be anywhere.
 func (m *method) start() {
-	mu := startProduct * m.typicalWeight()
+	mu := startProduct * m.typicalWeight() * float64(len(m.change)) / m.path.total
 	if m.options.Guess != nil && m.startWarm(mu) {
 		return
 	}
@@ -44,19 +44,19 @@ func (m *method) centreBounds(mu float64) {
 	}
 }
 
-// centreRamps gives the ramps' pairs the product mu at the point's fluence, and hard limits at least some slack.
+// centreRamps gives the ramps' pairs the products of the path at the point's fluence, and hard limits at least some slack.
 func (m *method) centreRamps(mu, slack float64) {
-	w, ax := m.point, m.rowScratch
+	w, ax, weights := m.point, m.rowScratch, m.rampWeights()
 	m.system.Mul(w.x, ax)
 	m.model.InRanges(len(w.t), func(from, to int) {
 		for r := from; r < to; r++ {
-			ramp := &m.model.Ramps[r]
+			ramp, product := &m.model.Ramps[r], mu*weights[r]
 			if share := ramp.Share(ax); ramp.Curved() {
-				w.z[r] = centralSlack(ramp, share, mu)
+				w.z[r] = centralSlack(ramp, share, product)
 			} else {
 				w.z[r] = max(-share, slack) + max(share, 0)
 			}
-			w.t[r] = mu / w.z[r]
+			w.t[r] = product / w.z[r]
 		}
 	})
 	for k, r := range m.hinges {

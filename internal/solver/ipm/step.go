@@ -25,14 +25,17 @@ const (
 
 	// The squared error allowed in a direction, per beamlet and in units of μ. Looser solves save
 	// fewer steps than they add iterations.
-	predictorError, correctorError = 2e-2, 5e-4
-	// A sharp bound is worth dearer solves from a gap of strictEarly tolerances on, but of no more than
-	// strictGap unless that is below strictLate tolerances.
-	strictEarly, strictLate, strictGap = 10, 1.5, 3e-3
+	predictorError, correctorError = 4e-2, 1e-3
+	// A sharp bound is worth dearer solves from a gap of one tolerance on. On a careful path that is
+	// strictEarly tolerances, but no more than strictGap.
+	strictEarly, strictGap = 10, 3e-3
 	// A strict solve may leave leastLeft of the error in stationarity, or stepLeft of what a short step would.
-	leastLeft, stepLeft = 0.1, 0.3
-	// strictLag is how far the error in stationarity may lag behind the sum of the products.
-	strictLag = 30
+	leastLeft, stepLeft = 0.05, 0.3
+	// These say how far the error in stationarity may lag behind the sum of the products.
+	boldLag, carefulLag = 1e4, 30
+
+	// catchUp is the share of the judge's Lag below which the products are not sent.
+	catchUp = 0.2
 
 	// alikeFall is how far μ may fall before a factor is of no more use.
 	alikeFall = 15
@@ -54,19 +57,24 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	if m.options.Centering != Mehrotra {
 		choose = m.followPath
 	}
-	step, err := choose(ctx, m.point.meanProduct())
-	if err == nil {
-		m.before.set(m.point)
-		m.point.move(m.direction, step)
-		m.keepInBounds()
+	step, err := choose(ctx, m.products/m.path.total)
+	if err != nil {
+		return step, err
 	}
-	return step, err
+	mu := m.muAfter(m.direction, step)
+	m.before.set(m.point)
+	m.point.move(m.direction, step)
+	if m.path.bold {
+		m.recentre(mu)
+	}
+	m.keepInBounds()
+	return step, nil
 }
 
 // systemsAlike supposes that μ goes on falling as it last did, and at least by half.
 func (m *method) systemsAlike() float64 {
-	mu := m.point.meanProduct()
-	return math.Log(min(alikeFall, mu/m.lowestTarget())) / math.Log(max(2, m.before.meanProduct()/mu))
+	mu := m.products / m.path.total
+	return math.Log(min(alikeFall, mu/m.lowestTarget())) / math.Log(max(2, m.path.mu(m.before)/mu))
 }
 
 // keepInBounds undoes what rounding may have put beyond a bound that the proof relies on.
@@ -80,11 +88,13 @@ func (m *method) keepInBounds() {
 	}
 }
 
-// aimAt asks for every product to become target.
+// aimAt asks for the products of the path at a target μ.
 func (m *method) aimAt(target float64) {
-	for i, slack := range m.point.slack {
-		m.change[i] = target - slack*m.point.multiplier[i]
-	}
+	m.model.InRanges(len(m.change), func(from, to int) {
+		for i := from; i < to; i++ {
+			m.change[i] = target*m.path.weights[i] - m.point.slack[i]*m.point.multiplier[i]
+		}
+	})
 }
 
 func (m *method) followPath(ctx context.Context, mu float64) (lengths, error) {
@@ -95,25 +105,29 @@ func (m *method) followPath(ctx context.Context, mu float64) (lengths, error) {
 	m.aimAt(target)
 	m.watch.strict = true
 	err := m.solveDirection(ctx, m.direction, m.strictAccuracy(mu, 0))
-	return m.point.stepTo(m.direction, toBoundaryUncorrected), err
+	return m.stepTo(m.direction, toBoundaryUncorrected), err
 }
 
 func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, error) {
-	w, d := m.point, m.direction
+	d := m.direction
 	m.aimAt(0)
 	if err := m.solveDirection(ctx, d, m.accuracy(mu, predictorError)); err != nil {
 		return lengths{}, err
 	}
-	target := mu * math.Pow(w.meanProductAfter(d, w.stepTo(d, 1))/mu, 3)
-	// Products far below the error in stationarity would leave no room to remove it.
-	target = min(mu, max(target, m.lowestTarget(), 0.01*m.watch.dual/float64(len(m.change))))
-	for i := range m.change {
-		m.change[i] += target - d.slack[i]*d.multiplier[i]
-	}
+	target := mu * math.Pow(m.muAfter(d, m.stepTo(d, 1))/mu, 3)
+	// Products far below the error in stationarity would leave no room to remove it, and nor for the
+	// multipliers to catch up with doses that are deep in their ramps.
+	errors := max(stepLeft*m.watch.dual/m.allowedLag(), catchUp*m.judge.Lag)
+	target = min(mu, max(target, m.lowestTarget(), errors/m.path.total))
+	m.model.InRanges(len(m.change), func(from, to int) {
+		for i := from; i < to; i++ {
+			m.change[i] += target*m.path.weights[i] - d.slack[i]*d.multiplier[i]
+		}
+	})
 	if err := m.solveDirection(ctx, d, m.accuracy(mu, correctorError)); err != nil {
 		return lengths{}, err
 	}
-	step := w.stepTo(d, toBoundary)
+	step := m.stepTo(d, toBoundary)
 	for range centralityCorrectors {
 		if min(step.primal, step.dual) > longEnough {
 			break
@@ -123,16 +137,16 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 		if err := m.solveDirection(ctx, m.trial, m.accuracy(mu, correctorError)); err != nil {
 			return step, err
 		}
-		longer := w.stepTo(m.trial, toBoundary)
+		longer := m.stepTo(m.trial, toBoundary)
 		if longer.primal+longer.dual < step.primal+step.dual+leastGain {
 			copy(m.change, m.accepted)
 			break
 		}
 		m.direction, m.trial, step = m.trial, m.direction, longer
 	}
-	if m.watch.strict = m.needsStrict(w.meanProductAfter(m.direction, step)); m.watch.strict {
+	if m.watch.strict = m.needsStrict(m.muAfter(m.direction, step)); m.watch.strict {
 		err := m.solveDirection(ctx, m.direction, m.strictAccuracy(mu, max(leastLeft, stepLeft*(1-min(step.primal, step.dual)))))
-		return w.stepTo(m.direction, toBoundary), err
+		return m.stepTo(m.direction, toBoundary), err
 	}
 	return step, nil
 }
@@ -140,9 +154,9 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 // pullOutliers is Gondzio's corrector: it asks for the products that a longer step would leave
 // far from the target to come nearer.
 func (m *method) pullOutliers(target float64, longer lengths) {
-	low, high := centralLow*target, centralHigh*target
 	m.model.InRanges(len(m.change), func(from, to int) {
 		for i := from; i < to; i++ {
+			low, high := centralLow*target*m.path.weights[i], centralHigh*target*m.path.weights[i]
 			product := m.point.productAfter(m.direction, longer, i)
 			m.change[i] += max(low-product, 0) + max(min(high-product, 0), -high)
 		}
@@ -152,15 +166,25 @@ func (m *method) pullOutliers(target float64, longer lengths) {
 // lowestTarget is a product at which the central point is well within the tolerance. Aiming lower
 // would only make the systems harder.
 func (m *method) lowestTarget() float64 {
-	return 0.1 * m.options.Tolerance * m.judge.Scale(m.judge.LowerBound) / float64(len(m.change))
+	return 0.1 * m.options.Tolerance * m.judge.Scale(m.judge.LowerBound) / m.path.total
 }
 
-// needsStrict reports whether a point with the mean product mu is near enough to the optimum to work
-// on its proof, or else is held back by its error in stationarity.
+// needsStrict reports whether a point with a given μ is near enough to the optimum to work on its
+// proof, or else is held back by its error in stationarity.
 func (m *method) needsStrict(mu float64) bool {
-	gap := min(strictEarly*m.options.Tolerance, max(strictGap, strictLate*m.options.Tolerance))
-	near, products := gap*m.judge.Scale(m.judge.Objective), mu*float64(len(m.change))
-	return products < near && !math.IsInf(near, 1) || m.watch.dual > strictLag*products || m.watch.pinched
+	gap := m.options.Tolerance
+	if !m.path.bold {
+		gap = max(gap, min(strictEarly*gap, strictGap))
+	}
+	near, products := gap*m.judge.Scale(m.judge.Objective), mu*m.path.total
+	return products < near && !math.IsInf(near, 1) || m.watch.dual > m.allowedLag()*products || m.watch.pinched
+}
+
+func (m *method) allowedLag() float64 {
+	if m.path.bold {
+		return boldLag
+	}
+	return carefulLag
 }
 
 // accuracy bounds the error of a direction. To make progress it need only be small in the barrier's own norm.

@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// patience is how many iterations may pass without progress.
-	patience = 12
+	// patience is how many iterations may pass without progress, and boldPatience how many on a bold path.
+	patience, boldPatience = 12, 3
 	// A structure with less than this share of a refutation's multipliers may be a bystander...
 	bystanderShare = 0.1
 	// ...which this many more iterations get the chance to show.
@@ -43,8 +43,7 @@ func newWatch() watch {
 // has helped for long.
 func (m *method) checkProgress(last lengths) error {
 	w := &m.watch
-	gap, mu := m.judge.Objective-m.judge.LowerBound, m.point.meanProduct()
-	products := mu * float64(len(m.change))
+	gap, products, mu := m.judge.Objective-m.judge.LowerBound, m.products, m.products/m.path.total
 	primal, dual := m.residuals()
 	// A long step should have removed most of the error, yet that error now decides the gap.
 	inexact := w.strict && last.dual > 0.5 && dual > 0.7*w.dual && dual > products
@@ -61,6 +60,10 @@ func (m *method) checkProgress(last lengths) error {
 	}
 	if bound := m.judge.LowerBound; bound-w.bound > 0.1*math.Abs(w.bound) {
 		w.bound, w.idle = bound, 0
+	}
+	if m.path.bold && w.idle >= boldPatience {
+		m.choosePath(false)
+		m.linearise()
 	}
 	// While rough products keep the points beyond a limit, it is not the bound that the gap waits for.
 	if inexact || mu < 2*m.lowestTarget() && (!m.judge.Beyond || w.pinched && w.idle > 2) {
@@ -84,27 +87,32 @@ func (m *method) restartIfJammed(last lengths) {
 	if w.jammed++; max(last.primal, last.dual) > jammedStep || math.IsInf(m.judge.Objective, 1) {
 		w.jammed = 0
 	}
-	if w.jammed < jammedIterations || m.restarts == mostRestarts {
+	if w.jammed < jammedIterations || m.restarts >= mostRestarts {
 		return
 	}
-	m.restarts++
 	m.restart()
 	m.judge.Examine(m.point.x, m.point.t)
 	m.linearise()
 }
 
-// restartWithGive starts anew, once, after a stall between limits that leave no room. Their stiffness
-// is then capped, which spares the systems' condition, and costs the limits nothing but speed.
-func (m *method) restartWithGive() bool {
-	if !m.watch.pinched || m.give > 0 || m.conflict.structures != nil {
+// restartAfterStall starts anew, if a bold path or limits that leave no room may be to blame. The
+// stiffness of those is then capped, which spares the systems' condition, and costs nothing but speed.
+func (m *method) restartAfterStall() bool {
+	switch {
+	case m.conflict.structures != nil:
+		return false
+	case m.watch.pinched && m.give == 0:
+		m.give = hardGive / m.judge.Scale(m.judge.LowerBound)
+	case m.restarts > 0 || m.options.Centering != Mehrotra:
 		return false
 	}
-	m.give = hardGive / m.judge.Scale(m.judge.LowerBound)
 	m.restart()
 	return true
 }
 
 func (m *method) restart() {
+	m.restarts++
+	m.choosePath(false)
 	m.options.Guess, m.watch = m.model.Expand(m.judge.Best), newWatch()
 	m.start()
 }
@@ -114,7 +122,7 @@ func (m *method) restart() {
 func (m *method) retractSpoiltStep() error {
 	w := &m.watch
 	_, dual := m.residuals()
-	if !w.strict || dual <= spoiltGrowth*max(w.dual, m.point.meanProduct()*float64(len(m.change))) {
+	if !w.strict || dual <= spoiltGrowth*max(w.dual, m.products) {
 		return nil
 	}
 	sharper, err := m.system.Sharpen()
@@ -169,7 +177,7 @@ func (m *method) refutedAhead(last lengths) bool {
 
 // followBound lets the iteration go on from where it is, under a bound that has been raised.
 func (m *method) followBound() {
-	w, mu := m.point, m.point.meanProduct()
+	w, mu := m.point, m.products/m.path.total
 	for j, x := range w.x {
 		w.room[j] = m.model.MaxFluence - x
 		w.s[j] = mu / w.room[j]

@@ -29,7 +29,7 @@ func (m *method) startWarm(cold float64) bool {
 	if seen.touches {
 		products = touchingProducts
 	}
-	mu := max(products*seen.size/float64(len(m.change)), cold*seen.miss*seen.miss)
+	mu := max(products*seen.size/m.path.total, cold*seen.miss*seen.miss)
 	if !(mu < cold && seen.miss < uselessMiss) {
 		return false
 	}

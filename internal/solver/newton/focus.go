@@ -8,7 +8,7 @@ const (
 	// The squared error that rough rows may leave in a direction, as a share of its energy. The next
 	// iteration starts from exact residuals, and so mends it. Once solves are held to a small error in
 	// stationarity, the share decides how fast that error falls.
-	roughness, strictRoughness = 1.5e-2, 1e-3
+	roughness, strictRoughness = 2.5e-2, 3e-3
 	// Sharpen divides these by tightening, until they are under leastRoughness and no row is rough.
 	tightening, leastRoughness = 30, 1e-5
 	// smallMatrix is the entries under which rough rows would save too little.

@@ -45,11 +45,16 @@ type Model struct {
 // rampsPerTask is fixed, so that sums over the ramps do not depend on the workers.
 const rampsPerTask = 4096
 
-// EachRamps shares out the ramps among the workers, in ranges. It returns the results in their order.
+// EachRamps is EachPart for the ramps.
 func EachRamps[T any](m *Model, work func(from, to int) T) []T {
-	results := make([]T, (len(m.Ramps)+rampsPerTask-1)/rampsPerTask)
+	return EachPart(m, len(m.Ramps), work)
+}
+
+// EachPart shares out 0 to n among the workers, in ranges. It returns the results in their order.
+func EachPart[T any](m *Model, n int, work func(from, to int) T) []T {
+	results := make([]T, (n+rampsPerTask-1)/rampsPerTask)
 	parallel.Each(m.workers, len(results), func(_, task int) {
-		results[task] = work(task*rampsPerTask, min((task+1)*rampsPerTask, len(m.Ramps)))
+		results[task] = work(task*rampsPerTask, min((task+1)*rampsPerTask, n))
 	})
 	return results
 }

@@ -12,13 +12,16 @@ const rounding = 1e-14
 
 // lowerBound returns a number that no plan's objective is below, by weak duality. It takes any
 // multipliers t ≥ 0, aty = Aᵀ Spread(t), and any x with qx = Quadratic·x, at which the convex
-// quadratic term is replaced by its tangent.
-func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
+// quadratic term is replaced by its tangent. The second result is the Lagrangian at x.
+func lowerBound(m *presolve.Model, t, aty, x, qx []float64) (_, lagrangian float64) {
 	var bound sum
 	bound.add(m.Constant)
+	above := 0.0 // how far the Lagrangian at x is above its least
 	for j, g := range aty {
-		bound.add(m.MaxFluence * min(g+m.Linear[j]+qx[j], 0))
+		g += m.Linear[j] + qx[j]
+		bound.add(m.MaxFluence * min(g, 0))
 		bound.add(-x[j] * qx[j] / 2)
+		above += x[j]*g - m.MaxFluence*min(g, 0)
 	}
 	for _, part := range presolve.EachRamps(m, func(from, to int) (own sum) {
 		for r := from; r < to; r++ {
@@ -31,9 +34,9 @@ func lowerBound(m *presolve.Model, t, aty, x, qx []float64) float64 {
 		bound = sum{bound.value + part.value, bound.size + part.size}
 	}
 	if lowered := bound.value - rounding*bound.size; lowered > m.Floor {
-		return lowered
+		return lowered, bound.value + above
 	}
-	return m.Floor
+	return m.Floor, bound.value + above
 }
 
 // sum adds up terms, and their magnitudes.

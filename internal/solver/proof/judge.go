@@ -22,6 +22,7 @@ type Judge struct {
 	LowerBound float64
 	HardExcess float64   // the farthest that Best is beyond a hard limit, in Gy, if its objective is finite
 	Beyond     bool      // whether the last point examined breaks a limit
+	Lag        float64   // how far its objective, if finite, is above its Lagrangian; on the central path, the ramps' products
 	FirstDoses []float64 // each structure's mean dose at the first point examined
 
 	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
@@ -84,9 +85,13 @@ func (j *Judge) Examine(x, t []float64) {
 	}
 	objective := j.consider(x)
 	j.Beyond = math.IsInf(objective, 1)
-	bound := lowerBound(j.model, t, j.ATY, x, j.QX)
+	bound, lagrangian := lowerBound(j.model, t, j.ATY, x, j.QX)
+	if j.Lag = 0; !j.Beyond {
+		j.Lag = objective - lagrangian
+	}
 	if t, aty := j.repair.apply(j.model, t, j.ATY, j.AX, j.QX); t != nil {
-		bound = max(bound, lowerBound(j.model, t, aty, x, j.QX))
+		repaired, _ := lowerBound(j.model, t, aty, x, j.QX)
+		bound = max(bound, repaired)
 	}
 	if j.model.Borrowed > 0 { // the quadratic's tangent lies below it only with that much of the gap
 		bound -= j.model.Borrowed * (objective - bound)

@@ -1,0 +1,106 @@
+package ipm
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/solver/presolve"
+)
+
+const (
+	// A step may carry curved ramps past their knees, until the cost that the Newton system did not see
+	// is overshootCost times the sum of the products. It is shortened by backtracking, up to mostBacktracks times.
+	overshootCost, backtracking, mostBacktracks = 0.03, 0.7, 8
+	// Afterwards a curved ramp's product is brought up to leastProduct times its place on the path.
+	leastProduct = 0.3
+)
+
+// lengths are the shares of a direction that the slacks and the multipliers take.
+type lengths struct{ primal, dual float64 }
+
+// stepTo returns the lengths that go a share of the way to the boundary, and at most 1.
+func (m *method) stepTo(d *pairs, share float64) lengths {
+	w := m.point
+	return lengths{m.longest(w.slack, d.slack, share, true), m.longest(w.multiplier, d.multiplier, share, false)}
+}
+
+// obstacles are the lengths at which the first of some pairs reaches zero, and the first that may not cross it.
+type obstacles struct{ first, firm float64 }
+
+func (m *method) longest(v, change []float64, share float64, primal bool) float64 {
+	first, firm := 1/share, 1/share
+	for _, found := range presolve.EachPart(m.model, len(v), func(from, to int) obstacles { return m.findObstacles(v, change, from, to, 1/share) }) {
+		first, firm = min(first, found.first), min(firm, found.firm)
+	}
+	safe, length := min(1, share*first), min(1, share*firm)
+	for range mostBacktracks {
+		if length == safe || m.overshoot(v, change, length, primal) <= overshootCost*m.products {
+			return length
+		}
+		length = safe + backtracking*(length-safe)
+	}
+	return safe
+}
+
+func (m *method) findObstacles(v, change []float64, from, to int, limit float64) obstacles {
+	found := obstacles{limit, limit}
+	for i := from; i < to; i++ {
+		if v[i]+found.firm*change[i] < 0 {
+			length, r := -v[i]/change[i], i-2*len(m.rhs)
+			if found.first = min(found.first, length); !m.path.bold || r < 0 || r >= len(m.model.Ramps) || !m.model.Ramps[r].Curved() {
+				found.firm = length
+			}
+		}
+	}
+	return found
+}
+
+// overshoot is what the ramps that a step takes past their knees add to the objective, or take from its bound.
+func (m *method) overshoot(v, change []float64, length float64, primal bool) float64 {
+	v, change = v[2*len(m.rhs):], change[2*len(m.rhs):]
+	return floats.Sum(presolve.EachRamps(m.model, func(from, to int) (cost float64) {
+		for r := from; r < to; r++ {
+			over := -v[r] - length*change[r]
+			if over <= 0 {
+				continue
+			}
+			ramp := &m.model.Ramps[r]
+			e, compliance := ramp.ShareAt(m.point.t[r])
+			switch {
+			case !primal:
+				over *= compliance
+			case ramp.Kind == presolve.Soft: // it steepens toward its end
+				over *= (1 - e) / max(0, 1-e-over)
+			}
+			cost += over * over / compliance / 2
+		}
+		return cost
+	}))
+}
+
+// recentre brings back the curved ramps that a step has left near their boundary or beyond it. Each
+// keeps the dose that its equation stands for.
+func (m *method) recentre(mu float64) {
+	w, weights := m.point, m.rampWeights()
+	m.model.InRanges(len(w.t), func(from, to int) {
+		for r := from; r < to; r++ {
+			ramp, product := &m.model.Ramps[r], leastProduct*mu*weights[r]
+			if ramp.Curved() && (w.z[r] <= 0 || w.z[r]*w.t[r] < product) {
+				_, compliance := ramp.ShareAt(max(w.t[r], 0))
+				w.z[r] = positiveRoot(w.z[r]-compliance*w.t[r], product*compliance)
+				w.t[r] = product / w.z[r]
+			}
+		}
+	})
+}
+
+// muAfter is μ after a step. A pair that has crossed zero counts for nothing.
+func (m *method) muAfter(d *pairs, step lengths) float64 {
+	return floats.Sum(presolve.EachPart(m.model, len(d.slack), func(from, to int) (sum float64) {
+		for i := from; i < to; i++ {
+			if product := m.point.productAfter(d, step, i); product > 0 {
+				sum += product
+			}
+		}
+		return sum
+	})) / m.path.total
+}
