@@ -45,7 +45,7 @@ func (p *planner) lowerLevel(d demand, e effort, comeNear bool) bool {
 	knee, strength := farthest, e.strength
 	for round, spent := 0, 0; spent < e.rounds && round < mostRounds; round++ {
 		from, price, pushes := worst(p.guide), p.price, p.pushes(d, d.Level()+side*knee, strength)
-		trial := p.solve(pass{purpose: p.purpose([]demand{d}, e), terms: append(p.limits(p.held), pushes...), pursued: p.sufficient(d)})
+		trial := p.solve(pass{purpose: p.purpose([]demand{d}, e), terms: append(p.limits(p.held), pushes...), pursued: p.sufficient(d), tolerance: e.tolerance})
 		if p.offer(trial, []demand{d}); trial == nil || p.best.meets(d) {
 			break
 		}

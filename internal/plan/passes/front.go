@@ -24,9 +24,12 @@ const farAbove = 1.1
 // endSlack is the share of its range that the pinned axis gives back at its own end.
 const endSlack = 0.01
 
+// The voxels that go free are chosen on the way to the first end, so that search takes longest. In a
+// gap the push aims just past a neighbour, so a wide tolerance still leaves the quantity near its best.
 var (
-	toAnEnd  = effort{rounds: 2, strength: fullStrength, precision: 4 * precision}
-	inTheGap = effort{rounds: 1, strength: fullStrength, precision: 4 * precision}
+	toFirstEnd = effort{rounds: 2, strength: fullStrength, precision: 4 * precision, tolerance: 0.1}
+	toOtherEnd = effort{rounds: 1, strength: fullStrength, precision: 4 * precision, tolerance: 0.1}
+	inTheGap   = effort{rounds: 1, strength: fullStrength, precision: 4 * precision, tolerance: 0.5}
 )
 
 // point is a plan on a front.
@@ -79,14 +82,14 @@ func Trace(ctx context.Context, session *solver.Session, r Request, f Front) ([]
 }
 
 func (t *tracer) findEnds() {
-	t.approach(t.ideal(t.pushed), t.suiting(t.pushed, toAnEnd), true)
+	t.approach(t.ideal(t.pushed), t.suiting(t.pushed, toFirstEnd), true)
 	frozen := map[int][]term{}
 	for _, limit := range t.limits(t.held) {
 		frozen[limit.criterion] = append(frozen[limit.criterion], limit)
 	}
 	t.frozen = frozen
 	t.add()
-	t.approach(t.ideal(t.pinned), t.suiting(t.pinned, toAnEnd), true)
+	t.approach(t.ideal(t.pinned), t.suiting(t.pinned, toOtherEnd), true)
 	// The very last of one quantity costs the other dearly, and is worth nothing.
 	far, first := t.best.values[t.pinned], t.points[0]
 	t.pinAndPush(far+endSlack*(first.values[t.pinned]-far), first)

@@ -31,6 +31,7 @@ type pass struct {
 	purpose                string
 	terms                  []term
 	pursued                []demand // the pass ends as soon as a plan meets them all
+	tolerance              float64  // a wider gap that will do
 	opening, ranking, last bool
 	// supportsOnly drops the objective, but for the outer corners of the goals. The pass then
 	// only asks whether a plan exists.
@@ -113,7 +114,7 @@ func (p *planner) optionsOf(s pass) solver.Options {
 	case s.ranking:
 		o.Tolerance = max(o.Tolerance, rankingTolerance)
 	case !s.last:
-		o.Tolerance = max(o.Tolerance, looseTolerance)
+		o.Tolerance = max(o.Tolerance, looseTolerance, s.tolerance)
 	case p.automatic():
 		o.Tolerance = cmp.Or(o.Tolerance, automaticTolerance)
 	}

@@ -20,6 +20,7 @@ type effort struct {
 	strength  float64 // of the first push
 	precision float64
 	slack     float64 // given back, to leave later turns some room
+	tolerance float64 // of its passes, if wider than usual
 	required  bool
 }
 
