@@ -2,6 +2,7 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,6 +19,9 @@ func checkProblem(p *problem.Problem, o Options) error {
 	for _, s := range p.Structures {
 		if s.Matrix.Cols != p.Beamlets {
 			return fault.Inputf("the matrix of %q has %d columns, but there are %d beamlets", s.Name, s.Matrix.Cols, p.Beamlets)
+		}
+		if !slices.IsSorted(s.Rows) {
+			return fault.Inputf("the rows of %q are not in rising order", s.Name)
 		}
 		if s.MeanFrom > 0 && (s.Voxels() != 1 || s.MeanWeight < 0) {
 			return fault.Inputf("the distance of the mean dose of %q from %v Gy needs one row and a weight that is not negative", s.Name, s.MeanFrom)

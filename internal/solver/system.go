@@ -38,8 +38,13 @@ func (r *run) openSystem(ctx context.Context) error {
 	if err := r.openBackend(exact); err != nil {
 		return err
 	}
+	// The analysis leaves garbage, which what is allocated outside the heap cannot reuse.
 	if fresh && a.NonZeros() > manyEntries {
-		debug.FreeOSMemory() // the analysis leaves garbage, which what is allocated outside the heap cannot reuse
+		if r.options.MaxMemory > 0 {
+			debug.FreeOSMemory()
+		} else {
+			go debug.FreeOSMemory()
+		}
 	}
 	config := newton.Config{
 		Matrix: a, Border: border, Quadratic: r.model.Quadratic, Meter: r.meter, Workers: r.result.Threads,

@@ -10,6 +10,7 @@ import (
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/plan/dosestats"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/source/dataset"
@@ -41,9 +42,16 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 		}
 	}
 	s.table, s.Problem.Structures, s.Problem.Start = nil, nil, nil
-	parallel.Each(parallel.Workers(o.Threads), len(s.subjects), func(_, i int) { a.Structures[i] = a.measure(s.subjects[i], exposure) })
+	var smoothing *sparse.Matrix
+	parallel.Each(parallel.Workers(o.Threads), 1+len(s.subjects), func(_, task int) {
+		if task > 0 {
+			a.Structures[task-1] = a.measure(s.subjects[task-1], exposure)
+		} else if len(plans) > 0 {
+			smoothing = a.readSmoothing(ctx)
+		}
+	})
 	if len(plans) > 0 {
-		a.assess(ctx)
+		a.Assess(smoothing, s.Problem.SmoothingWeight)
 		if !skipOthers {
 			a.addOthers(ctx)
 			a.readSpace(ctx)
@@ -90,7 +98,7 @@ func (a *appraiser) measure(s subject, exposure *dataset.Exposure) dosestats.Str
 	return a.Measure(measured)
 }
 
-func (a *appraiser) assess(ctx context.Context) {
+func (a *appraiser) readSmoothing(ctx context.Context) *sparse.Matrix {
 	smoothing := a.setup.Problem.Smoothing
 	if read := a.setup.Case.Smoothing; smoothing == nil && read != nil {
 		a.attempt(ctx, "the fluence's roughness is not reported", func() (err error) {
@@ -98,7 +106,7 @@ func (a *appraiser) assess(ctx context.Context) {
 			return err
 		})
 	}
-	a.Assess(smoothing, a.setup.Problem.SmoothingWeight)
+	return smoothing
 }
 
 func (a *appraiser) addOthers(ctx context.Context) {

@@ -10,7 +10,6 @@ package compact
 
 import (
 	"math"
-	"slices"
 	"unsafe"
 
 	"fuzzyrt/internal/base/bigalloc"
@@ -87,8 +86,9 @@ func New(config kernels.Config, whole *sparse.Stack, core *sparse.Core, l *layou
 	if config.ISA == kernels.Portable {
 		m.kernels = &portableKernels
 	}
-	for rows := range slices.Chunk(l.Rows, groupRows) {
-		m.groups = append(m.groups, group{rows: rows})
+	m.groups = make([]group, roundUp(len(l.Rows), groupRows)/groupRows)
+	for index := range m.groups {
+		m.groups[index].rows = l.Rows[index*groupRows : min((index+1)*groupRows, len(l.Rows))]
 	}
 	for i, place := range l.Place {
 		if place < 0 {

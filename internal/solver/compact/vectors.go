@@ -51,16 +51,18 @@ func (m *Matrix) setInput(x []float64, power int) (scale float64) {
 		}
 	}
 	scale = unitScale(largest)
-	for rank, j := range m.order {
-		m.input[rank] = narrow(x[j] * raised(m.peaks[rank], power) * scale)
-	}
+	m.inRanges(len(m.order), func(_, from, to int) {
+		for rank := from; rank < to; rank++ {
+			m.input[rank] = narrow(x[m.order[rank]] * raised(m.peaks[rank], power) * scale)
+		}
+	})
 	return scale
 }
 
 // weightScale returns what brings the largest weight near 1.
 func (m *Matrix) weightScale(weights []float64) float64 {
 	largest := make([]uint64, m.workers) // magnitudes order as their bits do
-	parallel.Ranges(parallel.Worth(m.workers, m.whole.Rows), m.whole.Rows, func(w, from, to int) {
+	m.inRanges(m.whole.Rows, func(w, from, to int) {
 		var own uint64
 		for _, v := range weights[from:to] {
 			own = max(own, math.Float64bits(v)<<1)
@@ -72,11 +74,19 @@ func (m *Matrix) weightScale(weights []float64) float64 {
 
 // collect adds up the workers' sums.
 func (m *Matrix) collect(out []float64, factor float64, power int) {
-	for rank, j := range m.order {
-		sum := 0.0
-		for _, s := range m.scratch {
-			sum += float64(s.sums[rank])
+	m.inRanges(len(m.order), func(_, from, to int) {
+		for rank := from; rank < to; rank++ {
+			sum := 0.0
+			for _, s := range m.scratch {
+				sum += float64(s.sums[rank])
+			}
+			out[m.order[rank]] = sum * factor * raised(m.peaks[rank], power)
 		}
-		out[j] = sum * factor * raised(m.peaks[rank], power)
-	}
+	})
+}
+
+// inRanges runs a light loop on as many workers as it is worth.
+func (m *Matrix) inRanges(n int, work func(worker, from, to int)) {
+	const operations = 10
+	parallel.Ranges(parallel.Worth(m.workers, operations*n), n, work)
 }

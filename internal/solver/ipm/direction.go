@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/internal/solver/presolve"
 )
@@ -18,17 +16,17 @@ import (
 // e(t) − share(x) − z = 0, and eliminating t and z leaves each row the weight Σ slope²·stiffness.
 func (m *method) linearise() {
 	w, judge := m.point, m.judge
-	m.products, m.inset = w.products(), m.findInset()
-	m.watch.pinched = slices.Contains(presolve.EachRamps(m.model, m.lineariseRamps), true) || m.watch.pinched
-	clear(m.rowWeight)
+	m.sum, m.inset = m.products(w), m.findInset()
 	m.largestResidual = 0
-	for r, stiffness := range m.stiffness {
-		if size := math.Abs(m.primalResidual[r]); size > m.largestResidual {
-			m.largestResidual = size
-		}
-		ramp := &m.model.Ramps[r]
-		m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * stiffness
+	for _, found := range presolve.EachRamps(m.model, m.lineariseRamps) {
+		m.largestResidual, m.watch.pinched = max(m.largestResidual, found.largestResidual), m.watch.pinched || found.pinched
 	}
+	m.model.SumByRow(m.rowWeight, func(from, to int) {
+		for r := from; r < to; r++ {
+			ramp := &m.model.Ramps[r]
+			m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * m.stiffness[r]
+		}
+	})
 	for j := range w.x {
 		m.dualResidual[j] = judge.ATY[j] + m.model.Linear[j] + judge.QX[j] - w.p[j] + w.s[j]
 		m.barrier[j] = w.p[j]/w.x[j] + w.s[j]/w.room[j]
@@ -36,7 +34,13 @@ func (m *method) linearise() {
 	}
 }
 
-func (m *method) lineariseRamps(from, to int) (pinched bool) {
+// findings are about some of the ramps.
+type findings struct {
+	largestResidual float64
+	pinched         bool
+}
+
+func (m *method) lineariseRamps(from, to int) (found findings) {
 	w, ax := m.point, m.judge.AX
 	hinge, _ := slices.BinarySearch(m.hinges, from)
 	for r := from; r < to; r++ {
@@ -50,14 +54,17 @@ func (m *method) lineariseRamps(from, to int) (pinched bool) {
 			e, compliance = -m.inset, m.give
 		}
 		m.primalResidual[r] = w.z[r] - e + ramp.Share(ax)
-		pinched = pinched || isPinched(ramp, ramp.Share(ax), e, w.z[r])
+		found.pinched = found.pinched || isPinched(ramp, ramp.Share(ax), e, w.z[r])
 		// Limits with no interior would drive their slacks to zero, and their multipliers to infinity.
 		if allowed := m.model.Allowance(ramp) / 2; w.z[r] < allowed {
 			m.primalResidual[r] -= min(max(m.primalResidual[r], 0), allowed)
 		}
+		if size := math.Abs(m.primalResidual[r]); size > found.largestResidual {
+			found.largestResidual = size
+		}
 		m.stiffness[r] = 1 / (compliance + w.z[r]/w.t[r])
 	}
-	return pinched
+	return found
 }
 
 // isPinched reports a hard limit that is all but met with no slack, or a multiplier that has pushed a
@@ -112,7 +119,7 @@ func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accur
 	for k, r := range m.hinges {
 		d.v[k], d.e[k] = -d.t[r], (hinges[k]+w.e[k]*d.t[r])/w.v[k]
 	}
-	if sum := floats.Sum(d.slack) + floats.Sum(d.multiplier); math.IsNaN(sum) || math.IsInf(sum, 0) {
+	if sum := m.products(d); math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return newton.ErrBreakdown
 	}
 	return nil

@@ -42,7 +42,7 @@ type method struct {
 
 	hinges                []int // their indices among the ramps
 	path                  path
-	products              float64 // their sum at the point
+	sum                   float64 // of the point's products
 	point, before         *pairs
 	direction, trial      *pairs
 	change, accepted      []float64 // per pair
@@ -132,7 +132,7 @@ func (m *method) report(iteration int, step lengths) {
 	primal, dual := m.residuals()
 	m.options.Progress(solution.Iteration{
 		Number: iteration, PrimalResidual: primal, DualResidual: dual,
-		Complementarity: m.products / float64(len(m.change)), PrimalStep: step.primal, DualStep: step.dual,
+		Complementarity: m.sum / float64(len(m.change)), PrimalStep: step.primal, DualStep: step.dual,
 	})
 }
 

@@ -33,7 +33,7 @@ func (m *method) longest(v, change []float64, share float64, primal bool) float6
 	}
 	safe, length := min(1, share*first), min(1, share*firm)
 	for range mostBacktracks {
-		if length == safe || m.overshoot(v, change, length, primal) <= overshootCost*m.products {
+		if length == safe || m.overshoot(v, change, length, primal) <= overshootCost*m.sum {
 			return length
 		}
 		length = safe + backtracking*(length-safe)

@@ -51,8 +51,13 @@ func (m *method) choosePath(bold bool) {
 	p.total = floats.Sum(p.weights)
 }
 
-// mu is μ at a point.
-func (p *path) mu(w *pairs) float64 { return w.products() / p.total }
+// products adds up those of all pairs.
+func (m *method) products(w *pairs) float64 {
+	return floats.Sum(presolve.EachPart(m.model, len(w.slack), func(from, to int) float64 { return floats.Dot(w.slack[from:to], w.multiplier[from:to]) }))
+}
+
+// mu is μ at the point that was last linearised.
+func (m *method) mu() float64 { return m.sum / m.path.total }
 
 // rampWeights is the ramps' part of the weights.
 func (m *method) rampWeights() []float64 { return m.path.weights[2*len(m.rhs):] }

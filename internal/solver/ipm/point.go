@@ -28,15 +28,8 @@ func (w *pairs) productAfter(d *pairs, step lengths, i int) float64 {
 	return (w.slack[i] + step.primal*d.slack[i]) * (w.multiplier[i] + step.dual*d.multiplier[i])
 }
 
-// products is the sum of the products.
-func (w *pairs) products() float64 { return floats.Dot(w.slack, w.multiplier) }
-
-func (w *pairs) set(to *pairs) {
-	copy(w.slack, to.slack)
-	copy(w.multiplier, to.multiplier)
-}
-
-func (w *pairs) move(d *pairs, step lengths) {
-	floats.AddScaled(w.slack, step.primal, d.slack)
-	floats.AddScaled(w.multiplier, step.dual, d.multiplier)
+// move sets a range of pairs to those of a point after a step.
+func (w *pairs) move(start, d *pairs, step lengths, from, to int) {
+	floats.AddScaledTo(w.slack[from:to], start.slack[from:to], step.primal, d.slack[from:to])
+	floats.AddScaledTo(w.multiplier[from:to], start.multiplier[from:to], step.dual, d.multiplier[from:to])
 }

@@ -57,13 +57,13 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	if m.options.Centering != Mehrotra {
 		choose = m.followPath
 	}
-	step, err := choose(ctx, m.products/m.path.total)
+	step, err := choose(ctx, m.mu())
 	if err != nil {
 		return step, err
 	}
 	mu := m.muAfter(m.direction, step)
-	m.before.set(m.point)
-	m.point.move(m.direction, step)
+	m.before, m.point = m.point, m.before
+	m.model.InRanges(len(m.change), func(from, to int) { m.point.move(m.before, m.direction, step, from, to) })
 	if m.path.bold {
 		m.recentre(mu)
 	}
@@ -73,8 +73,8 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 
 // systemsAlike supposes that μ goes on falling as it last did, and at least by half.
 func (m *method) systemsAlike() float64 {
-	mu := m.products / m.path.total
-	return math.Log(min(alikeFall, mu/m.lowestTarget())) / math.Log(max(2, m.path.mu(m.before)/mu))
+	mu := m.mu()
+	return math.Log(min(alikeFall, mu/m.lowestTarget())) / math.Log(max(2, m.products(m.before)/m.sum))
 }
 
 // keepInBounds undoes what rounding may have put beyond a bound that the proof relies on.

@@ -43,7 +43,7 @@ func newWatch() watch {
 // has helped for long.
 func (m *method) checkProgress(last lengths) error {
 	w := &m.watch
-	gap, products, mu := m.judge.Objective-m.judge.LowerBound, m.products, m.products/m.path.total
+	gap, products, mu := m.judge.Objective-m.judge.LowerBound, m.sum, m.mu()
 	primal, dual := m.residuals()
 	// A long step should have removed most of the error, yet that error now decides the gap.
 	inexact := w.strict && last.dual > 0.5 && dual > 0.7*w.dual && dual > products
@@ -122,12 +122,12 @@ func (m *method) restart() {
 func (m *method) retractSpoiltStep() error {
 	w := &m.watch
 	_, dual := m.residuals()
-	if !w.strict || dual <= spoiltGrowth*max(w.dual, m.products) {
+	if !w.strict || dual <= spoiltGrowth*max(w.dual, m.sum) {
 		return nil
 	}
 	sharper, err := m.system.Sharpen()
 	if sharper {
-		m.point.set(m.before)
+		m.point.move(m.before, m.direction, lengths{}, 0, len(m.change))
 		m.judge.Examine(m.point.x, m.point.t)
 		m.linearise()
 		w.strict, w.idle = false, 0
@@ -177,7 +177,7 @@ func (m *method) refutedAhead(last lengths) bool {
 
 // followBound lets the iteration go on from where it is, under a bound that has been raised.
 func (m *method) followBound() {
-	w, mu := m.point, m.products/m.path.total
+	w, mu := m.point, m.mu()
 	for j, x := range w.x {
 		w.room[j] = m.model.MaxFluence - x
 		w.s[j] = mu / w.room[j]

@@ -45,13 +45,17 @@ type keyedRow struct {
 // clusterRows returns the rows that have entries, with similar ones side by side.
 func clusterRows(a *sparse.Stack, workers int) []int32 {
 	sketches, reached := sketchRows(a, workers)
-	var rows []keyedRow
+	rows := make([]keyedRow, 0, len(reached))
 	for i, is := range reached {
 		if is {
 			rows = append(rows, keyedRow{row: int32(i)})
-			sketches[i].normalise()
 		}
 	}
+	parallel.Ranges(workers, len(rows), func(_, from, to int) {
+		for _, r := range rows[from:to] {
+			sketches[r.row].normalise()
+		}
+	})
 	bisect(rows, sketches, workers)
 	order := make([]int32, len(rows))
 	for i, r := range rows {
@@ -100,9 +104,11 @@ func bisect(rows []keyedRow, sketches []sketch, workers int) {
 		return
 	}
 	direction := principalDirection(rows, sketches)
-	for i, r := range rows {
-		rows[i].key = direction.dot(&sketches[r.row])
-	}
+	parallel.Ranges(workers, len(rows), func(_, from, to int) {
+		for i := from; i < to; i++ {
+			rows[i].key = direction.dot(&sketches[rows[i].row])
+		}
+	})
 	slices.SortFunc(rows, func(a, b keyedRow) int { return cmp.Compare(a.key, b.key) })
 	cut := bestCut(rows)
 	halves := [2][]keyedRow{rows[:cut], rows[cut:]}

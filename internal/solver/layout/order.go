@@ -50,6 +50,7 @@ func envelopeOrder(a, core *sparse.Stack, rows []int32, workers int) []int32 {
 type graph struct {
 	core    *sparse.Matrix
 	rowRoot []float64 // R^½
+	inverse []float64 // R^-½, or 0 for an empty row
 	scaled  []float64
 	sums    [][]float64 // per worker
 	bounds  []int
@@ -57,31 +58,39 @@ type graph struct {
 
 func newGraph(core *sparse.Stack, workers int) *graph {
 	g := &graph{
-		core: core.Blocks[0], rowRoot: make([]float64, core.Rows), scaled: make([]float64, core.Rows),
+		core: core.Blocks[0], rowRoot: make([]float64, core.Rows), inverse: make([]float64, core.Rows), scaled: make([]float64, core.Rows),
 		bounds: parallel.Balance(workers, core.Cols(), core.ColumnSize),
 	}
-	for k, i := range g.core.RowIndex {
-		g.rowRoot[i] += math.Abs(g.core.Values[k])
-	}
-	for i, sum := range g.rowRoot {
-		g.rowRoot[i] = math.Sqrt(sum)
-	}
-	for range workers {
-		g.sums = append(g.sums, make([]float64, core.Rows))
-	}
+	g.sums = make([][]float64, workers)
+	parallel.Run(workers, func(w int) {
+		g.sums[w] = make([]float64, core.Rows)
+		for k := g.core.ColStart[g.bounds[w]]; k < g.core.ColStart[g.bounds[w+1]]; k++ {
+			g.sums[w][g.core.RowIndex[k]] += math.Abs(g.core.Values[k])
+		}
+	})
+	g.eachSum(func(i int, sum float64) {
+		if sum > 0 {
+			g.rowRoot[i], g.inverse[i] = math.Sqrt(sum), 1/math.Sqrt(sum)
+		}
+	})
 	return g
 }
 
-func (g *graph) divideByRoots(out, v []float64) {
-	for i, root := range g.rowRoot {
-		if root > 0 {
-			out[i] = v[i] / root
+// eachSum visits the rows, several at a time, each with the total of the workers' sums.
+func (g *graph) eachSum(visit func(row int, sum float64)) {
+	parallel.Ranges(len(g.sums), len(g.scaled), func(_, from, to int) {
+		for i := from; i < to; i++ {
+			sum := 0.0
+			for _, own := range g.sums {
+				sum += own[i]
+			}
+			visit(i, sum)
 		}
-	}
+	})
 }
 
 func (g *graph) walk(v []float64) []float64 {
-	g.divideByRoots(g.scaled, v)
+	floats.MulTo(g.scaled, v, g.inverse)
 	parallel.Run(len(g.sums), func(w int) {
 		sums := g.sums[w]
 		clear(sums)
@@ -97,11 +106,8 @@ func (g *graph) walk(v []float64) []float64 {
 			}
 		}
 	})
-	for _, sums := range g.sums[1:] {
-		floats.Add(g.sums[0], sums)
-	}
 	out := make([]float64, len(v))
-	g.divideByRoots(out, g.sums[0])
+	g.eachSum(func(i int, sum float64) { out[i] = sum * g.inverse[i] })
 	return out
 }
 
@@ -138,7 +144,7 @@ func (g *graph) fiedler(start []float64) []float64 {
 	for k, v := range basis[1:] {
 		floats.AddScaled(position, vectors.At(k, lanczosSteps-1), v)
 	}
-	g.divideByRoots(position, position)
+	floats.Mul(position, g.inverse)
 	return position
 }
 

@@ -1,6 +1,7 @@
 package newton
 
 import (
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/solver/meter"
 )
 
@@ -45,11 +46,13 @@ func (s *System) refocus() {
 		f.variances[j] = unexplored / d / float64(len(f.variances))
 	}
 	share := 1 / float64(len(directions))
-	for _, d := range directions {
-		for j, p := range d.p {
-			f.variances[j] += share * p * p
+	parallel.Ranges(parallel.Worth(s.config.Workers, len(directions)*len(f.variances)), len(f.variances), func(_, from, to int) {
+		for _, d := range directions {
+			for j, p := range d.p[from:to] {
+				f.variances[from+j] += share * p * p
+			}
 		}
-	}
+	})
 	f.exact = s.backend.Focus(s.inner(s.d), f.variances, f.allowed)
 }
 

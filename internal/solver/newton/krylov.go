@@ -107,19 +107,18 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 
 // gather moves the directions' lengths into x and ax.
 func (s *System) gather(x, ax []float64) {
-	directions := s.krylov.directions
-	parallel.Ranges(parallel.Worth(s.krylov.workers, len(ax)*s.krylov.kept), len(ax), func(_, from, to int) {
+	directions, workers := s.krylov.directions, parallel.Worth(s.krylov.workers, (len(x)+len(ax))*s.krylov.kept)
+	parallel.Run(workers, func(w int) {
+		part := func(v []float64) []float64 { return v[len(v)*w/workers : len(v)*(w+1)/workers] }
 		for _, d := range directions {
 			if d.length != 0 {
-				floats.AddScaled(ax[from:to], d.length*d.apScale, d.ap[from:to])
+				floats.AddScaled(part(x), d.length, part(d.p))
+				floats.AddScaled(part(ax), d.length*d.apScale, part(d.ap))
 			}
 		}
 	})
 	for i := range directions {
-		if d := &directions[i]; d.length != 0 {
-			floats.AddScaled(x, d.length, d.p)
-			d.length = 0
-		}
+		directions[i].length = 0
 	}
 }
 

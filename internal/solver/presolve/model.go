@@ -42,29 +42,6 @@ type Model struct {
 	rampEnds  []int     // per structure, where its ramps end
 }
 
-// rampsPerTask is fixed, so that sums over the ramps do not depend on the workers.
-const rampsPerTask = 4096
-
-// EachRamps is EachPart for the ramps.
-func EachRamps[T any](m *Model, work func(from, to int) T) []T {
-	return EachPart(m, len(m.Ramps), work)
-}
-
-// EachPart shares out 0 to n among the workers, in ranges. It returns the results in their order.
-func EachPart[T any](m *Model, n int, work func(from, to int) T) []T {
-	results := make([]T, (n+rampsPerTask-1)/rampsPerTask)
-	parallel.Each(m.workers, len(results), func(_, task int) {
-		results[task] = work(task*rampsPerTask, min((task+1)*rampsPerTask, n))
-	})
-	return results
-}
-
-// InRanges runs a light loop over 0 to n on as many workers as it is worth.
-func (m *Model) InRanges(n int, work func(from, to int)) {
-	const operations = 6
-	parallel.Ranges(parallel.Worth(m.workers, operations*n), n, func(_, from, to int) { work(from, to) })
-}
-
 // RampsOf returns the range of a structure's ramps.
 func (m *Model) RampsOf(structure int) (from, to int) {
 	if structure > 0 {
@@ -105,10 +82,11 @@ func (m *Model) MeanDoses(ax []float64) []float64 {
 
 // Spread sets y to the sum of slope times multiplier over each row's ramps.
 func (m *Model) Spread(t, y []float64) {
-	clear(y)
-	for r := range m.Ramps {
-		y[m.Ramps[r].Row] += m.Ramps[r].Slope * t[r]
-	}
+	m.SumByRow(y, func(from, to int) {
+		for r := from; r < to; r++ {
+			y[m.Ramps[r].Row] += m.Ramps[r].Slope * t[r]
+		}
+	})
 }
 
 // MulQuadratic sets qx to Quadratic·x.

@@ -2,7 +2,6 @@ package proof
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,7 +28,7 @@ type need struct{ length, gain float64 }
 func newRepair(m *presolve.Model) repair {
 	ramps, cols := len(m.Ramps), m.Matrix.Cols()
 	p := repair{direction: make([]float64, ramps), lift: make([]float64, cols), t: make([]float64, ramps), aty: make([]float64, cols)}
-	var curvatures []float64
+	curvatures := make([]float64, 0, ramps)
 	for _, r := range m.Ramps {
 		if r.Slope > 0 && r.Curved() {
 			curvatures = append(curvatures, r.Weight*r.Slope*r.Slope)
@@ -52,11 +51,13 @@ func newRepair(m *presolve.Model) repair {
 // apply returns the repaired multipliers and their product, which the next call overwrites. It
 // goes as far as the beamlets gain more than the ramps lose, at the doses ax.
 func (p *repair) apply(m *presolve.Model, t, aty, ax, qx []float64) (repaired, product []float64) {
-	loss := 0.0
-	for k, d := range p.direction {
-		r := &m.Ramps[k]
-		loss += d * r.Slope * math.Max(r.Knee, ax[r.Row])
-	}
+	loss := floats.Sum(presolve.EachRamps(m, func(from, to int) (own float64) {
+		for k := from; k < to; k++ {
+			r := &m.Ramps[k]
+			own += p.direction[k] * r.Slope * max(r.Knee, ax[r.Row])
+		}
+		return own
+	}))
 	p.needs = p.needs[:0]
 	for j, lift := range p.lift {
 		if g := aty[j] + m.Linear[j] + qx[j]; g < 0 && lift > 0 {

@@ -125,8 +125,9 @@ func (g *grids) count(contour []float64) (voxels, outside int) {
 	return voxels, outside
 }
 
-// move takes distinct CT voxels, counted from 1, to rising dose voxels, counted from 0.
-func (g *grids) move(contour []float64) (voxels []int32) {
+// move takes distinct CT voxels, counted from 1, to rising dose voxels, counted from 0, of which there are count.
+func (g *grids) move(contour []float64, count int) []int32 {
+	voxels := slices.Grow([]int32(nil), count)
 	for _, index := range contour {
 		ys, xs, zs := g.takersOf(int(index) - 1)
 		for _, z := range zs {

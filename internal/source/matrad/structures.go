@@ -108,7 +108,7 @@ func (r *reader) readVoxels(c *contour, phases *matfile.Value, g *grids, room in
 		r.Fail(v.Errorf("takes the structures beyond the limit of %d voxels in all; use a coarser dose grid", maxDoseVoxels))
 		return
 	}
-	c.voxels, c.drawn, c.outside = g.move(indices), len(indices), outside
+	c.voxels, c.drawn, c.outside = g.move(indices, voxels), len(indices), outside
 }
 
 // noteLosses names the voxels that no goal will see. An organ's losses to a target are ordinary,
