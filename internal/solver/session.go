@@ -7,6 +7,7 @@ import (
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver/backend"
 	"fuzzyrt/internal/solver/newton"
+	"fuzzyrt/internal/solver/presolve"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/kernels"
@@ -16,10 +17,11 @@ import (
 // their addresses, it keeps the analysis, the ordering and the tiles. So a matrix must not change
 // once it has been solved with. The zero value is ready, and serves one goroutine at a time.
 type Session struct {
-	matrix  *backend.Matrix
-	backend newton.Backend
-	name    backend.Name
-	double  bool
+	surveyor presolve.Surveyor
+	matrix   *backend.Matrix
+	backend  newton.Backend
+	name     backend.Name
+	double   bool
 }
 
 // Solve is the package's Solve.
@@ -31,7 +33,7 @@ func (s *Session) Solve(ctx context.Context, p *problem.Problem, o Options) (*so
 // Close frees what the session has kept. It may be used again.
 func (s *Session) Close() {
 	s.closeBackend()
-	s.matrix = nil
+	s.matrix, s.surveyor = nil, presolve.Surveyor{}
 }
 
 func (s *Session) closeBackend() {
@@ -46,7 +48,8 @@ func (s *Session) analyse(a *sparse.Stack, config kernels.Config) (_ *backend.Ma
 	if m := s.matrix; m != nil && m.Config == config && slices.Equal(m.Whole.Blocks, a.Blocks) && slices.Equal(m.Whole.Columns, a.Columns) {
 		return m, false
 	}
-	s.Close()
+	s.closeBackend()
+	s.matrix = nil // so that the old one can be collected meanwhile
 	s.matrix = backend.Analyse(a, config)
 	return s.matrix, true
 }

@@ -2,6 +2,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -73,7 +74,7 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.model = presolve.New(p, config.Threads)
+	r.model = cmp.Or(o.session, &Session{}).surveyor.Prepare(p, config.Threads)
 	if lift > 0 {
 		r.makeConvex(ctx, lift)
 	}

@@ -66,7 +66,7 @@ func (j Job) compare(ctx context.Context, c source.Input, names []string) (*repo
 	if err != nil {
 		return nil, err
 	}
-	identify := startIdentifying(ctx, setup.Case, paths...)
+	identify := startIdentifying(ctx, setup.Case, nil, paths...)
 	if err := setup.Load(ctx, j.Options.Threads); err != nil {
 		return nil, err
 	}

@@ -8,16 +8,18 @@ import (
 	"strings"
 	"sync"
 
+	"fuzzyrt/internal/base/checksum"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/source/dataset"
 )
 
-// Kept is what one solve of a case leaves to the next: its matrices, and the solver's tiles and
-// ordering. The zero value is ready. A solve that finds it in use goes without.
+// Kept is what one solve of a case leaves to the next: its matrices, its files' checksums, and the
+// solver's tiles and ordering. The zero value is ready. A solve that finds it in use goes without.
 type Kept struct {
 	inUse   sync.Mutex
 	key     string
 	table   *dataset.Table
+	inputs  []checksum.File
 	session solver.Session
 }
 
@@ -30,7 +32,7 @@ func (k *Kept) Release() {
 
 func (k *Kept) forget() {
 	k.session.Close()
-	k.key, k.table, k.session = "", nil, solver.Session{}
+	k.key, k.table, k.inputs, k.session = "", nil, nil, solver.Session{}
 }
 
 // read loads what the protocol needs from a form of the case, unless the last solve needed the same.
@@ -44,6 +46,14 @@ func (s *Setup) read(ctx context.Context, c *dataset.Case, threads int) (_ *data
 		k.key = key
 	}
 	return k.table, nil
+}
+
+// knownInputs returns the checksums of the files that the kept matrices are from, if those will serve again.
+func (s *Setup) knownInputs() []checksum.File {
+	if s.kept == nil || s.kept.key != s.readingKey() {
+		return nil
+	}
+	return s.kept.inputs
 }
 
 // readingKey differs for two setups of a case unless they read the same matrices from unchanged files.

@@ -3,6 +3,7 @@ package planning
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"fuzzyrt/internal/base/checksum"
 	"fuzzyrt/internal/base/version"
@@ -13,19 +14,21 @@ import (
 
 // startIdentifying takes the checksums of a case's files while the case is being read. The function
 // that it returns waits for them, and adds a warning for each that is missing.
-func startIdentifying(ctx context.Context, c *dataset.Case, more ...string) func(*Setup, []string) (resultfile.Origin, []string) {
-	var inputs []checksum.File
+// Those that are known already, if any, are not taken again.
+func startIdentifying(ctx context.Context, c *dataset.Case, known []checksum.File, more ...string) func(*Setup, []string) (resultfile.Origin, []string) {
+	inputs, paths := slices.Clone(known), more
+	if known == nil {
+		paths = slices.Concat(c.Files, more)
+	}
 	var failures []string
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
-		for _, paths := range [][]string{c.Files, more} {
-			for _, path := range paths {
-				if input, err := source.Identify(ctx, path); err == nil {
-					inputs = append(inputs, input)
-				} else {
-					failures = append(failures, fmt.Sprintf("no checksum of %s was taken: %v", path, err))
-				}
+		for _, path := range paths {
+			if input, err := source.Identify(ctx, path); err == nil {
+				inputs = append(inputs, input)
+			} else {
+				failures = append(failures, fmt.Sprintf("no checksum of %s was taken: %v", path, err))
 			}
 		}
 	}()

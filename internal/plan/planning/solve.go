@@ -63,7 +63,7 @@ func (r *run) solve(c source.Input) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	identify := startIdentifying(r.reading, setup.Case)
+	identify := startIdentifying(r.reading, setup.Case, setup.knownInputs())
 	var plan *Plan
 	switch err := r.load(setup); {
 	case err == nil:
@@ -116,6 +116,8 @@ func (r *run) complete(plan *Plan, setup *Setup, identify func(*Setup, []string)
 	plan.origin, plan.Warnings = identify(setup, plan.Warnings)
 	if len(plan.origin.Inputs) < len(setup.Case.Files) {
 		plan.job.Batch = nil // a batch could not tell whether the input has changed
+	} else if r.kept != nil {
+		r.kept.inputs = plan.origin.Inputs
 	}
 	plan.TotalTime = time.Since(r.began)
 }

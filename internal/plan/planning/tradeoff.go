@@ -80,7 +80,7 @@ func (t Tradeoff) trace(r *run) (*Curve, error) {
 	if err != nil {
 		return nil, err
 	}
-	identify := startIdentifying(r.reading, own.Case)
+	identify := startIdentifying(r.reading, own.Case, nil)
 	if err := r.load(traced); err != nil {
 		return nil, err
 	}

@@ -71,14 +71,18 @@ func centralSlack(ramp *presolve.Ramp, share, mu float64) float64 {
 	if ramp.Kind == presolve.Open {
 		return positiveRoot(-share, mu/(2*ramp.Weight))
 	}
-	const orders = 60 // natural logarithms below the highest share
+	// The curvature at the knee gives a share that is too high, from which Newton's steps descend.
 	e := startShare
-	if used := max(share, 0); used < startShare {
-		at := func(exponent float64) float64 { return used + (startShare-used)*math.Exp(exponent) }
-		e = at(presolve.Bisect(-orders, 0, func(exponent float64) bool {
-			e := at(exponent)
-			return ramp.Weight*fuzzy.PhiSlope(e)*(e-share) > mu
-		}))
+	if share < startShare {
+		e = min(positiveRoot(share, mu/(ramp.Weight*fuzzy.PhiCurvature(0))), startShare)
+		for range 8 {
+			slope := fuzzy.PhiSlope(e)
+			change := (slope*(e-share) - mu/ramp.Weight) / (fuzzy.PhiCurvature(e)*(e-share) + slope)
+			if !(change > 1e-2*min(e, e-share)) {
+				break
+			}
+			e -= change
+		}
 	}
 	return mu / (ramp.Weight * fuzzy.PhiSlope(e))
 }

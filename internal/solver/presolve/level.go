@@ -17,7 +17,7 @@ func (m *Model) Fit(rowSums []float64) float64 {
 func (m *Model) uniformLevel(rowSums []float64) float64 {
 	highest := m.MaxFluence / 2
 	const orders = 80 // natural logarithms below the bound
-	exponent := Bisect(-orders, 0, func(exponent float64) bool {
+	exponent := bisect(-orders, 0, func(exponent float64) bool {
 		level := highest * math.Exp(exponent)
 		return floats.Sum(EachRamps(m, func(from, to int) (slope float64) {
 			for _, r := range m.Ramps[from:to] {
@@ -32,8 +32,8 @@ func (m *Model) uniformLevel(rowSums []float64) float64 {
 	return highest * math.Exp(exponent)
 }
 
-// Bisect returns about the lowest value in a range at which a rising condition holds.
-func Bisect(low, high float64, holds func(float64) bool) float64 {
+// bisect returns about the lowest value in a range at which a rising condition holds.
+func bisect(low, high float64, holds func(float64) bool) float64 {
 	for range 20 {
 		if middle := (low + high) / 2; holds(middle) {
 			high = middle

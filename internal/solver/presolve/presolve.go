@@ -6,30 +6,22 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"
 )
 
-// survey is what one pass over a matrix finds.
-type survey struct {
-	reached  []bool    // per row
-	peaks    []float64 // per column, the largest magnitude
-	negative bool
-}
-
 // New prepares a problem. It switches off the beamlets that are off in some optimal plan, and
 // settles the voxels whose dose is then fixed.
-func New(p *problem.Problem, workers int) *Model {
+func New(p *problem.Problem, workers int) *Model { return new(Surveyor).Prepare(p, workers) }
+
+// Prepare is New with what is already known of the matrices.
+func (known *Surveyor) Prepare(p *problem.Problem, workers int) *Model {
 	m := &Model{Problem: p, workers: workers, MaxFluence: p.MaxFluence, Dose: typicalDose(p), LeftOut: make([]int, len(p.Structures))}
 	var blocks []*sparse.Matrix
 	blocks, m.blockOf = p.Blocks()
 	m.Matrix = sparse.NewStack(nil, blocks...)
-	surveys := make([]survey, len(blocks))
-	for b, block := range blocks {
-		surveys[b] = surveyMatrix(block, workers)
-	}
+	surveys := known.survey(blocks, workers)
 	m.Offset = make([]float64, m.Matrix.Rows)
 	for b, s := range p.Structures {
 		copy(m.Offset[m.Matrix.Start(m.blockOf[b]):], s.Offset)
@@ -71,24 +63,6 @@ func New(p *problem.Problem, workers int) *Model {
 		m.Conflict = m.disjointGoals()
 	}
 	return m
-}
-
-func surveyMatrix(a *sparse.Matrix, workers int) survey {
-	whole := sparse.NewStack(nil, a)
-	found := survey{reached: whole.Reached(0, workers), peaks: make([]float64, a.Cols)}
-	signs := make([]uint64, parallel.Worth(workers, a.NonZeros()))
-	whole.EachRange(len(signs), func(w, from, to int) {
-		for j := from; j < to; j++ {
-			var peak, sign uint64 // magnitudes order as their bits do
-			_, values := a.Column(j)
-			for _, v := range values {
-				sign, peak = sign|math.Float64bits(v), max(peak, math.Float64bits(v)<<1)
-			}
-			found.peaks[j], signs[w] = math.Float64frombits(peak>>1), signs[w]|sign>>63
-		}
-	})
-	found.negative = slices.Max(signs) != 0
-	return found
 }
 
 // meanCosts returns each beamlet's cost through the mean doses, and adds the offsets' to Constant.
