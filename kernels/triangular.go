@@ -8,6 +8,10 @@ import (
 // minParallelEntries is the size below which starting threads costs more than it saves.
 const minParallelEntries = 200_000
 
+// backwardStrips are shared among the workers in the backward solve. Each reads that far along a strip
+// before it jumps to the next, and longer runs stream faster.
+const backwardStrips = 24
+
 // Solve overwrites v with (L Lᵀ)⁻¹ v, after Factor.
 func (e *Envelope[T]) Solve(v []float64) {
 	if len(v) != e.size {
@@ -22,8 +26,11 @@ func (e *Envelope[T]) Solve(v []float64) {
 	var done atomic.Int32
 	e.pipeline.Run(workers, len(e.first), func(w, i int) bool { return e.forward(i, x, e.scratch[w].sums(strip), &done) })
 	done.Store(0)
-	e.pipeline.Run(workers, e.groups(), func(w, i int) bool {
-		return e.backward(e.groups()-1-i, x, e.scratch[w].sums(group), &done)
+	span := max(groupStrips, backwardStrips/workers)
+	spans := (len(e.first) + span - 1) / span
+	e.pipeline.Run(workers, spans, func(w, i int) bool {
+		from := (spans - 1 - i) * span
+		return e.backward(from, min(from+span, len(e.first)), x, e.scratch[w].sums(span*strip), &done)
 	})
 	for i := range v {
 		v[i] = float64(x[i]) / scale
@@ -63,10 +70,9 @@ func (e *Envelope[T]) forward(i int, x, sum []T, done *atomic.Int32) bool {
 	return true
 }
 
-// backward solves group g of Lᵀ y = x; done counts the strips solved, from the last.
-func (e *Envelope[T]) backward(g int, x, sum []T, done *atomic.Int32) bool {
+// backward solves a group of strips of Lᵀ y = x; done counts the strips solved, from the last.
+func (e *Envelope[T]) backward(groupFrom, groupTo int, x, sum []T, done *atomic.Int32) bool {
 	strips := len(e.first)
-	groupFrom, groupTo := e.stripsOf(g)
 	for i := strips - 1; i >= groupFrom; i-- {
 		own := x[i*strip:][:strip]
 		if i < groupTo {
