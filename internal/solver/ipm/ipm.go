@@ -5,6 +5,7 @@ package ipm
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"fuzzyrt/internal/solver/newton"
 	"fuzzyrt/internal/solver/presolve"
@@ -63,7 +64,7 @@ type method struct {
 // Run iterates until there is a verdict. The plan and the bound are then the judge's.
 func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, system System, options Options) (solution.Verdict, error) {
 	m := newMethod(problem, judge, system, options)
-	m.choosePath(options.Centering == Mehrotra)
+	m.choosePath(options.Centering == Mehrotra && slices.ContainsFunc(problem.Ramps, func(r presolve.Ramp) bool { return r.Curved() }))
 	m.start()
 	var step lengths
 	for iteration := 0; ; iteration++ {
