@@ -42,7 +42,7 @@ const (
 
 	// Gondzio's correctors aim at steps longer by ambition, with products within a band around the
 	// target, until the steps are longEnough or gain less than leastGain.
-	centralityCorrectors            = 2
+	centralityCorrectors            = 3
 	ambition, longEnough, leastGain = 0.5, 0.9, 0.02
 	centralLow, centralHigh         = 0.1, 10.0
 )

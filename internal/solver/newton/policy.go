@@ -27,8 +27,8 @@ const (
 
 var recipes = [...]recipe{
 	diagonal: {true, math.Inf(1), 0, 0},
-	coarse:   {true, 0.02, 2e-3, 0},
-	reduced:  {false, 0.1, 1e-3, 1e-3},
+	coarse:   {true, 0.1, 2e-3, 0},
+	reduced:  {false, 0.5, 1e-3, 1e-3},
 	whole:    {false, 0, 0, 0},
 }
 
