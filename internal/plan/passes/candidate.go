@@ -21,17 +21,17 @@ type candidate struct {
 }
 
 func (p *planner) evaluate(fluence []float64) *candidate {
-	c := &candidate{fluence: fluence, doses: make([][][]float64, len(p.Criteria))}
-	products := map[*sparse.Matrix][]float64{}
+	c := &candidate{fluence: fluence, doses: make([][][]float64, len(p.Criteria)), values: make([]float64, len(p.Criteria))}
+	products, workers := map[*sparse.Matrix][]float64{}, parallel.Workers(p.Options.Threads)
 	for i, criterion := range p.Criteria {
 		for _, r := range criterion.Regions {
 			if products[r.Matrix] == nil {
-				products[r.Matrix] = r.Matrix.AffineOn(parallel.Workers(p.Options.Threads), fluence, r.Offset)
+				products[r.Matrix] = r.Matrix.AffineOn(workers, fluence, r.Offset)
 			}
 			c.doses[i] = append(c.doses[i], sparse.Gather(products[r.Matrix], r.Rows))
 		}
-		c.values = append(c.values, criterion.valueOf(c.doses[i]))
 	}
+	parallel.Each(workers, len(c.values), func(_, i int) { c.values[i] = p.Criteria[i].valueOf(c.doses[i]) })
 	return c
 }
 
