@@ -4,9 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
+	"fuzzyrt/internal/base/checksum"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source"
@@ -64,6 +67,26 @@ func TestACaseThatIsSolvedAgainIsReadOnce(t *testing.T) {
 		if got := float64(plan.Structures[0].Mean); math.Abs(got-dose) > 0.01 || reads != 1 {
 			t.Errorf("got %v Gy for %v, after %d reads", got, dose, reads)
 		}
+	}
+}
+
+func TestAKeptChecksumIsTakenAgainOnceItsFileHasChanged(t *testing.T) {
+	var kept Kept
+	defer kept.Release()
+	c, path := shifted(new(0)), filepath.Join(t.TempDir(), "case")
+	c.Files = []string{path}
+	var sums []checksum.File
+	for _, contents := range []string{"first", "", "and second"} {
+		if contents != "" {
+			if err := os.WriteFile(path, []byte(contents), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		plan := must(Job{Goals: goals("[[structure]]\nname = 'target'\ntriangle = [-inf, 60, inf]\n")}.SolveAgain(t.Context(), c, &kept, nil))
+		sums = append(sums, plan.origin.Inputs...)
+	}
+	if len(sums) != 3 || sums[0] != sums[1] || sums[1] == sums[2] {
+		t.Errorf("the checksums are %+v", sums)
 	}
 }
 
