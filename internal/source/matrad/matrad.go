@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/format/matfile"
 	"fuzzyrt/internal/source/dataset"
 )
@@ -32,14 +33,18 @@ func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
 			"then save('case.mat', 'dij', 'cst', 'pln', 'stf', '-v7.3')", file.Path, file.Contents())
 	}
 	r := &reader{file: file, Cursor: matfile.Cursor{Context: ctx}, Case: dataset.Case{Source: dataset.MatRad, Files: []string{file.Path}}}
-	dij := r.variable("dij")
-	dose := r.readInfluence(dij)
-	if r.Err != nil {
+	var dij *matfile.Value
+	var g *grids
+	parallel.Each(parallel.Workers(0), 2, func(_, task int) {
+		if task == 0 {
+			dij, g = r.readDoseAndStructures()
+		} else {
+			_, _ = file.Var(ctx, "stf") // its many rays are slow to list; the file keeps them, and repeats any error
+		}
+	})
+	if g == nil {
 		return nil, r.Err
 	}
-	g := r.readGrids(dij, dose.stored)
-	contoursMove := r.readStructures(r.variable("cst"), g, dose)
-	r.optional("every scenario but the nominal", func() { r.readScenarios(dij, dose, contoursMove) })
 	r.optional("the list of beams", func() { r.readBeams(dij) })
 	r.optional("a beam's angle", r.readAngles)
 	r.optional("the reference plan", r.readReference)
@@ -52,6 +57,19 @@ func Read(ctx context.Context, file *matfile.File) (*dataset.Case, error) {
 	}
 	c := r.Case // the reader's context must not outlive this call
 	return &c, nil
+}
+
+// readDoseAndStructures returns no grids if dij is of no use.
+func (r *reader) readDoseAndStructures() (*matfile.Value, *grids) {
+	dij := r.variable("dij")
+	dose := r.readInfluence(dij)
+	if r.Err != nil {
+		return nil, nil
+	}
+	g := r.readGrids(dij, dose.stored)
+	contoursMove := r.readStructures(r.variable("cst"), g, dose)
+	r.optional("every scenario but the nominal", func() { r.readScenarios(dij, dose, contoursMove) })
+	return dij, g
 }
 
 // variable returns nil if the file has none of that name.
