@@ -28,11 +28,11 @@ const (
 
 // pass is one fuzzy problem: terms for the criteria, and the quality objective.
 type pass struct {
-	purpose                string
-	terms                  []term
-	pursued                []demand // the pass ends as soon as a plan meets them all
-	tolerance              float64  // a wider gap that will do
-	opening, ranking, last bool
+	purpose       string
+	terms         []term
+	pursued       []demand // the pass ends as soon as a plan meets them all
+	tolerance     float64  // a wider gap that will do
+	opening, last bool
 	// supportsOnly drops the objective, but for the outer corners of the goals. The pass then
 	// only asks whether a plan exists.
 	supportsOnly bool
@@ -111,8 +111,6 @@ func support(n fuzzy.Number) fuzzy.Number { return fuzzy.Number{A: n.A, B: n.A, 
 func (p *planner) optionsOf(s pass) solver.Options {
 	o := p.Options
 	switch {
-	case s.ranking:
-		o.Tolerance = max(o.Tolerance, rankingTolerance)
 	case !s.last:
 		o.Tolerance = max(o.Tolerance, looseTolerance, s.tolerance)
 	case p.automatic():

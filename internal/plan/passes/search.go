@@ -38,7 +38,7 @@ func (p *planner) survey(demands []demand) {
 			terms = append(terms, t)
 		}
 	}
-	p.offer(p.solve(pass{purpose: "ranking the voxels", terms: terms, ranking: true}), demands)
+	p.offer(p.solve(pass{purpose: "ranking the voxels", terms: terms, tolerance: rankingTolerance}), demands)
 }
 
 // surveyStrength makes a criterion pull on its voxels a few times as hard as a target's evenness does.

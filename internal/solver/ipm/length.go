@@ -93,11 +93,11 @@ func (m *method) recentre(mu float64) {
 	})
 }
 
-// muAfter is μ after a step. A pair that has crossed zero counts for nothing.
-func (m *method) muAfter(d *pairs, step lengths) float64 {
+// muAfter is μ after a step from a point. A pair that has crossed zero counts for nothing.
+func (m *method) muAfter(w, d *pairs, step lengths) float64 {
 	return floats.Sum(presolve.EachPart(m.model, len(d.slack), func(from, to int) (sum float64) {
 		for i := from; i < to; i++ {
-			if product := m.point.productAfter(d, step, i); product > 0 {
+			if product := w.productAfter(d, step, i); product > 0 {
 				sum += product
 			}
 		}

@@ -34,7 +34,7 @@ func (m *method) choosePath(bold bool) {
 		p.weights[i] = 1
 	}
 	if bold {
-		_, _, weights, _ := split(p.weights, len(m.rhs), len(m.model.Ramps))
+		weights := m.rampWeights()
 		var sum, count float64
 		for r := range m.model.Ramps {
 			if ramp := &m.model.Ramps[r]; ramp.Curved() {

@@ -33,6 +33,8 @@ const (
 	leastLeft, stepLeft = 0.05, 0.3
 	// These say how far the error in stationarity may lag behind the sum of the products.
 	boldLag, carefulLag = 1e4, 30
+	// The products are not sent below lagAim times those at which the lag would be reached.
+	lagAim = 0.3
 
 	// catchUp is the share of the judge's Lag below which the products are not sent.
 	catchUp = 0.2
@@ -61,11 +63,10 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	if err != nil {
 		return step, err
 	}
-	mu := m.muAfter(m.direction, step)
 	m.before, m.point = m.point, m.before
 	m.model.InRanges(len(m.change), func(from, to int) { m.point.move(m.before, m.direction, step, from, to) })
 	if m.path.bold {
-		m.recentre(mu)
+		m.recentre(m.muAfter(m.before, m.direction, step))
 	}
 	m.keepInBounds()
 	return step, nil
@@ -114,10 +115,10 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 	if err := m.solveDirection(ctx, d, m.accuracy(mu, predictorError)); err != nil {
 		return lengths{}, err
 	}
-	target := mu * math.Pow(m.muAfter(d, m.stepTo(d, 1))/mu, 3)
+	target := mu * math.Pow(m.muAfter(m.point, d, m.stepTo(d, 1))/mu, 3)
 	// Products far below the error in stationarity would leave no room to remove it, and nor for the
 	// multipliers to catch up with doses that are deep in their ramps.
-	errors := max(stepLeft*m.watch.dual/m.allowedLag(), catchUp*m.judge.Lag)
+	errors := max(lagAim*m.watch.dual/m.allowedLag(), catchUp*m.judge.Lag)
 	target = min(mu, max(target, m.lowestTarget(), errors/m.path.total))
 	m.model.InRanges(len(m.change), func(from, to int) {
 		for i := from; i < to; i++ {
@@ -144,7 +145,7 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 		}
 		m.direction, m.trial, step = m.trial, m.direction, longer
 	}
-	if m.watch.strict = m.needsStrict(m.muAfter(m.direction, step)); m.watch.strict {
+	if m.watch.strict = m.needsStrict(m.muAfter(m.point, m.direction, step)); m.watch.strict {
 		err := m.solveDirection(ctx, m.direction, m.strictAccuracy(mu, max(leastLeft, stepLeft*(1-min(step.primal, step.dual)))))
 		return m.stepTo(m.direction, toBoundary), err
 	}
