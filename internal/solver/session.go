@@ -2,7 +2,6 @@ package solver
 
 import (
 	"context"
-	"slices"
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver/backend"
@@ -17,11 +16,16 @@ import (
 // their addresses, it keeps the analysis, the ordering and the tiles. So a matrix must not change
 // once it has been solved with. The zero value is ready, and serves one goroutine at a time.
 type Session struct {
+	// KeepsTrails has it remember the way to its last plans, for a problem whose guess is one of them.
+	// No limit on memory counts them, so a solve under one leaves none.
+	KeepsTrails bool
+
 	surveyor presolve.Surveyor
 	matrix   *backend.Matrix
 	backend  newton.Backend
 	name     backend.Name
 	double   bool
+	trails   trails
 }
 
 // Solve is the package's Solve.
@@ -33,7 +37,7 @@ func (s *Session) Solve(ctx context.Context, p *problem.Problem, o Options) (*so
 // Close frees what the session has kept. It may be used again.
 func (s *Session) Close() {
 	s.closeBackend()
-	s.matrix, s.surveyor = nil, presolve.Surveyor{}
+	s.matrix, s.surveyor, s.trails = nil, presolve.Surveyor{}, nil
 }
 
 func (s *Session) closeBackend() {
@@ -45,11 +49,11 @@ func (s *Session) closeBackend() {
 
 // analyse returns the analysis of a matrix, which is the kept one if that is of the same matrix.
 func (s *Session) analyse(a *sparse.Stack, config kernels.Config) (_ *backend.Matrix, fresh bool) {
-	if m := s.matrix; m != nil && m.Config == config && slices.Equal(m.Whole.Blocks, a.Blocks) && slices.Equal(m.Whole.Columns, a.Columns) {
+	if m := s.matrix; m != nil && m.Config == config && m.Whole.Is(a) {
 		return m, false
 	}
 	s.closeBackend()
-	s.matrix = nil // so that the old one can be collected meanwhile
+	s.matrix, s.trails = nil, nil // so that the old ones can be collected meanwhile
 	s.matrix = backend.Analyse(a, config)
 	return s.matrix, true
 }

@@ -34,6 +34,7 @@ type run struct {
 	matrix  *backend.Matrix
 	backend newton.Backend
 	system  *newton.System
+	trail   *ipm.Trail // nil unless a session keeps it
 
 	iterations    int // under bounds that have since been raised
 	end           context.CancelCauseFunc
@@ -84,6 +85,9 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
 		return nil, err
 	}
 	r.finish(verdict)
+	if r.trail != nil && r.result.Fluence != nil {
+		o.session.trails.keep(r.result.Fluence, r.trail)
+	}
 	return r, nil
 }
 
@@ -91,10 +95,7 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 	if r.model.Conflict == nil && r.judge.Proven(r.options.Tolerance) {
 		return solution.Verdict{Status: solution.Optimal}, nil
 	}
-	level, guess := r.judge.TryUniform(), r.model.Problem.Guess
-	if guess != nil {
-		r.judge.TryGuess(guess)
-	}
+	level, guess := r.judge.TryFirst(), r.model.Problem.Guess
 	switch {
 	case r.model.Conflict != nil:
 		return solution.Verdict{Status: solution.Infeasible, Conflict: r.model.Conflict}, nil
@@ -111,9 +112,12 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 	if err != nil {
 		return solution.Verdict{}, err
 	}
+	if s := r.options.session; s != nil && s.KeepsTrails && r.options.MaxMemory == 0 {
+		r.trail = s.trails.to(guess)
+	}
 	options := ipm.Options{
 		Tolerance: r.options.Tolerance, MaxIterations: r.options.MaxIterations,
-		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Level: level, Progress: r.report,
+		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Trail: r.trail, Level: level, Progress: r.report,
 	}
 	r.meter.Enter(meter.Rest)
 	for {
@@ -122,6 +126,7 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 		if verdict.Iterations = r.iterations; err != nil || !r.freeBound(verdict) {
 			return verdict, err
 		}
+		options.Trail = nil // it leads to where the bound held the plan
 		options.Guess, options.MaxIterations = r.model.Expand(r.judge.Best), r.options.MaxIterations-r.iterations
 	}
 }

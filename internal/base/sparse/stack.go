@@ -1,6 +1,10 @@
 package sparse
 
-import "fuzzyrt/internal/base/parallel"
+import (
+	"slices"
+
+	"fuzzyrt/internal/base/parallel"
+)
 
 // Stack views some columns of several matrices, one above another, without copying them.
 type Stack struct {
@@ -80,4 +84,9 @@ func (s *Stack) Reached(b, workers int) []bool {
 		}
 	}
 	return parts[0]
+}
+
+// Is reports whether two stacks have the same columns of the very same blocks.
+func (s *Stack) Is(other *Stack) bool {
+	return slices.Equal(s.Blocks, other.Blocks) && slices.Equal(s.Columns, other.Columns)
 }

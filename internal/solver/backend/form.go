@@ -53,6 +53,8 @@ type tiledForm struct {
 
 func (*tiledForm) Focus(_, _ []float64, _ float64) bool { return true }
 
+func (*tiledForm) Confine([]float64) {}
+
 func (f *tiledForm) ProductWork() newton.Work {
 	entries := float64(f.Entries())
 	return newton.Work{Entries: entries, Bytes: 8 * entries, Cost: 8 * entries}

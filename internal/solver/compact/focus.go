@@ -16,6 +16,7 @@ const foresight = 100.0
 // entries have the given variances; Σ d e² is to be about allowed, or less. It reports whether every
 // row of any weight is sharp. If allowed is 0 all rows are, and the vectors are not read.
 func (m *Matrix) Focus(d, variances []float64, allowed float64) (exact bool) {
+	m.confined = false
 	if allowed == 0 {
 		m.storeTails(math.Inf(-1))
 		return m.chooseSharp(math.Inf(-1))
@@ -41,6 +42,36 @@ func (m *Matrix) Focus(d, variances []float64, allowed float64) (exact bool) {
 		m.storeTails(all.floor(allowed / foresight))
 	}
 	return m.chooseSharp(floor)
+}
+
+// spareRows is the share of its rows that Confine gives up, rather than pass over the matrix for their tails.
+const spareRows = 0.1
+
+// Confine makes the rows sharp that have a weight in d, and leaves the others out of Normal until the
+// next Focus. It may clear the weights of a few.
+func (m *Matrix) Confine(d []float64) {
+	var wanted, missing float64
+	for index := range m.groups {
+		g := &m.groups[index]
+		for r, i := range g.rows {
+			if g.losses[r] = d[i]; d[i] > 0 {
+				if wanted++; g.tails[r] < 0 {
+					missing++
+				}
+			}
+		}
+	}
+	if missing > spareRows*wanted {
+		m.storeTails(math.SmallestNonzeroFloat64)
+	}
+	m.confined = true
+	m.chooseSharp(math.SmallestNonzeroFloat64)
+	for index := range m.groups {
+		g := &m.groups[index]
+		for _, r := range g.blurred {
+			d[g.rows[r]] = 0
+		}
+	}
 }
 
 // histogram sums positive numbers by their leading bits, in four bins for each power of two.
@@ -92,10 +123,14 @@ func (m *Matrix) chooseSharp(floor float64) (exact bool) {
 				g.blurred, exact = append(g.blurred, uint8(r)), exact && loss == 0
 			}
 		}
-		cores, dense := quad*len(g.cores), g.batches()*quad*len(g.ranks)
-		costs[index] = coreCost*cores + lineCost*dense + columnCost*len(g.ranks)
+		cores, columns := 0, min(1, g.batches(m.confined))*len(g.ranks)
+		for _, r := range g.taken(m.confined) {
+			cores += quad * len(g.core(int(r)))
+		}
+		dense := g.batches(m.confined) * quad * columns
+		costs[index] = coreCost*cores + lineCost*dense + columnCost*columns
 		m.work.Entries += float64(cores + dense)
-		m.work.Bytes += float64(8*cores + 2*dense + 4*len(g.ranks))
+		m.work.Bytes += float64(8*cores + 2*dense + 4*columns)
 		m.work.Cost += float64(costs[index])
 	}
 	for index := len(m.groups) - 1; index > 0; index-- {
@@ -106,9 +141,25 @@ func (m *Matrix) chooseSharp(floor float64) (exact bool) {
 }
 
 // batches counts the fours of lines that a product reads.
-func (g *group) batches() int {
-	if len(g.blurred) > 0 {
+func (g *group) batches(onlySharp bool) int {
+	if len(g.blurred) > 0 && !onlySharp {
 		return 1 + (len(g.sharp)+quad-1)/quad
 	}
 	return (len(g.sharp) + quad - 1) / quad
+}
+
+// everyRow lists the rows of a full group.
+var everyRow = func() (rows [groupRows]uint8) {
+	for r := range rows {
+		rows[r] = uint8(r)
+	}
+	return rows
+}()
+
+// taken lists the rows that a product reads.
+func (g *group) taken(onlySharp bool) []uint8 {
+	if onlySharp {
+		return g.sharp
+	}
+	return everyRow[:len(g.rows)]
 }

@@ -42,10 +42,11 @@ type Matrix struct {
 	tailRoom int    // what all would take
 	coreRoom int    // the length of all the groups' cores
 
-	bounds  []int // the workers' ranges of groups
-	work    Work
-	input   []float32 // per rank, and a zero for the spare one
-	scratch []*scratch
+	bounds   []int // the workers' ranges of groups
+	work     Work
+	confined bool      // Normal takes only the sharp rows
+	input    []float32 // per rank, and a zero for the spare one
+	scratch  []*scratch
 }
 
 // entries are four of a row's core. The spare rank, which comes after all others, pads the last ones.

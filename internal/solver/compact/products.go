@@ -43,8 +43,10 @@ func (m *Matrix) Normal(d, x, ax, out []float64) {
 	undo, scale := 1/m.setInput(x, 1), m.weightScale(d)
 	m.clearEmpty(ax)
 	m.eachGroup(func(g *group, s *scratch) {
-		g.takeRows(d, scale, s.weights[:])
-		m.sweep(g, s, true, true)
+		if clear(s.dots[:]); len(g.taken(m.confined)) > 0 {
+			g.takeRows(d, scale, s.weights[:])
+			m.sweep(g, s, true, true)
+		}
 		g.putRows(s.dots[:], undo, ax)
 	})
 	m.collect(out, undo/scale, 1)
@@ -54,15 +56,16 @@ func (m *Matrix) Normal(d, x, ax, out []float64) {
 // Backward, it adds the rows to s.sums, times s.weights and, if it goes both ways, their products.
 func (m *Matrix) sweep(g *group, s *scratch, forward, backward bool) {
 	n, x, out := len(g.ranks), &s.x[0], &s.out[0]
+	onlySharp := m.confined && forward && backward
 	if forward {
 		m.takeColumns(g, m.input, s.x)
-		for r := range g.rows {
-			s.dots[r] = sparseDot(g.core(r), m.input)
+		for _, r := range g.taken(onlySharp) {
+			s.dots[r] = sparseDot(g.core(int(r)), m.input)
 		}
 	}
 	clear(s.out[:n])
 	dots, weights := &s.lineDots, &s.lineWeights
-	for batch := range g.batches() {
+	for batch := range g.batches(onlySharp) {
 		sharp := m.findLines(g, batch, &s.current)
 		switch {
 		case forward && backward && batch > 0:
@@ -86,9 +89,9 @@ func (m *Matrix) sweep(g *group, s *scratch, forward, backward bool) {
 	if backward {
 		m.kernels.combine(n, &s.previous, weights, out)
 		m.addColumns(g, s.out, s.sums)
-		for r := range g.rows {
+		for _, r := range g.taken(onlySharp) {
 			if s.weights[r] != 0 {
-				sparseAdd(g.core(r), s.weights[r], s.sums)
+				sparseAdd(g.core(int(r)), s.weights[r], s.sums)
 			}
 		}
 	}
@@ -125,7 +128,7 @@ func (m *Matrix) firstLine(g *group, batch int) *half {
 	switch {
 	case batch*quad < len(g.sharp):
 		return &m.tails[g.tails[g.sharp[batch*quad]]]
-	case batch < g.batches():
+	case batch < g.batches(m.confined):
 		return &g.means[0]
 	}
 	return g.after

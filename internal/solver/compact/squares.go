@@ -38,7 +38,7 @@ func (m *Matrix) MulTSquares(y, out []float64) {
 		g.takeRows(y, scale, s.weights[:])
 		v, blurred := &s.sums[0], float32(0)
 		for r, weight := range s.weights[:len(g.rows)] {
-			for k, core := 0, g.core(r); k < len(core); k++ {
+			for k, core := 0, g.core(r); k < len(core) && weight != 0; k++ {
 				e := &core[k]
 				a, b, c, d := at(v, e.ranks[0]), at(v, e.ranks[1]), at(v, e.ranks[2]), at(v, e.ranks[3])
 				*a, *b = *a+weight*e.values[0]*e.values[0], *b+weight*e.values[1]*e.values[1]

@@ -21,17 +21,21 @@ func (m *method) linearise() {
 	for _, found := range presolve.EachRamps(m.model, m.lineariseRamps) {
 		m.largestResidual, m.watch.pinched = max(m.largestResidual, found.largestResidual), m.watch.pinched || found.pinched
 	}
+	m.weighRows()
+	for j := range w.x {
+		m.dualResidual[j] = judge.ATY[j] + m.model.Linear[j] + judge.QX[j] - w.p[j] + w.s[j]
+		m.barrier[j] = w.p[j]/w.x[j] + w.s[j]/w.room[j]
+		m.reach[j] = min(w.x[j], w.room[j])
+	}
+}
+
+func (m *method) weighRows() {
 	m.model.SumByRow(m.rowWeight, func(from, to int) {
 		for r := from; r < to; r++ {
 			ramp := &m.model.Ramps[r]
 			m.rowWeight[ramp.Row] += ramp.Slope * ramp.Slope * m.stiffness[r]
 		}
 	})
-	for j := range w.x {
-		m.dualResidual[j] = judge.ATY[j] + m.model.Linear[j] + judge.QX[j] - w.p[j] + w.s[j]
-		m.barrier[j] = w.p[j]/w.x[j] + w.s[j]/w.room[j]
-		m.reach[j] = min(w.x[j], w.room[j])
-	}
 }
 
 // findings are about some of the ramps.

@@ -33,3 +33,9 @@ func (w *pairs) move(start, d *pairs, step lengths, from, to int) {
 	floats.AddScaledTo(w.slack[from:to], start.slack[from:to], step.primal, d.slack[from:to])
 	floats.AddScaledTo(w.multiplier[from:to], start.multiplier[from:to], step.dual, d.multiplier[from:to])
 }
+
+// copy sets a range of pairs to those of a point.
+func (w *pairs) copy(other *pairs, from, to int) {
+	copy(w.slack[from:to], other.slack[from:to])
+	copy(w.multiplier[from:to], other.multiplier[from:to])
+}

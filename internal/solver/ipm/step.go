@@ -66,7 +66,10 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	m.before, m.point = m.point, m.before
 	m.model.InRanges(len(m.change), func(from, to int) { m.point.move(m.before, m.direction, step, from, to) })
 	if m.path.bold {
-		m.recentre(m.muAfter(m.before, m.direction, step))
+		mu := m.muAfter(m.before, m.direction, step)
+		if m.recentre(mu); m.clips() {
+			m.clip(mu)
+		}
 	}
 	m.keepInBounds()
 	return step, nil
@@ -178,7 +181,9 @@ func (m *method) needsStrict(mu float64) bool {
 		gap = max(gap, min(strictEarly*gap, strictGap))
 	}
 	near, products := gap*m.judge.Scale(m.judge.Objective), mu*m.path.total
-	return products < near && !math.IsInf(near, 1) || m.watch.dual > m.allowedLag()*products || m.watch.pinched
+	// The first step that comes so near leaves the proof to a polish, if there can be one.
+	proving := products < near && !math.IsInf(near, 1) && (m.sum < polishGap*near || !m.mayPolish())
+	return proving || m.watch.dual > m.allowedLag()*products || m.watch.pinched
 }
 
 func (m *method) allowedLag() float64 {

@@ -127,7 +127,7 @@ func (m *method) retractSpoiltStep() error {
 	}
 	sharper, err := m.system.Sharpen()
 	if sharper {
-		m.point.move(m.before, m.direction, lengths{}, 0, len(m.change))
+		m.point.copy(m.before, 0, len(m.change))
 		m.judge.Examine(m.point.x, m.point.t)
 		m.linearise()
 		w.strict, w.idle = false, 0

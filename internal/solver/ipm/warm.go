@@ -33,11 +33,9 @@ func (m *method) startWarm(cold float64) bool {
 	if !(mu < cold && seen.miss < uselessMiss) {
 		return false
 	}
-	evenDose := make([]float64, len(m.rowScratch))
-	m.system.Mul(m.model.Even, evenDose)
 	m.centreRamps(mu, warmSlack)
 	for range centringSweeps {
-		m.centreFluence(mu, evenDose)
+		m.centreFluence(mu)
 		m.centreRamps(mu, warmSlack)
 	}
 	m.centreBounds(mu)
@@ -114,8 +112,8 @@ func (m *method) gradient() []float64 {
 
 // centreFluence moves each beamlet to where its barrier balances its gradient. The curvature that it
 // assumes is a row sum of the Newton matrix, so all may move at once without overshooting.
-func (m *method) centreFluence(mu float64, evenDose []float64) {
-	w, model := m.point, m.model
+func (m *method) centreFluence(mu float64) {
+	w, model, evenDose := m.point, m.model, m.model.EvenDose()
 	clear(m.rowWeight)
 	for r := range model.Ramps {
 		ramp := &model.Ramps[r]

@@ -32,6 +32,9 @@ type Products interface {
 	// It reports whether no row of any weight is rough. Until the first call, all may be. If allowed
 	// is 0 none is, and the vectors are not read.
 	Focus(d, variances []float64, allowed float64) (exact bool)
+	// Confine makes the rows exact that have a weight in d, and may leave the others out of Normal
+	// until the next Focus. It may clear a few weights, to save work.
+	Confine(d []float64)
 	// ProductWork is what one product takes, until the next Focus.
 	ProductWork() Work
 }

@@ -18,14 +18,15 @@ const (
 
 // focus decides how rough the backend's products may be.
 type focus struct {
-	allowed   float64   // 0 once no row may be rough
-	exact     bool      // no row of any weight is rough now
-	variances []float64 // per column, in a typical direction of unit energy
+	allowed  float64   // 0 once no row may be rough
+	exact    bool      // no row of any weight is rough now
+	blind    bool      // no direction was known when the rough rows were chosen
+	recalled []float64 // variances from an earlier run, for a system that has none before it
 }
 
 func (s *System) initFocus() {
 	a := s.config.Matrix
-	s.focus = focus{allowed: roughness, variances: make([]float64, a.Cols())}
+	s.focus = focus{allowed: roughness}
 	if s.config.Exact || s.config.Faithful || a.NonZeros() < smallMatrix {
 		s.focus.allowed, s.focus.exact = 0, s.backend.Focus(nil, nil, 0)
 	}
@@ -33,27 +34,40 @@ func (s *System) initFocus() {
 
 // refocus suits the products to a new system, judging by the directions of the one before it.
 func (s *System) refocus() {
-	f, directions := &s.focus, s.krylov.directions[:s.krylov.kept]
+	f := &s.focus
 	if f.allowed == 0 && f.exact {
 		return
 	}
-	if len(directions) == 0 {
+	if f.blind = s.krylov.kept == 0 && f.recalled == nil; f.blind {
 		s.findDiagonal()
 	}
 	defer s.config.Meter.Enter(s.config.Meter.Enter(meter.Setup))
+	variances := f.recalled
+	if f.recalled = nil; variances == nil {
+		variances = s.variances()
+	}
+	f.exact = s.backend.Focus(s.inner(s.d), variances, f.allowed)
+}
+
+// variances returns each column's, in a typical direction of unit energy. It is nil before the first system.
+func (s *System) variances() []float64 {
+	if s.d == nil {
+		return nil
+	}
 	const unexplored = 0.1 // the weight of a random direction beside those taken
+	variances, directions := make([]float64, len(s.factor.diagonal)), s.krylov.directions[:s.krylov.kept]
 	for j, d := range s.factor.diagonal {
-		f.variances[j] = unexplored / d / float64(len(f.variances))
+		variances[j] = unexplored / d / float64(len(variances))
 	}
 	share := 1 / float64(len(directions))
-	parallel.Ranges(parallel.Worth(s.config.Workers, len(directions)*len(f.variances)), len(f.variances), func(_, from, to int) {
+	parallel.Ranges(parallel.Worth(s.config.Workers, len(directions)*len(variances)), len(variances), func(_, from, to int) {
 		for _, d := range directions {
 			for j, p := range d.p[from:to] {
-				f.variances[from+j] += share * p * p
+				variances[from+j] += share * p * p
 			}
 		}
 	})
-	f.exact = s.backend.Focus(s.inner(s.d), f.variances, f.allowed)
+	return variances
 }
 
 // beStrict notes a solve that is held to a small error in stationarity.

@@ -50,7 +50,7 @@ type Accuracy struct {
 // summed from the very products that gave the residual, so the two agree despite rounding.
 func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy) error {
 	k := &s.krylov
-	if want.Weights != nil {
+	if want.Weights != nil && !s.factor.eased {
 		s.focus.beStrict()
 	}
 	clear(x)
@@ -61,6 +61,8 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 	limit := maxSteps
 	if want.Reduction > 0 && s.config.Exact && s.FactorSize() == len(x) {
 		limit = maxRefinements
+	} else if s.factor.eased {
+		limit = easedSteps
 	}
 	var pace pace
 	for step := range limit {

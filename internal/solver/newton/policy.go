@@ -46,7 +46,9 @@ const (
 // policy decides when to factor, and what, by weighing a factor's cost against the steps it saves.
 type policy struct {
 	level         level
+	sufficed      level   // for an earlier run to its end, or diagonal if there was none
 	stale         bool    // the factor is of an earlier system
+	eased         bool    // it is of an eased one, and serves no other
 	stepsNow      int     // on the current system with the current factor
 	lastFresh     int     // the steps of the last system that had its own factor
 	reviewAt      int     // the value of stepsNow at which another factor is considered
@@ -57,9 +59,17 @@ type policy struct {
 	nextAge       int     // in systems
 }
 
+// trusted reports that the level has served an earlier run. A dearer one must then pay for itself on
+// the steps that have been taken, and not on those that are foreseen.
+func (p *policy) trusted() bool { return p.sufficed > diagonal && p.level >= p.sufficed }
+
 // prepare chooses the preconditioner for a new system.
 func (s *System) prepare(ctx context.Context) error {
 	p := &s.factor
+	if p.eased {
+		p.eased = false
+		return s.adopt(ctx, p.level, s.planLevel(p.level))
+	}
 	steps, stepCost := float64(p.stepsNow), s.stepCost(p.cost)
 	if !p.stale {
 		p.lastFresh = p.stepsNow
@@ -78,8 +88,12 @@ func (s *System) prepare(ctx context.Context) error {
 		keep = math.Inf(1)
 	}
 	p.nextAge++
+	lifetime := p.lifetime
+	if p.trusted() {
+		lifetime = 1
+	}
 	price := func() float64 {
-		return math.Pow(shrink, float64(p.nextAge))*p.next.toMake()/p.lifetime + freshSteps*s.stepCost(p.next)
+		return math.Pow(shrink, float64(p.nextAge))*p.next.toMake()/lifetime + freshSteps*s.stepCost(p.next)
 	}
 	if p.level < reduced && (p.level == diagonal || expected > 2*freshSteps) && price() < min(renew, keep) {
 		if p.next, p.nextAge = s.planLevel(p.level+1), 0; price() < min(renew, keep) && s.fits(p.next) {

@@ -48,6 +48,12 @@ func (p *preconditioner) init(config Config, backend Backend) {
 
 // plan selects the part of the system that a recipe keeps, and returns the cost of its factor.
 func (s *System) plan(keep recipe) Cost {
+	s.selectPart(keep)
+	defer s.config.Meter.Enter(s.config.Meter.Enter(meter.Assembly))
+	return s.backend.Plan(s.factor.planned)
+}
+
+func (s *System) selectPart(keep recipe) {
 	p, r := &s.factor, &s.factor.planned
 	r.Core, r.Partial, r.Columns = keep.core, keep.columnRatio > 0, r.Columns[:0]
 	for _, j := range s.backend.Order() {
@@ -64,8 +70,6 @@ func (s *System) plan(keep recipe) Cost {
 			r.RowScale[i] = math.Sqrt(s.d[i])
 		}
 	}
-	s.config.Meter.Enter(meter.Assembly)
-	return s.backend.Plan(*r)
 }
 
 // planWithinMemory is plan, with fewer columns if the factor would not fit.

@@ -9,10 +9,10 @@ const hopelessSteps = 60
 func (s *System) reconsider(ctx context.Context, pace *pace) error {
 	p := &s.factor
 	steps := p.stepsNow
-	if p.level < whole && (p.stale || !p.reviewed) {
+	if p.level < whole && (p.stale || !p.reviewed && !p.trusted()) {
 		steps = max(steps, int(pace.stepsLeft()))
 	}
-	if err := ctx.Err(); err != nil || steps < p.reviewAt {
+	if err := ctx.Err(); err != nil || p.eased || steps < p.reviewAt {
 		return err
 	}
 	p.reviewAt, p.reviewed, pace.logs = p.reviewAt+hopelessSteps, true, nil
@@ -23,6 +23,9 @@ func (s *System) reconsider(ctx context.Context, pace *pace) error {
 	// What holds back a new factor with the tails in it is most likely its precision.
 	if p.level == whole || p.level == reduced && s.config.Upgrade != nil {
 		if p.level == reduced && growth*growth*growth*spent < s.priceInDouble() { // the coming systems will be worse
+			return nil
+		}
+		if s.focus.blind { // the products are more likely to blame, and the next system's will be better
 			return nil
 		}
 		if switched, err := s.switchBackend(); !switched {

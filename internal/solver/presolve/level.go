@@ -2,14 +2,29 @@ package presolve
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/base/sparse"
 )
 
-// Fit returns the multiple of Even that fits the plateaus best in least squares, given its doses,
-// and sets Unit. It scales with the unit of fluence, and so does a method that starts there.
-func (m *Model) Fit(rowSums []float64) float64 {
-	level := m.uniformLevel(rowSums)
+// evenDose is Matrix times Even, which models of one matrix share.
+type evenDose struct {
+	matrix *sparse.Stack
+	values []float64
+}
+
+// EvenDose is Matrix times Even, or nil until a model of this matrix has been given it.
+func (m *Model) EvenDose() []float64 { return m.evenDose.values }
+
+// KeepEvenDose takes a copy.
+func (m *Model) KeepEvenDose(ax []float64) { m.evenDose.values = slices.Clone(ax) }
+
+// Fit returns the multiple of Even that fits the plateaus best in least squares, and sets Unit.
+// It scales with the unit of fluence, and so does a method that starts there. EvenDose must be known.
+func (m *Model) Fit() float64 {
+	level := m.uniformLevel(m.EvenDose())
 	m.Unit = m.findUnit(level)
 	return level
 }

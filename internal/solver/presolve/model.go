@@ -34,6 +34,7 @@ type Model struct {
 	Conflict []int // structures already known to admit no plan
 
 	workers   int
+	evenDose  *evenDose
 	free      []bool    // per row, whether a remaining beamlet reaches it
 	negative  []bool    // per block, whether it has a negative entry
 	concavity float64   // Quadratic's term is at least −½ concavity·MaxFluence²

@@ -41,6 +41,10 @@ func (known *Surveyor) Prepare(p *problem.Problem, workers int) *Model {
 		}
 	}
 	m.Matrix = sparse.NewStack(columns, blocks...)
+	if known.evenDose == nil || !known.evenDose.matrix.Is(m.Matrix) {
+		known.evenDose = &evenDose{matrix: m.Matrix}
+	}
+	m.evenDose = known.evenDose
 	m.Quadratic, m.Even = quadraticOn(p, columns), evenFluence(peaks)
 	for b, found := range surveys {
 		m.free, m.negative = append(m.free, m.freeRows(b, found)...), append(m.negative, found.negative)

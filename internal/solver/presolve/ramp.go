@@ -57,6 +57,19 @@ func (m *Model) Allowance(r *Ramp) float64 {
 // Share returns how much of the ramp is used when the row of A x is ax; negative on the plateau.
 func (r *Ramp) Share(ax []float64) float64 { return r.Slope * (ax[r.Row] - r.Knee) }
 
+// Cost is that of an allowed share.
+func (r *Ramp) Cost(e float64) float64 {
+	switch {
+	case e <= 0 || r.Kind == Hard:
+		return 0
+	case r.Kind == Soft:
+		return r.Weight * fuzzy.Phi(e)
+	case r.Kind == Open:
+		return r.Weight * e * e
+	}
+	return r.Weight * e
+}
+
 // Rates returns the first two derivatives of a curved ramp's cost, at an allowed share e ≥ 0.
 func (r *Ramp) Rates(e float64) (slope, curvature float64) {
 	if r.Kind == Open {

@@ -17,7 +17,10 @@ type survey struct {
 }
 
 // Surveyor remembers the last problem's matrices, which it tells by their addresses. The zero value is ready.
-type Surveyor struct{ last []survey }
+type Surveyor struct {
+	last     []survey
+	evenDose *evenDose
+}
 
 func (known *Surveyor) survey(blocks []*sparse.Matrix, workers int) []survey {
 	surveys := make([]survey, len(blocks))

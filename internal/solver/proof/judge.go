@@ -22,7 +22,8 @@ type Judge struct {
 	LowerBound float64
 	HardExcess float64   // the farthest that Best is beyond a hard limit, in Gy, if its objective is finite
 	Beyond     bool      // whether the last point examined breaks a limit
-	Lag        float64   // how far its objective, if finite, is above its Lagrangian; on the central path, the ramps' products
+	Lagrangian float64   // at that point
+	Lag        float64   // how far its objective, if finite, is above that; on the central path, the ramps' products
 	FirstDoses []float64 // each structure's mean dose at the first point examined
 
 	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
@@ -52,28 +53,33 @@ func NewJudge(m *presolve.Model, workers int, clock *meter.Meter) *Judge {
 	return j
 }
 
-// TryUniform judges the model's Fit, and returns it. That gives a run which is stopped before its
-// first iteration a plan to show. It comes before all other points.
-func (j *Judge) TryUniform() float64 {
-	x := slices.Clone(j.model.Even)
-	j.multiply(x, j.repair.direction)
-	copy(j.repair.lift, j.ATY)
-	level := j.model.Fit(j.AX)
+// TryFirst judges the model's Fit, which it returns, and then the problem's guess if it has one. That gives
+// a run which is stopped before its first iteration a plan to show. It comes before all other points.
+func (j *Judge) TryFirst() (level float64) {
+	x, guess := slices.Clone(j.model.Even), j.model.Problem.Guess
+	if j.model.EvenDose() == nil || guess == nil {
+		j.multiplyFirst(x)
+		j.model.KeepEvenDose(j.AX)
+	}
+	level = j.model.Fit()
 	floats.Scale(level, x)
-	floats.Scale(level, j.AX)
-	floats.Scale(level, j.QX)
+	floats.ScaleTo(j.AX, level, j.model.EvenDose())
+	j.model.MulQuadratic(x, j.QX)
 	j.consider(x)
+	if guess != nil {
+		for k, beamlet := range j.model.Matrix.Columns {
+			x[k] = min(max(guess[beamlet], 0), j.model.MaxFluence)
+		}
+		j.multiplyFirst(x)
+		j.consider(x)
+	}
 	return level
 }
 
-// TryGuess judges a fluence for the problem's beamlets, brought within its bounds.
-func (j *Judge) TryGuess(fluence []float64) {
-	x := make([]float64, len(j.Best))
-	for k, beamlet := range j.model.Matrix.Columns {
-		x[k] = min(max(fluence[beamlet], 0), j.model.MaxFluence)
-	}
-	j.multiply(x, make([]float64, len(j.model.Ramps)))
-	j.consider(x)
+// multiplyFirst has no multipliers to judge, and finds the repair's lift in their place.
+func (j *Judge) multiplyFirst(x []float64) {
+	j.multiply(x, j.repair.direction)
+	copy(j.repair.lift, j.ATY)
 }
 
 // Examine judges a fluence within its bounds and multipliers t ≥ 0.
@@ -85,18 +91,37 @@ func (j *Judge) Examine(x, t []float64) {
 	}
 	objective := j.consider(x)
 	j.Beyond = math.IsInf(objective, 1)
-	bound, lagrangian := lowerBound(j.model, t, j.ATY, x, j.QX)
+	bound := j.boundAt(x)
 	if j.Lag = 0; !j.Beyond {
-		j.Lag = objective - lagrangian
-	}
-	if t, aty := j.repair.apply(j.model, t, j.ATY, j.AX, j.QX); t != nil {
-		repaired, _ := lowerBound(j.model, t, aty, x, j.QX)
-		bound = max(bound, repaired)
+		j.Lag = objective - j.Lagrangian
 	}
 	if j.model.Borrowed > 0 { // the quadratic's tangent lies below it only with that much of the gap
 		bound -= j.model.Borrowed * (objective - bound)
 	}
-	j.LowerBound = max(j.LowerBound, bound)
+	j.keepBound(bound)
+}
+
+// ExamineBound judges only multipliers t ≥ 0, with the quadratic's tangent at any x. The model must have borrowed nothing.
+func (j *Judge) ExamineBound(x, t []float64) {
+	j.t = append(j.t[:0], t...)
+	j.multiply(x, t)
+	j.keepBound(j.boundAt(x))
+}
+
+// boundAt returns the bound of the multipliers last multiplied, or of their repair if that is higher.
+func (j *Judge) boundAt(x []float64) (bound float64) {
+	bound, j.Lagrangian = lowerBound(j.model, j.t, j.ATY, x, j.QX)
+	if t, aty := j.repair.apply(j.model, j.t, j.ATY, j.AX, j.QX); t != nil {
+		repaired, _ := lowerBound(j.model, t, aty, x, j.QX)
+		bound = max(bound, repaired)
+	}
+	return bound
+}
+
+func (j *Judge) keepBound(bound float64) {
+	if bound > j.LowerBound { // which one that is not a number never is
+		j.LowerBound = bound
+	}
 	if j.HardExcess > 0 { // such a plan can be better than the optimum
 		j.LowerBound = min(j.LowerBound, j.Objective)
 	}

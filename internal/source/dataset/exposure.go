@@ -23,8 +23,8 @@ type Sample struct {
 func (t *Table) Expose(fluences [][]float64, threads int) *Exposure {
 	e := &Exposure{c: t.c, own: map[Part]Sample{}, shared: map[int]Sample{}}
 	workers := parallel.Workers(threads)
-	sample := func(dose Dose, rows []int32, size int) Sample {
-		s := Sample{Entries: scatter(dose.Matrix.RowSizes(workers), rows, size), Doses: make([][]float64, len(fluences))}
+	sample := func(dose Dose, entries, rows []int32, size int) Sample {
+		s := Sample{Entries: scatter(entries, rows, size), Doses: make([][]float64, len(fluences))}
 		for k, fluence := range fluences {
 			s.Doses[k] = scatter(dose.Matrix.AffineOn(workers, fluence, dose.Offset), rows, size)
 		}
@@ -32,11 +32,11 @@ func (t *Table) Expose(fluences [][]float64, threads int) *Exposure {
 	}
 	for part, dose := range t.own {
 		if dose.Matrix != nil {
-			e.own[part] = sample(dose, nil, 0)
+			e.own[part] = sample(dose, dose.Matrix.RowSizes(workers), nil, 0)
 		}
 	}
 	for scenario, some := range t.shared {
-		e.shared[scenario] = sample(Dose{Matrix: some.matrix}, some.rows, t.c.Space.Rows)
+		e.shared[scenario] = sample(Dose{Matrix: some.matrix}, some.sizes, some.rows, t.c.Space.Rows)
 	}
 	return e
 }

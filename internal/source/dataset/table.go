@@ -54,7 +54,8 @@ type Table struct {
 type spaceRows struct {
 	matrix   *sparse.Matrix
 	rows     []int32
-	complete bool // the other rows are zero
+	sizes    []int32 // the entries in each of those
+	complete bool    // the other rows are zero
 }
 
 // worthCopying is the share of a Space's entries below which the needed rows are copied out, and
@@ -119,6 +120,7 @@ func (c *Case) cutDown(whole *sparse.Matrix, parts []Part, everywhere bool, work
 			kept.rows = append(kept.rows, int32(i))
 		}
 	}
+	kept.sizes = sparse.Gather(sizes, kept.rows)
 	if kept.matrix = whole; kept.complete {
 		whole.DropEmptyRows(kept.rows, workers)
 	} else {
