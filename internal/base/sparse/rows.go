@@ -37,11 +37,13 @@ func sumOverColumns[T int32 | float64](m *Matrix, workers int, add func(from, to
 		parts[k] = make([]T, m.Rows)
 		add(bounds[k], bounds[k+1], parts[k])
 	})
-	for _, part := range parts[1:] {
-		for i, v := range part {
-			parts[0][i] += v
+	parallel.Ranges(parallel.Worth(workers, (len(parts)-1)*m.Rows), m.Rows, func(_, from, to int) {
+		for _, part := range parts[1:] {
+			for i := from; i < to; i++ {
+				parts[0][i] += part[i]
+			}
 		}
-	}
+	})
 	return parts[0]
 }
 

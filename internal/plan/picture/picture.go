@@ -111,7 +111,7 @@ type Key struct {
 func Draw(scene Scene, plans []Plan, workers int) *Album {
 	album := &Album{Clipped: len(plans) > MostPlans, Sampled: scene.Space == nil}
 	plans = plans[:min(len(plans), MostPlans)]
-	s, f := newSlicer(scene, plans), newFluenceMapper(scene, plans)
+	s, f := newSlicer(scene, plans, workers), newFluenceMapper(scene, plans)
 	size := 0
 	for _, plan := range plans {
 		leaf := Leaf{Name: plan.Name, Peak: plan.Peak}

@@ -40,15 +40,10 @@ type isodose struct {
 }
 
 // newSlicer returns nil if there is no dose to draw, or only a line of voxels.
-func newSlicer(scene Scene, plans []Plan) *slicer {
+func newSlicer(scene Scene, plans []Plan, workers int) *slicer {
 	top, surprise := 0.0, 0.0
 	for _, plan := range plans {
-		if len(plan.Dose) > 0 {
-			top = max(top, floats.Max(plan.Dose))
-		}
-		for _, value := range plan.Surprise {
-			surprise = max(surprise, math.Abs(float64(value)))
-		}
+		top, surprise = max(top, largest(plan.Dose, workers, func(dose float64) float64 { return dose })), max(surprise, largest(plan.Surprise, workers, math.Abs))
 	}
 	if !(top > 1e-9 && top < 1e100) || scene.Space != nil && scene.Space.Grid.Voxels() == slices.Max(scene.Space.Grid.Size[:]) {
 		return nil
@@ -61,6 +56,21 @@ func newSlicer(scene Scene, plans []Plan) *slicer {
 	s.layCT()
 	s.fitFrame(s.bounds(plans, top))
 	return s
+}
+
+// largest returns the highest size of some values, or 0. Those that are not numbers are passed over.
+func largest[T float32 | float64](values []T, workers int, size func(float64) float64) float64 {
+	found := make([]float64, parallel.Worth(workers, len(values)))
+	parallel.Ranges(len(found), len(values), func(w, from, to int) {
+		own := 0.0
+		for _, value := range values[from:to] {
+			if value != 0 && size(float64(value)) > own {
+				own = size(float64(value))
+			}
+		}
+		found[w] = own
+	})
+	return slices.Max(found)
 }
 
 // layGrid gives a step that is unknown the length of the longest known one.

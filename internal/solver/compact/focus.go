@@ -2,6 +2,7 @@ package compact
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,20 +23,19 @@ func (m *Matrix) Focus(d, variances []float64, allowed float64) (exact bool) {
 		return m.chooseSharp(math.Inf(-1))
 	}
 	undo := 1 / m.setInput(variances, 2)
-	m.eachGroup(func(g *group, _ *scratch) {
+	m.eachGroup(func(g *group, s *scratch) {
 		square := g.meanSquare(m.input) * undo
 		for r, i := range g.rows {
 			g.losses[r] = d[i] * square * float64(g.energies[r])
+			if s.losses.add(g.losses[r]); g.tails[r] < 0 {
+				s.missing.add(g.losses[r])
+			}
 		}
 	})
 	var all, missing histogram
-	for index := range m.groups {
-		g := &m.groups[index]
-		for r := range g.rows {
-			if all.add(g.losses[r]); g.tails[r] < 0 {
-				missing.add(g.losses[r])
-			}
-		}
+	for _, s := range m.scratch {
+		all.take(&s.losses)
+		missing.take(&s.missing)
 	}
 	floor := all.floor(allowed)
 	if missing.sumFrom(floor) > allowed {
@@ -81,6 +81,12 @@ const binShift = 50
 
 func (h *histogram) add(v float64) { h[math.Float64bits(math.Abs(v))>>binShift] += v }
 
+// take empties another histogram into this one.
+func (h *histogram) take(other *histogram) {
+	floats.Add(h[:], other[:])
+	clear(other[:])
+}
+
 // floor returns a positive number, such that those below it add up to no more than allowed.
 func (h *histogram) floor(allowed float64) float64 {
 	for bin, sum := range h {
@@ -111,33 +117,44 @@ const coreCost, lineCost, columnCost = 20, 3, 15
 // chooseSharp makes the rows sharp that have a loss of floor or more and a stored tail, and shares out the
 // groups among the workers. It reports whether no other row has a loss.
 func (m *Matrix) chooseSharp(floor float64) (exact bool) {
-	costs := make([]int, len(m.groups))
-	m.work, exact = Work{}, true
-	for index := range m.groups {
-		g := &m.groups[index]
-		g.sharp, g.blurred = g.sharp[:0], g.blurred[:0]
-		for r, loss := range g.losses[:len(g.rows)] {
-			if !(loss < floor) && g.tails[r] >= 0 {
-				g.sharp = append(g.sharp, uint8(r))
-			} else {
-				g.blurred, exact = append(g.blurred, uint8(r)), exact && loss == 0
-			}
+	works, rough := make([]Work, len(m.groups)), make([]bool, len(m.groups))
+	m.inRanges(len(m.groups)*groupRows, func(_, from, to int) {
+		for index := from / groupRows; index < to/groupRows; index++ {
+			rough[index] = m.groups[index].chooseSharp(floor)
+			works[index] = m.groups[index].work(m.confined)
 		}
-		cores, columns := 0, min(1, g.batches(m.confined))*len(g.ranks)
-		for _, r := range g.taken(m.confined) {
-			cores += quad * len(g.core(int(r)))
-		}
-		dense := g.batches(m.confined) * quad * columns
-		costs[index] = coreCost*cores + lineCost*dense + columnCost*columns
-		m.work.Entries += float64(cores + dense)
-		m.work.Bytes += float64(8*cores + 2*dense + 4*columns)
-		m.work.Cost += float64(costs[index])
+	})
+	m.work = Work{}
+	for _, w := range works {
+		m.work = Work{m.work.Entries + w.Entries, m.work.Bytes + w.Bytes, m.work.Cost + w.Cost}
 	}
 	for index := len(m.groups) - 1; index > 0; index-- {
 		m.groups[index-1].after = m.firstLine(&m.groups[index], 0)
 	}
-	m.bounds = parallel.Balance(m.workers, len(costs), func(g int) int { return costs[g] })
-	return exact
+	m.bounds = parallel.Balance(m.workers, len(works), func(g int) int { return int(works[g].Cost) })
+	return !slices.Contains(rough, true)
+}
+
+// chooseSharp reports whether a row that has a loss stays blurred.
+func (g *group) chooseSharp(floor float64) (rough bool) {
+	g.sharp, g.blurred = g.sharp[:0], g.blurred[:0]
+	for r, loss := range g.losses[:len(g.rows)] {
+		if !(loss < floor) && g.tails[r] >= 0 {
+			g.sharp = append(g.sharp, uint8(r))
+		} else {
+			g.blurred, rough = append(g.blurred, uint8(r)), rough || loss != 0
+		}
+	}
+	return rough
+}
+
+func (g *group) work(onlySharp bool) Work {
+	cores, columns := 0, min(1, g.batches(onlySharp))*len(g.ranks)
+	for _, r := range g.taken(onlySharp) {
+		cores += quad * len(g.core(int(r)))
+	}
+	dense := g.batches(onlySharp) * quad * columns
+	return Work{float64(cores + dense), float64(8*cores + 2*dense + 4*columns), float64(coreCost*cores + lineCost*dense + columnCost*columns)}
 }
 
 // batches counts the fours of lines that a product reads.

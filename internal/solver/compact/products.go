@@ -8,6 +8,8 @@ type scratch struct {
 	dots, weights [groupRows]float32 // over its rows
 	sums          []float32          // over all ranks
 
+	losses, missing histogram // of all rows, and of those whose tails are not stored
+
 	// The kernels' arguments, which on the stack would escape.
 	current, previous     lines
 	lineDots, lineWeights [quad]float32

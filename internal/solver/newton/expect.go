@@ -14,7 +14,7 @@ type Difficulty struct {
 
 // Difficulty is that of the last system.
 func (s *System) Difficulty() Difficulty {
-	return Difficulty{min(s.factor.level, reduced), s.variances()}
+	return Difficulty{min(s.factor.level, reduced), s.findVariances(make([]float64, len(s.shift)))}
 }
 
 // Recall says how difficult the coming systems were in an earlier run, at first and in the end.

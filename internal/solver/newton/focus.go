@@ -18,15 +18,16 @@ const (
 
 // focus decides how rough the backend's products may be.
 type focus struct {
-	allowed  float64   // 0 once no row may be rough
-	exact    bool      // no row of any weight is rough now
-	blind    bool      // no direction was known when the rough rows were chosen
-	recalled []float64 // variances from an earlier run, for a system that has none before it
+	allowed   float64   // 0 once no row may be rough
+	exact     bool      // no row of any weight is rough now
+	blind     bool      // no direction was known when the rough rows were chosen
+	variances []float64 // per column, in a typical direction of unit energy
+	recalled  []float64 // variances from an earlier run, for a system that has none before it
 }
 
 func (s *System) initFocus() {
 	a := s.config.Matrix
-	s.focus = focus{allowed: roughness}
+	s.focus = focus{allowed: roughness, variances: make([]float64, a.Cols())}
 	if s.config.Exact || s.config.Faithful || a.NonZeros() < smallMatrix {
 		s.focus.allowed, s.focus.exact = 0, s.backend.Focus(nil, nil, 0)
 	}
@@ -44,18 +45,15 @@ func (s *System) refocus() {
 	defer s.config.Meter.Enter(s.config.Meter.Enter(meter.Setup))
 	variances := f.recalled
 	if f.recalled = nil; variances == nil {
-		variances = s.variances()
+		variances = s.findVariances(f.variances)
 	}
 	f.exact = s.backend.Focus(s.inner(s.d), variances, f.allowed)
 }
 
-// variances returns each column's, in a typical direction of unit energy. It is nil before the first system.
-func (s *System) variances() []float64 {
-	if s.d == nil {
-		return nil
-	}
+// findVariances fills a vector from the last system, and returns it.
+func (s *System) findVariances(variances []float64) []float64 {
 	const unexplored = 0.1 // the weight of a random direction beside those taken
-	variances, directions := make([]float64, len(s.factor.diagonal)), s.krylov.directions[:s.krylov.kept]
+	directions := s.krylov.directions[:s.krylov.kept]
 	for j, d := range s.factor.diagonal {
 		variances[j] = unexplored / d / float64(len(variances))
 	}

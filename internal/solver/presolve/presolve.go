@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"
@@ -29,8 +30,14 @@ func (known *Surveyor) Prepare(p *problem.Problem, workers int) *Model {
 	linear := m.meanCosts()
 	shutBy, wanting := m.shutBeamlets(surveys), m.rowsWantingDose(surveys)
 	columns, peaks := []int32{}, []float64{}
+	kept := make([]bool, p.Beamlets)
+	parallel.Ranges(parallel.Worth(workers, m.Matrix.NonZeros()), len(kept), func(_, from, to int) {
+		for j := from; j < to; j++ {
+			kept[j] = shutBy[j] < 0 && m.canHelp(wanting, j, linear[j])
+		}
+	})
 	for j := range p.Beamlets {
-		if shutBy[j] < 0 && m.canHelp(wanting, j, linear[j]) {
+		if kept[j] {
 			columns = append(columns, int32(j))
 			m.Linear = append(m.Linear, linear[j])
 			peak := 0.0

@@ -1,10 +1,12 @@
 package matrad
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/format/matfile"
 	"fuzzyrt/internal/source/dataset"
@@ -77,11 +79,29 @@ func (r *reader) readPositions(dij *matfile.Value) {
 		return
 	}
 	positions := make([]smoothing.Position, r.Beamlets)
+	errs := make([]error, parallel.Workers(0))
+	parallel.Ranges(len(errs), len(positions), func(w, from, to int) {
+		own := *r // with a cursor of its own
+		own.placeBixels(stf, rays, bixels, positions, from, to)
+		errs[w] = own.Err
+	})
+	r.Fail(cmp.Or(errs...))
+	if r.Err != nil {
+		return
+	}
+	for j, p := range positions {
+		r.Places[j].X, r.Places[j].Y, r.Places[j].Energy = p.X, p.Y, p.Energy
+	}
+	r.Smoothing = func(context.Context) (*sparse.Matrix, error) { return smoothing.FromPositions(positions), nil }
+}
+
+// placeBixels fills a range of the positions.
+func (r *reader) placeBixels(stf *matfile.Value, rays, bixels []float64, positions []smoothing.Position, from, to int) {
 	var beamRays *matfile.Value
 	var place, energies []float64
-	for j := range positions {
+	for j := from; j < to; j++ {
 		number := r.Beams[r.Places[j].Beam].Number
-		newBeam := j == 0 || r.Places[j].Beam != r.Places[j-1].Beam
+		newBeam := j == from || r.Places[j].Beam != r.Places[j-1].Beam
 		if newBeam {
 			if beamRays = nil; number <= stf.Len() {
 				beam, element := r.Record(stf, number-1)
@@ -101,13 +121,6 @@ func (r *reader) readPositions(dij *matfile.Value) {
 			positions[j].Energy = energies[min(max(int(bixels[j]), 1), len(energies))-1]
 		}
 	}
-	if r.Err != nil {
-		return
-	}
-	for j, p := range positions {
-		r.Places[j].X, r.Places[j].Y, r.Places[j].Energy = p.X, p.Y, p.Energy
-	}
-	r.Smoothing = func(context.Context) (*sparse.Matrix, error) { return smoothing.FromPositions(positions), nil }
 }
 
 func (r *reader) readRay(rays *matfile.Value, number float64) (place, energies []float64) {
