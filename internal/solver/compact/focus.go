@@ -45,7 +45,7 @@ func (m *Matrix) Focus(d, variances []float64, allowed float64) (exact bool) {
 }
 
 // spareRows is the share of its rows that Confine gives up, rather than pass over the matrix for their tails.
-const spareRows = 0.1
+const spareRows = 0.4
 
 // Confine makes the rows sharp that have a weight in d, and leaves the others out of Normal until the
 // next Focus. It may clear the weights of a few.
