@@ -6,6 +6,9 @@ package ipm
 // leastClipped is the share of μ to which a beamlet's product is brought up.
 const leastClipped = 0.1
 
+// Beamlets that are put back together reach the same voxels, so they cost more than each would alone.
+const pileUp = 25
+
 func (m *method) clips() bool { return m.path.bold && m.system.KnownToBeEasy() }
 
 // curvature is the objective's along a beamlet, or a little where the barrier's drowns it.
@@ -14,14 +17,14 @@ func (m *method) curvature(j int) float64 {
 	return max(diagonal-m.barrier[j], 1e-3*diagonal)
 }
 
-// clippingCost is what it adds to the objective to put back the beamlets that a step takes below zero.
+// clippingCost estimates what it adds to the objective to put back the beamlets that a step takes below zero.
 func (m *method) clippingCost(x, dx []float64, length float64) (cost float64) {
 	for j := range x {
 		if over := -x[j] - length*dx[j]; over > 0 {
 			cost += over * over * m.curvature(j) / 2
 		}
 	}
-	return cost
+	return pileUp * cost
 }
 
 // clip brings back the beamlets that a step has left near zero or below it. Each keeps its stationarity.

@@ -64,7 +64,7 @@ type method struct {
 	watch    watch
 	conflict conflict
 	restarts int
-	polished bool    // a polish has been tried
+	polishes int
 	inset    float64 // the share of a ramp by which the iteration aims inside a hard limit
 	give     float64 // the compliance that the Newton systems lend a hard limit
 }

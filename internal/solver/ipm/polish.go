@@ -15,14 +15,14 @@ const (
 	// A polish is tried once the gap would be within polishGap of the tolerance but for the error in
 	// stationarity, and the products within polishProducts. That error is to end within polishError of what is left.
 	polishGap, polishProducts, polishError = 0.75, 3, 0.2
-	// polishRounds is how often a polish may go on from the exact error that it has left.
-	polishRounds = 2
+	// A polish may go on once from the exact error that it has left. After two that fail, strict steps make the proof.
+	polishRounds, mostPolishes = 2, 2
 )
 
 // mayPolish reports whether the bound can be left to a polish, so that the steps need not be strict.
 // At a loose tolerance it would prove a plan that the few steps saved still improve by much.
 func (m *method) mayPolish() bool {
-	return m.path.bold && m.options.Tolerance <= strictGap && !m.polished && !m.watch.pinched &&
+	return m.path.bold && m.options.Tolerance <= strictGap && m.polishes < mostPolishes && !m.watch.pinched &&
 		m.model.Borrowed == 0 && !math.IsInf(m.judge.Objective, 1) && m.system.CanEase()
 }
 
@@ -42,7 +42,7 @@ func (m *method) polish(ctx context.Context) error {
 	if gap > polishGap*allowed || m.sum > polishProducts*allowed {
 		return nil
 	}
-	m.polished = true
+	m.polishes++
 	want := newton.Accuracy{Energy: math.Inf(1), Weights: m.reach, Residual: polishError * (allowed - max(gap, 0)) / math.Sqrt(float64(len(w.x)))}
 	err := m.easeSystem(ctx)
 	if err == nil {
