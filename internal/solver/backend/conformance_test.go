@@ -52,6 +52,12 @@ func TestProducts(t *testing.T) {
 		floats.Mul(ax, y)
 		check("Normal", func(in, out []float64) { b.Normal(y, in, make([]float64, len(y)), out) }, x, multiply(a, true, 1, ax))
 		check("Normal's A x", func(in, out []float64) { b.Normal(y, in, out, make([]float64, len(x))) }, x, multiply(a, false, 1, x))
+		for i := range y {
+			y[i] = float64((i + 1) % 3)
+		}
+		b.Confine(y)
+		floats.MulTo(ax, y, multiply(a, false, 1, x))
+		check("Normal when confined", func(in, out []float64) { b.Normal(y, in, make([]float64, len(y)), out) }, x, multiply(a, true, 1, ax))
 	})
 }
 

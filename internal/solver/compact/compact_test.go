@@ -188,3 +188,28 @@ func TestMasksFindTheSameColumnsAsRanks(t *testing.T) {
 		}
 	}
 }
+
+func TestConfinedProductsAreExactInTheRowsThatKeepAWeight(t *testing.T) {
+	eachMatrix(t, func(t *testing.T, random *rand.Rand, a *sparse.Matrix, m *Matrix) {
+		x, ax, out := normals(random, a.Cols), normals(random, a.Rows), make([]float64, a.Cols)
+		// The second set has so few new rows that they are given up, and the third too many.
+		for _, c := range []struct{ rows, kept int }{{300, 300}, {330, 300}, {900, 900}} {
+			d, wantAX, want := make([]float64, a.Rows), a.Affine(x, nil), make([]float64, a.Cols)
+			for i := range c.rows {
+				d[i] = 1 + random.Float64()
+			}
+			if m.Confine(d); d[c.kept-1] == 0 || floats.Max(d[c.kept:]) > 0 {
+				t.Fatalf("of %d rows, not just the first %d keep their weights", c.rows, c.kept)
+			}
+			m.Normal(d, x, ax, out)
+			clear(wantAX[c.kept:])
+			expectWithin(t, "A x", ax, wantAX, 2e-4)
+			floats.Mul(wantAX, d)
+			a.AddMulT(wantAX, want)
+			expectWithin(t, "the normal product", out, want, 2e-4)
+		}
+		m.Focus(nil, nil, 0)
+		m.Normal(make([]float64, a.Rows), x, ax, out)
+		expectWithin(t, "A x after the next Focus", ax, a.Affine(x, nil), 2e-4)
+	})
+}
