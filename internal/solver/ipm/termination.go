@@ -8,6 +8,8 @@ import (
 const (
 	// patience is how many iterations may pass without progress, and boldPatience how many on a bold path.
 	patience, boldPatience = 12, 3
+	// A fall of μ is no progress once the gap has stood for swingPatience iterations: μ is only swinging.
+	swingPatience = 30
 	// A structure with less than this share of a refutation's multipliers may be a bystander...
 	bystanderShare = 0.1
 	// ...which this many more iterations get the chance to show.
@@ -29,6 +31,7 @@ type watch struct {
 	gap, primal, bound float64 // the best so far
 	product, dual      float64 // the last μ and error in stationarity
 	idle               int     // iterations since there was progress
+	standing           int     // iterations since a finite gap last shrank
 	jammed             int     // iterations in a row that have hardly moved
 	strict             bool    // the last direction was held to a small error in stationarity
 	pinched            bool    // some limits seem to leave no room, which makes the systems very ill conditioned
@@ -47,13 +50,15 @@ func (m *method) checkProgress(last lengths) error {
 	primal, dual := m.residuals()
 	// A long step should have removed most of the error, yet that error now decides the gap.
 	inexact := w.strict && last.dual > 0.5 && dual > 0.7*w.dual && dual > products
-	w.idle++
-	if mu < 0.9*w.product && (products > 1e-2*gap || math.IsInf(gap, 1) && products > 1e-12*m.judge.Scale(0)) {
+	if w.idle++; !math.IsInf(gap, 1) {
+		w.standing++
+	}
+	if mu < 0.9*w.product && w.standing < swingPatience && (products > 1e-2*gap || math.IsInf(gap, 1) && products > 1e-12*m.judge.Scale(0)) {
 		w.idle = 0
 	}
 	w.product, w.dual = mu, dual
 	if gap < 0.9*w.gap {
-		w.gap, w.idle = gap, 0
+		w.gap, w.idle, w.standing = gap, 0, 0
 	}
 	if math.IsInf(gap, 1) && primal < 0.9*w.primal {
 		w.primal, w.idle = primal, 0
