@@ -63,8 +63,9 @@ type policy struct {
 // the steps that have been taken, and not on those that are foreseen.
 func (p *policy) trusted() bool { return p.sufficed > diagonal && p.level >= p.sufficed }
 
-// prepare chooses the preconditioner for a new system.
-func (s *System) prepare(ctx context.Context) error {
+// prepare chooses the preconditioner for a new system. The steps of a blind one before it, which has
+// a start's errors to mend, are no reason for a dearer factor.
+func (s *System) prepare(ctx context.Context, afterBlind bool) error {
 	p := &s.factor
 	if p.eased {
 		p.eased = false
@@ -95,7 +96,7 @@ func (s *System) prepare(ctx context.Context) error {
 	price := func() float64 {
 		return math.Pow(shrink, float64(p.nextAge))*p.next.toMake()/lifetime + freshSteps*s.stepCost(p.next)
 	}
-	if p.level < reduced && (p.level == diagonal || expected > 2*freshSteps) && price() < min(renew, keep) {
+	if p.level < reduced && (p.level == diagonal || expected > 2*freshSteps && !afterBlind) && price() < min(renew, keep) {
 		if p.next, p.nextAge = s.planLevel(p.level+1), 0; price() < min(renew, keep) && s.fits(p.next) {
 			return s.adopt(ctx, p.level+1, p.next)
 		}

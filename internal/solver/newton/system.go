@@ -77,10 +77,11 @@ func (s *System) MulT(y, aty []float64) {
 // must not change until the next Update.
 func (s *System) Update(ctx context.Context, d, shift []float64) error {
 	s.d, s.shift = d, shift
+	afterBlind := s.focus.blind
 	s.refocus()
 	s.krylov.kept, s.config.Border.upToDate = 0, false
 	s.findDiagonal()
-	return s.prepare(ctx)
+	return s.prepare(ctx, afterBlind)
 }
 
 func (s *System) findDiagonal() {
