@@ -119,6 +119,8 @@ func (p *sdmult) MulTSquares(y, out []float64) {
 
 func (*sdmult) Focus(_, _ []float64, _ float64) bool { return true }
 
+func (*sdmult) Confine([]float64) {}
+
 func (p *sdmult) ProductWork() newton.Work {
 	return newton.Work{Entries: p.entries, Bytes: 12 * p.entries, Cost: 12 * p.entries}
 }
