@@ -121,10 +121,7 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 	target := mu * math.Pow(m.muAfter(m.point, d, m.stepTo(d, 1))/mu, 3)
 	// Products far below the error in stationarity would leave no room to remove it, and nor for the
 	// multipliers to catch up with doses that are deep in their ramps.
-	errors := lagAim * m.watch.dual / m.allowedLag()
-	if !m.clips() { // the lag that clipping leaves is gone after a step
-		errors = max(errors, catchUp*m.judge.Lag)
-	}
+	errors := max(lagAim*m.watch.dual/m.allowedLag(), catchUp*m.judge.Lag)
 	target = min(mu, max(target, m.lowestTarget(), errors/m.path.total))
 	m.model.InRanges(len(m.change), func(from, to int) {
 		for i := from; i < to; i++ {
