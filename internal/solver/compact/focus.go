@@ -11,7 +11,7 @@ import (
 
 // foresight is how much smaller an error the stored tails could serve, when they are added to.
 // That takes a pass over the matrix, and systems grow more demanding.
-const foresight = 300.0
+const foresight = 100.0
 
 // Focus chooses the sharp rows for the weights d. The others leave an error e in A x, for an x whose
 // entries have the given variances; Σ d e² is to be about allowed, or less. It reports whether every
@@ -45,7 +45,7 @@ func (m *Matrix) Focus(d, variances []float64, allowed float64) (exact bool) {
 }
 
 // spareRows is the share of its rows that Confine gives up, rather than pass over the matrix for their tails.
-const spareRows = 0.4
+const spareRows = 0.1
 
 // Confine makes the rows sharp that have a weight in d, and leaves the others out of Normal until the
 // next Focus. It may clear the weights of a few.
