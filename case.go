@@ -13,8 +13,8 @@ import (
 // Case is a patient: beamlets, and structures with the dose that each beamlet gives their voxels.
 // Several goroutines may solve one case at once.
 //
-// It keeps the matrices of its last solve, with the solver's analysis of them, so that the next one
-// starts at once. Close frees them.
+// It keeps the matrices of its last solve, with the solver's analysis of them and the way to its last
+// plans, so that the next one starts at once. Close frees them.
 type Case struct {
 	data source.Input
 	kept *planning.Kept
