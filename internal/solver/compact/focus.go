@@ -11,7 +11,7 @@ import (
 
 // foresight is how much smaller an error the stored tails could serve, when they are added to.
 // That takes a pass over the matrix, and systems grow more demanding.
-const foresight = 100.0
+const foresight = 200.0
 
 // Focus chooses the sharp rows for the weights d. The others leave an error e in A x, for an x whose
 // entries have the given variances; Σ d e² is to be about allowed, or less. It reports whether every
