@@ -54,7 +54,7 @@ var onPaper = map[string][][]float64{
 	"target": {{1, 1}}, "cord": {{0.5, 0}}, "gland": {{0, 0.25}, {0, 0.25}}, "skin": {{1, 1}, {0, 0}},
 }
 
-func TestConflictsWorkedOnPaper(t *testing.T) {
+func TestConflictsWorkedOnPaperAtAnyCost(t *testing.T) {
 	const covered, cord, gland = " | target | Min >= 60 Gy", " | cord | Max <= 10 Gy", " | gland | Mean <= 5 Gy"
 	for name, test := range map[string]struct {
 		lines    []string
@@ -65,13 +65,13 @@ func TestConflictsWorkedOnPaper(t *testing.T) {
 		"the cord gives way":   {[]string{"1" + covered, "2" + gland, "3" + cord}, []float64{60, 5, 20}, "gland Mean <= 5 Gy"},
 		"the target gives way": {[]string{"1" + cord, "1" + gland, "2" + covered}, []float64{10, 5, 40}, "cord Max <= 10 Gy"},
 		"just within reach":    {[]string{"1" + covered, "2" + cord, "3 | gland | Mean <= 10.01 Gy"}, []float64{60, 10, 10}, ""},
-		"an aim out of reach":  {[]string{"1" + covered, "1 | cord | Max <= 10 Gy", "2 | gland | Mean <= 14 Gy | 1"}, []float64{61.3, 10, 10.3}, ""},
+		"an aim out of reach":  {[]string{"1" + covered, "1 | cord | Max <= 10 Gy", "2 | gland | Mean <= 14 Gy | 1"}, []float64{60.1, 10, 10}, ""},
 		"one structure":        {[]string{"1 | target | Max <= 50 Gy", "2 | target | D95% >= 60 Gy"}, []float64{50, 50}, "target Max <= 50 Gy"},
 		"out of every beam":    {[]string{"1" + covered, "2 | skin | D95% >= 60 Gy"}, []float64{63.2, 0}, "no beamlet reaches"},
 		"a goal's support":     {[]string{"[[structure]]\nname = 'target'\nat_least = [60, 60]", "1" + cord, "2" + gland}, []float64{10, 10}, "the goal of target"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			plan := planFor(t, t.Context(), caseOf(t, onPaper), fuzzyrt.Options{}, test.lines...)
+			plan := planFor(t, t.Context(), caseOf(t, onPaper), fuzzyrt.Options{Tolerance: 1e-3}, append([]string{"safeguards = false"}, test.lines...)...)
 			got := plan.Criteria()
 			for i, c := range got {
 				if math.Abs(c.Value-test.values[i]) > 0.2 || c.Met != (i < len(got)-1 || test.obstacle == "") {
@@ -247,7 +247,7 @@ func TestAWishDoesNotUndoTheCoverageThatTheGoalsGive(t *testing.T) {
 func TestACriterionOutweighsGoalsThatWouldCostNothing(t *testing.T) {
 	structures := map[string][][]float64{"target": {{1, 0}, {0, 1}}, "cord": {{0.5, 0}}}
 	for _, criterion := range []string{"V25Gy <= 10 %", "Max <= 5 Gy", "Max <= 40 Gy | 5", "Mean <= 40 Gy | 5"} {
-		plan := planFor(t, t.Context(), caseOf(t, structures), fuzzyrt.Options{}, "[[structure]]\nname = 'target'\ntriangle = [-inf, 60, inf]", "1 | cord | "+criterion)
+		plan := planFor(t, t.Context(), caseOf(t, structures), fuzzyrt.Options{}, "safeguards = false\n[[structure]]\nname = 'target'\ntriangle = [-inf, 60, inf]", "1 | cord | "+criterion)
 		if want := map[bool]float64{true: 50, false: 10}[criterion[0] == 'V']; plan.Status() != fuzzyrt.Met || math.Abs(plan.Fluence()[0]-want) > 0.01 {
 			t.Errorf("%s: %s with the fluence %v, want %v", criterion, plan.Status(), plan.Fluence(), want)
 		}

@@ -35,9 +35,10 @@ type StructureDose struct {
 	InProtocol     bool
 	Min, Mean, Max float64
 
-	D98, D95, D50, D2            float64 // the highest dose that at least 98%, 95%, 50% and 2% of the voxels get
-	V95, HomogeneityIndex        float64 // of a target; V95 is a percentage
-	MeanMembership, MeanSurprise float64 // of a structure with a goal
+	D98, D95, D50, D2              float64 // the highest dose that at least 98%, 95%, 50% and 2% of the voxels get
+	V95, HomogeneityIndex          float64 // of a target; V95 is a percentage
+	MeanMembership, MeanSurprise   float64 // of a structure with a goal
+	ConformityIndex, GradientIndex float64 // Paddick's, of a target in a case with a body
 }
 
 // Criterion is what a plan gives one of its protocol's criteria, over the structure's whole contour.
@@ -101,7 +102,7 @@ func (p *Plan) WidenedProtocol() string {
 	return ""
 }
 
-// Warnings lists what a planner should know before using the plan.
+// Warnings lists what a planner should know before using the plan, such as a safeguard that gave way.
 func (p *Plan) Warnings() []string { return slices.Clone(p.plan.Warnings) }
 
 // Structures returns the doses of the protocol's structures, in its order, and then of the case's others.
@@ -113,6 +114,7 @@ func (p *Plan) Structures() []StructureDose {
 			Min: float64(s.Min), Mean: float64(s.Mean), Max: float64(s.Max),
 			D98: float64(s.D98), D95: float64(s.D95), D50: float64(s.D50), D2: float64(s.D2),
 			V95: float64(s.V95), HomogeneityIndex: float64(s.Homogeneity),
+			ConformityIndex: float64(s.Conformity), GradientIndex: float64(s.Gradient),
 			MeanMembership: float64(s.Membership), MeanSurprise: float64(s.Surprise),
 		}
 	}

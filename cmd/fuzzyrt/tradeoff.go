@@ -45,7 +45,7 @@ Exit status: as for solve. It is 5 only if one of the other criteria does not ho
 
 func parseQuantity(text string) (planning.Quantity, error) {
 	structure, metric, err := protocol.SplitMetric(text)
-	return planning.Quantity{Structure: structure, Metric: metric}, err
+	return planning.Quantity{Structure: structure, TypedMetric: metric}, err
 }
 
 func parsePoints(text string) (int, error) {

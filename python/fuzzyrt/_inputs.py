@@ -87,7 +87,7 @@ class Inputs:
     def _toml(self, protocol: Mapping[str, object]) -> str:
         top, tables = [], []
         for key, value in protocol.items():
-            if isinstance(value, Mapping):
+            if isinstance(value, Mapping) and key != "prescription":
                 value = [value]
             if isinstance(value, (list, tuple)) and all(isinstance(entry, Mapping) for entry in value):
                 for entry in value:
@@ -115,6 +115,8 @@ def _literal(key: object, value: object) -> str:
         return repr(float(value))  # inf and nan are TOML's spellings too
     if isinstance(value, (list, tuple)):
         return "[" + ", ".join(_literal(key, item) for item in value) + "]"
+    if isinstance(value, Mapping) and key == "prescription":
+        return "{" + ", ".join(f"{_string(str(name))} = {_literal(key, dose)}" for name, dose in value.items()) + "}"
     raise InputError(f"the protocol's {key} holds a {type(value).__name__}; give text, a number, a bool or a list")
 
 

@@ -61,6 +61,8 @@ class Statistics:
     mean_membership: float
     mean_surprise: float
     outside_support: int  # voxels with a dose that the goal does not allow
+    conformity_index: float = math.nan  # Paddick's, of a target in a case with a body
+    gradient_index: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)

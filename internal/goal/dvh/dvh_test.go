@@ -65,7 +65,7 @@ func TestRoundStep(t *testing.T) {
 func TestUnequalVoxelsCountByTheirVolume(t *testing.T) {
 	h := New([]float64{30, 10, 20}, []float64{0.1, 0.6, 0.3})
 	for m, want := range map[Metric]float64{
-		{Kind: Mean}: 15, {Dose, 10, false}: 30, {Dose, 11, false}: 20, {Dose, 0.4, true}: 20, {Dose, 0.41, true}: 10, {Dose, 5, true}: 10,
+		{Kind: Mean}: 15, {Dose, 10, false}: 30, {Dose, 11, false}: 20, {Dose, 0.4, true}: 20, {Dose, 0.41, true}: 10, {Dose, 1, true}: 10, {Dose, 5, true}: 0,
 		{Volume, 20, false}: 40, {Volume, 25, true}: 0.1,
 	} {
 		if got := m.Of(h); math.Abs(got-want) > 1e-12 {

@@ -58,6 +58,11 @@ func plain(x float64) string {
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
+// Exceeds reports whether the metric is the dose of more cc than a structure has. No dose has that volume, so it is 0 Gy.
+func (m Metric) Exceeds(h *Histogram) bool {
+	return m.Kind == Dose && m.InCC && m.inVoxels(m.At, h) > h.from(0)+slack
+}
+
 // Of measures a structure. A metric in cc needs its volumes.
 func (m Metric) Of(h *Histogram) float64 {
 	switch m.Kind {
@@ -68,9 +73,23 @@ func (m Metric) Of(h *Histogram) float64 {
 	case Max:
 		return h.Max()
 	case Dose:
+		if m.Exceeds(h) {
+			return 0
+		}
 		return h.doses[h.coldestOf(m.inVoxels(m.At, h))]
 	}
 	return m.volume(h.receiving(m.At), h)
+}
+
+// Measure is Of for doses as New takes them. It sorts them only if it must.
+func (m Metric) Measure(doses, volumes []float64) float64 {
+	switch m.Kind {
+	case Min:
+		return slices.Min(doses)
+	case Max:
+		return slices.Max(doses)
+	}
+	return m.Of(New(doses, volumes))
 }
 
 // volume undoes inVoxels.
@@ -124,7 +143,23 @@ func (r Requirement) AsksNothing() bool {
 }
 
 // OnPart reports whether the requirement lets part of the volume go free.
-func (r Requirement) OnPart() bool { return r.Kind == Dose || r.Kind == Volume }
+func (r Requirement) OnPart() bool {
+	return r.Kind == Dose || r.Kind == Volume || r.Kind == Max && r.AtLeast || r.Kind == Min && !r.AtLeast
+}
+
+// Percent is how much of a structure of so many cc is to get the Level, or may get it. It is 50 for a mean.
+func (r Requirement) Percent(cc float64) float64 {
+	volume := map[Kind]float64{Min: 100, Mean: 50, Dose: r.At, Volume: r.Limit}[r.Kind]
+	if r.InCC {
+		return 100 * volume / cc
+	}
+	return volume
+}
+
+// Covers reports whether the requirement is one for coverage: a floor under most of a structure of so many cc.
+func (r Requirement) Covers(cc float64) bool {
+	return r.AtLeast && !r.AsksNothing() && r.Percent(cc) > 50
+}
 
 // Level is the dose that the voxels which do not go free must keep to. Under an upper limit on a
 // Volume they must stay strictly below it.
@@ -142,6 +177,8 @@ func (r Requirement) Bound(rank, volumes []float64, share float64) []int32 {
 	volumeHolds := func(k int) bool { return r.Holds(r.volume(h.from(k), h)) }
 	free := 0
 	switch n := len(rank); {
+	case r.Exceeds(h) && !r.AtLeast:
+		free = n
 	case r.Kind == Dose && r.AtLeast:
 		free = h.coldestOf(r.inVoxels(r.At, h))
 	case r.Kind == Dose:
@@ -150,6 +187,8 @@ func (r Requirement) Bound(rank, volumes []float64, share float64) []int32 {
 		free = max(0, sort.Search(n+1, func(k int) bool { return !volumeHolds(k) })-1)
 	case r.Kind == Volume:
 		free = n - sort.Search(n, volumeHolds)
+	case r.OnPart():
+		free = n - 1
 	}
 	if !r.AtLeast {
 		slices.Reverse(order)

@@ -14,8 +14,8 @@ import (
 // criterionTable reads a [[criterion]].
 type criterionTable struct {
 	Criterion
-	typedIn unit   // of the limit
-	aim     string // tidy, and read once the limit's unit is known
+	typed typedRequirement
+	aim   string // tidy, and read once the limit's unit is known
 }
 
 func (t *criterionTable) set(e entry, folder string) (err error) {
@@ -43,7 +43,7 @@ func (t *criterionTable) setRequirement(e entry) (err error) {
 		return e.errorf(`require is not text; give one requirement in quotes: require = "D99%% >= 66.5 Gy"`)
 	}
 	t.Typed = string(e.value.Data)
-	if t.Requirement, t.typedIn, err = readRequirement(t.Typed); err != nil {
+	if t.typed, err = readRequirement(t.Typed); err != nil {
 		return e.errorf("%.80q %w", t.Typed, err)
 	}
 	return nil
@@ -55,8 +55,13 @@ func (t *criterionTable) close(p *Protocol, given keyLines) error {
 		return at.errorf(`this criterion names no structure; add one: structure = "Larynx"`)
 	case given[keyRequire] == 0:
 		return at.errorf(`the criterion for %q has no requirement; add one: require = "Mean <= 26 Gy"`, t.Structure)
-	case given[keyAim] != 0:
-		if err := t.setAim(place{p.Name, given[keyAim]}); err != nil {
+	}
+	var err error
+	if t.Requirement, err = p.inGray(t.Structure, t.typed); err != nil {
+		return place{p.Name, given[keyRequire]}.errorf("%.80q %w", t.Typed, err)
+	}
+	if given[keyAim] != 0 {
+		if err := t.setAim(p, place{p.Name, given[keyAim]}); err != nil {
 			return err
 		}
 	}
@@ -67,15 +72,18 @@ func (t *criterionTable) close(p *Protocol, given keyLines) error {
 	return nil
 }
 
-func (t *criterionTable) setAim(at place) error {
-	aim, u, err := readQuantity(t.aim, t.typedIn)
+func (t *criterionTable) setAim(p *Protocol, at place) error {
+	aim, u, err := readQuantity(t.aim, t.typed.typedIn)
+	if err == nil && u == percent && t.Kind != dvh.Volume {
+		aim, err = p.percentOf(t.Structure, aim)
+	}
 	if err != nil {
 		return at.errorf("aim %w", err)
 	}
 	t.Aim = &aim
 	const centi = 100
 	switch bare := !strings.HasSuffix(t.aim, string(u)); {
-	case u != t.typedIn && (!u.ofDose() || !t.typedIn.ofDose()):
+	case t.Kind == dvh.Volume && u != t.typed.typedIn, t.Kind != dvh.Volume && u == cc:
 		return at.errorf("aim has another unit than the limit of %s; give it in %s", t.Requirement, t.Unit())
 	case bare && u == centigray && aim > 0 && (aim*centi <= t.Limit || t.Limit == 0):
 		return at.errorf(`the limit is in cGy, so aim = %s could be in Gy or cGy; write aim = "%[1]s Gy" or aim = "%[1]s cGy"`, t.aim)

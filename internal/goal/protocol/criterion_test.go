@@ -154,8 +154,20 @@ func TestMistakesInTheOtherTablesAreExplained(t *testing.T) {
 		{mean + "aim = 30", ", line 4:", "less strict"},
 		{mean + "aim = -1", ", line 4:", "negative"},
 		{mean + "aim = 20 Gy", ", line 4:", "in quotes"},
-		{mean + "aim = '20 %'", ", line 4:", "another unit"},
-		{requiring("Mean <= 2600 cGy") + "aim = 20", ", line 4:", "Gy or cGy"},
+		{mean + "aim = '20 %'", ", line 4:", "states none"},
+		{mean + "aim = '20 cc'", ", line 4:", "another unit"},
+		{"prescription = 0\n" + mean, ", line 1:", "above 0"},
+		{"prescription = -70\n" + mean, ", line 1:", "above 0"},
+		{"prescription = 7000\n" + mean, ", line 1:", "may be in cGy"},
+		{"prescription = '95 %'\n" + mean, ", line 1:", "not a dose"},
+		{"prescription = [70, 56]\n" + mean, ", line 1:", "PTV70 = 70"},
+		{"prescription = {}\n" + mean, ", line 1:", "empty"},
+		{"prescription = 70 Gy\n" + mean, ", line 1:", "without the unit"},
+		{"prescription = { PTV = 70, ptv = 60 }\n" + mean, ", line 1:", "already given"},
+		{"prescription = 70\nprescription.PTV = 60\n" + mean, ", line 2:", "already given"},
+		{mean + "prescription = 70", ", line 4:", "wrong place"},
+		{"safeguards = 'no'\n" + mean, ", line 1:", "neither true nor false"},
+		{requiring("Mean <= 2600 cGy") + "aim = 20", ", line 4:", `aim = "20 cGy"`},
 		{requiring("V20Gy >= 90 %") + "aim = 101", ", line 4:", "out of reach"},
 		{mean + "priority = 0", ", line 4:", "whole number"},
 		{mean + "priority = 1.5", ", line 4:", "whole number"},
@@ -181,16 +193,43 @@ func TestMistakesInTheOtherTablesAreExplained(t *testing.T) {
 	}
 }
 
+func TestPercentagesAreOfTheStructuresOwnPrescriptionOrElseTheHighest(t *testing.T) {
+	criterion := func(structure, require, more string) string {
+		return "[[criterion]]\nstructure = '" + structure + "'\nrequire = '" + require + "'\n" + more + "\n"
+	}
+	criteria := criterion("ptv_low", "V95% >= 98%", "") + criterion("PTV high", "D98% >= 95 %", "aim = 98") + criterion("Body", "Dmax < 107%", "aim = '72 Gy'")
+	for _, text := range []string{
+		"prescription = { 'PTV high' = 70, 'PTV low' = 59.4 }\n" + criteria,
+		"prescription.'PTV high' = '70 Gy'\nprescription.'PTV low' = '5940 cGy'\n" + criteria,
+		criteria + "[prescription]\n'PTV high' = 70.0\n'PTV low' = 59.4\n",
+	} {
+		p := mustParse(t, "safeguards = false\n"+text)
+		var got []string
+		for _, c := range p.Criteria {
+			got = append(got, c.String()+" to "+formatNumber(c.Aimed().Limit))
+		}
+		if want := "V56.43Gy >= 98 % to 98; D98% >= 66.5 Gy to 68.6; Max <= 74.9 Gy to 72"; strings.Join(got, "; ") != want {
+			t.Errorf("%s: got %q", text, got)
+		}
+		if again := mustParse(t, p.TOML()); again.TOML() != p.TOML() || !again.NoSafeguards || len(again.Prescriptions) != 2 {
+			t.Errorf("%s\nwas read back as\n%s", p.TOML(), again.TOML())
+		}
+	}
+	if got := mustParse(t, "prescription = 60\n"+criteria[:strings.Index(criteria, "\n\n")]).Criteria[0].At; got != 57 {
+		t.Errorf("95%% of 60 Gy is %v", got)
+	}
+}
+
 func TestSplitMetric(t *testing.T) {
 	for text, want := range map[string]string{
 		"Spinal Cord D0.1cc": "Spinal Cord|D0.1cc|Gy", " PTV 70  D 99 %": "PTV 70|D99%|Gy", "Core D mean": "Core|Mean|Gy",
-		"Max Mean dose": "Max|Mean|Gy", "Lung V20Gy": "Lung|V20Gy|%", "Lung V20Gy [cc]": "Lung|V20Gy|cc",
+		"Max Mean dose": "Max|Mean|Gy", "Lung V20Gy": "Lung|V20Gy|%", "Lung V20Gy [cc]": "Lung|V20Gy|cc", "PTV V95%": "PTV|V95%|%",
 	} {
 		if name, m, err := SplitMetric(text); err != nil || name+"|"+m.String()+"|"+m.Unit() != want {
 			t.Errorf("%q: got %q, %v, %v; want %s", text, name, m, err, want)
 		}
 	}
-	for _, text := range []string{"", "Mean", "Spinal Cord", "PTV V95%", "Core Mean <= 3 Gy"} {
+	for _, text := range []string{"", "Mean", "Spinal Cord", "PTV Mean[%]", "Core Mean <= 3 Gy"} {
 		if _, _, err := SplitMetric(text); !errors.Is(err, fault.ErrInput) {
 			t.Errorf("%q: got %v, want an input error", text, err)
 		}

@@ -50,6 +50,14 @@ type builder struct {
 	table   table
 	section section
 	lines   keyLines
+
+	inPrescription bool        // the lines are those of a [prescription] table
+	read           []readTable // closed at the end, since a prescription may follow its percentages
+}
+
+type readTable struct {
+	table
+	lines keyLines
 }
 
 // keyLines holds the line of each key that a table has had.
@@ -66,8 +74,11 @@ func parse(name, folder string, text []byte) (*Protocol, error) {
 	if err := b.syntaxError(); err != nil {
 		return nil, err
 	}
-	if err := b.closeTable(); err != nil {
-		return nil, err
+	b.endTable()
+	for _, t := range b.read {
+		if err := t.close(&b.protocol, t.lines); err != nil {
+			return nil, err
+		}
 	}
 	if err := b.checkWhole(); err != nil {
 		return nil, err
@@ -78,7 +89,7 @@ func parse(name, folder string, text []byte) (*Protocol, error) {
 func (b *builder) checkWhole() error {
 	p := &b.protocol
 	switch asked := len(p.Goals) + len(p.Criteria); {
-	case p.Draft && asked+len(p.Derived)+len(b.topLines) > 1:
+	case p.Draft && asked+len(p.Derived)+len(p.Prescriptions)+len(b.topLines) > 1:
 		return place{b.name, b.topLines[keyDraft]}.errorf("draft = true stands for a whole protocol; to change a draft, save it with `fuzzyrt protocol CASE` and edit that")
 	case !p.Draft && asked == 0:
 		return fault.Inputf(`%s: the protocol is empty; add a [[criterion]] table, such as structure = "Larynx" and require = "Mean <= 45 Gy", or a [[structure]] table with a name and a shape`, b.name)
@@ -99,18 +110,28 @@ func (b *builder) checkWhole() error {
 func (b *builder) add(node *unstable.Node) error {
 	e := b.entry(node)
 	if node.Kind == unstable.KeyValue {
-		if b.table != nil {
+		switch first, name, dotted := strings.Cut(e.key, "."); {
+		case b.table != nil:
 			return b.setInTable(e)
+		case b.inPrescription:
+			return b.prescribe(e.key, e)
+		case dotted && fold(first) == keyPrescription:
+			return b.prescribe(name, e)
 		}
 		return b.setAtTop(e)
 	}
+	b.endTable()
 	switch kind := tableNamed(e.key); {
+	case fold(e.key) == keyPrescription && node.Kind == unstable.Table:
+		b.inPrescription = true
+		return b.topLines.admit(&e, top)
 	case kind < 0:
 		return e.errorf("unknown table %.80q; the tables are [[criterion]], [[structure]] and [[derived]]", e.key)
 	case node.Kind == unstable.Table:
 		return e.errorf("[%s] needs double brackets: [[%[1]s]]", tables[kind].name)
 	default:
-		return b.openTable(tables[kind], e.line)
+		b.openTable(tables[kind], e.line)
+		return nil
 	}
 }
 
@@ -168,6 +189,12 @@ func (b *builder) setAtTop(e entry) error {
 		b.protocol.Fractions, err = e.count(maxFractions)
 	case keyDraft:
 		b.protocol.Draft, err = e.flag()
+	case keyPrescription:
+		err = b.setPrescription(e)
+	case keySafeguards:
+		var wanted bool
+		wanted, err = e.flag()
+		b.protocol.NoSafeguards = !wanted
 	default:
 		err = b.addInlineTables(e, tables[tableNamed(e.key)])
 	}
@@ -188,22 +215,20 @@ func (b *builder) addInlineTables(e entry, s section) error {
 		if item.Kind != unstable.InlineTable {
 			return notTables
 		}
-		if err := b.openTable(s, b.lineAt(int(item.Raw.Offset))); err != nil {
-			return err
-		}
+		b.openTable(s, b.lineAt(int(item.Raw.Offset)))
 		for pairs := item.Children(); pairs.Next(); {
 			if err := b.setInTable(b.entry(pairs.Node())); err != nil {
 				return err
 			}
 		}
 	}
-	return b.closeTable()
+	b.endTable()
+	return nil
 }
 
-func (b *builder) openTable(s section, line int) error {
-	err := b.closeTable()
+func (b *builder) openTable(s section, line int) {
+	b.endTable()
 	b.table, b.section, b.lines = s.open(line), s, keyLines{}
-	return err
 }
 
 func (b *builder) setInTable(e entry) error {
@@ -213,11 +238,9 @@ func (b *builder) setInTable(e entry) error {
 	return b.table.set(e, b.folder)
 }
 
-func (b *builder) closeTable() error {
-	if b.table == nil {
-		return nil
+func (b *builder) endTable() {
+	if b.table != nil {
+		b.read = append(b.read, readTable{b.table, b.lines})
 	}
-	closing := b.table
-	b.table = nil
-	return closing.close(&b.protocol, b.lines)
+	b.table, b.inPrescription = nil, false
 }

@@ -21,6 +21,9 @@ type Protocol struct {
 	Derived      []Derived
 	Draft        bool // it stands for each case's own draft, and has nothing else
 
+	Prescriptions []Prescription
+	NoSafeguards  bool // a missed criterion or an aim is pursued at any cost
+
 	// At most one of these gives B in place of the case's own. See Goal.Matrix for their form.
 	SmoothingMatrix, BeamletPositions string
 }
@@ -86,6 +89,8 @@ const (
 	keySmoothing    = "smoothing"
 	keyFractions    = "fractions"
 	keyDraft        = "draft"
+	keyPrescription = "prescription"
+	keySafeguards   = "safeguards"
 
 	keyStructure = "structure"
 	keyCriterion = "criterion"
@@ -116,7 +121,7 @@ const (
 )
 
 var (
-	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyFractions, keyDraft, keyStructure, keyCriterion, keyDerived}
+	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyFractions, keyPrescription, keySafeguards, keyDraft, keyStructure, keyCriterion, keyDerived}
 	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyScenarios, keyOptional, keyMatrix})
 
 	criterionKeys = []string{keyStructure, keyRequire, keyAim, keyPriority, keyScenarios, keyOptional, keyMatrix}

@@ -29,6 +29,8 @@ func (p *Protocol) TOML() string {
 func (p *Protocol) Settings() string {
 	var text keyWriter
 	text.set(keyDraft, "true", p.Draft)
+	text.set(keyPrescription, formatPrescriptions(p.Prescriptions), p.Prescriptions != nil)
+	text.set(keySafeguards, "false", p.NoSafeguards)
 	text.set(keyFractions, strconv.Itoa(p.Fractions), p.Fractions != 0)
 	text.set(keyMaxFluence, formatNumber(p.MaxFluence), p.MaxFluence != 0)
 	text.set(keyPerStructure, "true", p.PerStructure)

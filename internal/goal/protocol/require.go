@@ -46,9 +46,28 @@ var (
 	synonyms = strings.NewReplacer("≥", ">=", "⩾", ">=", "≧", ">=", "≤", "<=", "⩽", "<=", "≦", "<=", "−", "-", "(", "[", ")", "]",
 		"cm3", "cc", "cm^3", "cc", "ccm", "cc", "ml", "cc", "gray", "gy", "percent", "%", "infinity", "inf", "∞", "inf",
 		"minimum", "min", "maximum", "max", "average", "mean", "avg", "mean")
-
-	errRelative = errors.New("has a dose in % of a prescription, which a protocol does not know; give it in Gy over the whole course, as in D95% >= 66.5 Gy or V66.5Gy >= 95 %")
 )
+
+// TypedMetric is a metric as it was typed, in which the dose of a Volume may be a percentage.
+type TypedMetric struct {
+	dvh.Metric
+	Relative bool // At is in percent of a prescription
+}
+
+// typedRequirement is a requirement whose doses may still be percentages of a prescription.
+type typedRequirement struct {
+	TypedMetric
+	atLeast bool
+	limit   float64
+	typedIn unit // of the limit
+}
+
+func (m TypedMetric) String() string {
+	if m.Relative {
+		return "V" + formatNumber(m.At) + "%"
+	}
+	return m.Metric.String()
+}
 
 // tidy reduces a text to one spelling, in lower case and without spaces.
 func tidy(text string) (string, error) {
@@ -77,7 +96,7 @@ func magnitude(text string, u unit) (float64, error) {
 }
 
 // readMetric reads tidy text. It also returns the unit in brackets that TG-263 puts after a metric.
-func readMetric(text string) (m dvh.Metric, bracketed unit, err error) {
+func readMetric(text string) (m TypedMetric, bracketed unit, err error) {
 	parts := metricPattern.FindStringSubmatch(text)
 	switch {
 	case coldVolume.MatchString(text):
@@ -87,27 +106,26 @@ func readMetric(text string) (m dvh.Metric, bracketed unit, err error) {
 	}
 	word, letter, own, bracketed := parts[1], parts[2], unit(parts[4]), unit(parts[5])
 	if word != "" {
-		return map[string]dvh.Metric{"min": {Kind: dvh.Min}, "mean": {Kind: dvh.Mean}, "max": {Kind: dvh.Max}, "median": {Kind: dvh.Dose, At: 50}}[word], bracketed, nil
+		m.Metric = map[string]dvh.Metric{"min": {Kind: dvh.Min}, "mean": {Kind: dvh.Mean}, "max": {Kind: dvh.Max}, "median": {Kind: dvh.Dose, At: 50}}[word]
+		return m, bracketed, nil
 	}
 	at, err := magnitude(parts[3], own)
 	switch {
 	case err != nil:
 	case letter == "v":
-		m, err = dvh.Metric{Kind: dvh.Volume, At: at}, checkDoseOfV(at, own)
+		m, err = TypedMetric{dvh.Metric{Kind: dvh.Volume, At: at}, own == percent}, checkDoseOfV(at, own)
 	default:
-		m, err = dvh.Metric{Kind: dvh.Dose, At: at, InCC: own == cc}, checkVolumeOfD(at, own)
+		m.Metric, err = dvh.Metric{Kind: dvh.Dose, At: at, InCC: own == cc}, checkVolumeOfD(at, own)
 	}
 	return m, bracketed, err
 }
 
 func checkDoseOfV(dose float64, u unit) error {
 	switch {
-	case u == percent:
-		return errRelative
 	case u == cc:
 		return errors.New("has a volume after V, where a dose belongs; write V20Gy for a volume, or D2cc for a dose")
 	case u == "" && dose >= lowestRelativeDose:
-		return fmt.Errorf("leaves open whether %v is in Gy, cGy or %% of a prescription; give the dose with its unit, as in V66.5Gy", dose)
+		return fmt.Errorf("leaves open whether %v is in Gy, cGy or %% of a prescription; give the dose with its unit, as in V66.5Gy or V95%%", dose)
 	case dose == 0:
 		return errors.New("is about 0 Gy or more, which every voxel gets; give a dose above 0, or use Max")
 	}
@@ -127,15 +145,13 @@ func checkVolumeOfD(volume float64, u unit) error {
 }
 
 // measureIn checks that a metric's values can have a unit, and gives a volume that unit.
-func measureIn(m *dvh.Metric, u unit) error {
+func measureIn(m *TypedMetric, u unit) error {
 	switch {
 	case m.Kind == dvh.Volume && u != percent && u != cc:
 		return fmt.Errorf("needs a limit in %% or cc; write %s <= 30 %% or %[1]s <= 30 cc", m)
 	case m.Kind == dvh.Volume:
 		m.InCC = u == cc
-	case u == percent:
-		return errRelative
-	case !u.ofDose():
+	case !u.ofDose() && u != percent:
 		return fmt.Errorf("needs a limit in Gy or cGy; write the unit, as in %s <= 45 Gy", m)
 	}
 	return nil
@@ -158,41 +174,40 @@ func readQuantity(text string, implied unit) (float64, unit, error) {
 	return v, u, err
 }
 
-// readRequirement reads a requirement as people type it, and tells the unit that its limit was typed in.
-// Its errors continue a sentence that starts with the text.
-func readRequirement(text string) (r dvh.Requirement, typedIn unit, err error) {
+// readRequirement reads a requirement as people type it. Its errors continue a sentence that starts with the text.
+func readRequirement(text string) (r typedRequirement, err error) {
 	if text, err = tidy(text); err != nil {
-		return r, "", err
+		return r, err
 	}
 	sides := signPattern.Split(text, 3)
 	switch len(sides) {
 	case 1:
-		return r, "", errors.New("has neither >= nor <=; write such as D99% >= 66.5 Gy, and save a file with ≥ or ≤ as UTF-8")
+		return r, errors.New("has neither >= nor <=; write such as D99% >= 66.5 Gy, and save a file with ≥ or ≤ as UTF-8")
 	case 3:
-		return r, "", errors.New("has more than one sign; give each limit a [[criterion]] of its own")
+		return r, errors.New("has more than one sign; give each limit a [[criterion]] of its own")
 	}
-	r.AtLeast = strings.Contains(text, ">")
+	r.atLeast = strings.Contains(text, ">")
 	var bracketed unit
-	if r.Metric, bracketed, err = readMetric(sides[0]); err != nil {
-		return r, "", err
+	if r.TypedMetric, bracketed, err = readMetric(sides[0]); err != nil {
+		return r, err
 	}
-	if r.Limit, typedIn, err = readQuantity(sides[1], bracketed); err != nil {
-		return r, "", err
+	if r.limit, r.typedIn, err = readQuantity(sides[1], bracketed); err != nil {
+		return r, err
 	}
-	if bracketed != "" && bracketed != typedIn {
-		return r, "", errors.New("has one unit in brackets and another after the limit; keep one")
+	if bracketed != "" && bracketed != r.typedIn {
+		return r, errors.New("has one unit in brackets and another after the limit; keep one")
 	}
-	if err = measureIn(&r.Metric, typedIn); err != nil {
-		return r, "", err
+	if err = measureIn(&r.TypedMetric, r.typedIn); err != nil {
+		return r, err
 	}
-	return r, typedIn, checkLimit(r)
+	return r, r.checkLimit()
 }
 
-func checkLimit(r dvh.Requirement) error {
+func (r typedRequirement) checkLimit() error {
 	switch {
-	case r.Kind == dvh.Volume && !r.InCC && r.Limit > 100:
+	case r.Kind == dvh.Volume && !r.InCC && r.limit > 100:
 		return errors.New("has a volume above 100 %; give at most 100, or write cc")
-	case r.AtLeast && math.IsInf(r.Limit, 1):
+	case r.atLeast && math.IsInf(r.limit, 1):
 		return errors.New("asks for at least infinity; give a finite limit")
 	}
 	return nil
@@ -200,30 +215,33 @@ func checkLimit(r dvh.Requirement) error {
 
 // ParseMetric reads a metric alone, such as D99%, Mean or V20Gy. A volume is in percent, unless it
 // is written as V20Gy[cc].
-func ParseMetric(text string) (dvh.Metric, error) {
+func ParseMetric(text string) (TypedMetric, error) {
 	m, err := readLoneMetric(text)
 	if err != nil {
-		return dvh.Metric{}, fault.Inputf("%.80q %w", text, err)
+		return TypedMetric{}, fault.Inputf("%.80q %w", text, err)
 	}
 	return m, nil
 }
 
-func readLoneMetric(text string) (dvh.Metric, error) {
+func readLoneMetric(text string) (TypedMetric, error) {
 	text, err := tidy(text)
 	if err != nil {
-		return dvh.Metric{}, err
+		return TypedMetric{}, err
 	}
 	m, bracketed, err := readMetric(text)
-	if err == nil && bracketed != "" {
-		err = measureIn(&m, bracketed)
+	switch {
+	case err != nil || bracketed == "":
+		return m, err
+	case bracketed == percent && m.Kind != dvh.Volume:
+		return m, errors.New("asks for a dose in %, which is shown in Gy; leave the brackets out")
 	}
-	return m, err
+	return m, measureIn(&m, bracketed)
 }
 
 var wordStart = regexp.MustCompile(`[\s\pZ]+`)
 
 // SplitMetric reads a structure's name and then a metric, such as "Spinal Cord D0.1cc".
-func SplitMetric(text string) (structure string, m dvh.Metric, err error) {
+func SplitMetric(text string) (structure string, m TypedMetric, err error) {
 	text = strings.TrimSpace(text)
 	for _, gap := range wordStart.FindAllStringIndex(text, -1) {
 		rest, _ := tidy(text[gap[1]:])

@@ -3,6 +3,7 @@ package protocol
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"regexp"
 	"strings"
 	"unicode"
@@ -53,7 +54,7 @@ type place struct {
 }
 
 func (p place) errorf(format string, args ...any) error {
-	return fault.Inputf("%s, line %d: "+format, append([]any{p.file, p.line}, args...)...)
+	return fault.Inputf("%s, line %d: %w", p.file, p.line, fmt.Errorf(format, args...))
 }
 
 // entry returns the key, and any value, of a table header or a key-value pair.

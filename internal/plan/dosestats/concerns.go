@@ -47,6 +47,11 @@ func (a *Appraisal) Concerns(plan int) (warnings []string) {
 		if a.Underdosed(s, plan) {
 			warnf("%s is underdosed: only %.1f%% of it gets 95%% of %.4g Gy, and its D95 is %.1f Gy", s.Name, d.V95, s.Prescribed, d.D95)
 		}
+		for _, i := range s.Criteria {
+			if c := a.Criteria[i]; !c.AtLeast && (c.Exceeds(d.Histogram) || c.Kind == dvh.Volume && c.InCC && c.Aimed().Limit >= d.Histogram.CC()) {
+				warnf("%s has only %.3g cc, so %s asks nothing of it; give a smaller volume, or use Max", s.Name, d.Histogram.CC(), c.Aimed())
+			}
+		}
 		if a.hasColdSpot(s, plan) {
 			warnf("%s has a cold spot that its criteria allow: its minimum is %.1f Gy, against %.4g Gy; to forbid that, add a criterion on its Min", s.Name, d.Min, s.Prescribed)
 		}
@@ -128,6 +133,8 @@ func (a *Appraisal) highDose(s *Structure) float64 {
 	for _, i := range s.Criteria {
 		if c := a.Criteria[i]; c.Kind != dvh.Mean {
 			dose = max(dose, c.WantedDose()/covered)
+		} else {
+			dose = max(dose, c.WantedDose())
 		}
 	}
 	return dose

@@ -2,8 +2,11 @@
 package dosestats
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
@@ -49,6 +52,7 @@ type Structure struct {
 	Doses    []Dose          // one per plan
 
 	prescriptions []dataset.Prescription
+	inSpace       bool
 }
 
 // Dose is what one plan gives the whole contour of one structure.
@@ -70,6 +74,7 @@ type Subject struct {
 	Index    int             // in the case
 	Goals    []protocol.Goal // with their weights per voxel
 	Criteria []int           // indices into the Appraisal's
+	Stated   float64         // the protocol's prescription for it, or 0
 
 	// The doses of its whole contour and of its goals' voxels, per scenario; nil if they were not read.
 	Whole, Own []dataset.Sample
@@ -78,7 +83,7 @@ type Subject struct {
 // Measure appraises one structure.
 func (a *Appraisal) Measure(subject Subject) Structure {
 	s := Structure{
-		Index: subject.Index, Goal: fuzzy.Any(), Criteria: subject.Criteria, prescriptions: subject.Prescriptions, Goals: subject.Goals,
+		Index: subject.Index, Goal: fuzzy.Any(), Criteria: subject.Criteria, prescriptions: subject.Prescriptions, inSpace: subject.InSpace(), Goals: subject.Goals,
 		Structure: resultfile.Structure{
 			Name: subject.Name, Voxels: subject.WholeVoxels(), GoalVoxels: subject.Voxels,
 			GoalCount: len(subject.Goals), InProtocol: len(subject.Goals)+len(subject.Criteria) > 0,
@@ -90,7 +95,7 @@ func (a *Appraisal) Measure(subject Subject) Structure {
 		}
 	}
 	s.Goal.C = max(s.Goal.B, s.Goal.C)
-	s.Target, s.Prescribed = a.prescribed(&s, subject.Target)
+	s.Target, s.Prescribed = a.prescribed(&s, subject)
 	s.Doses = slices.Repeat([]Dose{{Statistics: resultfile.NoStatistics(), cost: math.NaN(), ownMean: math.NaN()}}, len(a.Plans))
 	if subject.Whole == nil || len(subject.Whole[0].Entries) == 0 {
 		return s
@@ -112,15 +117,22 @@ func (a *Appraisal) Measure(subject Subject) Structure {
 	return s
 }
 
-// prescribed says whether a structure is a target, and gives the least dose that meets its goals in
-// full, or else the highest that its criteria ask for, or else the file's.
-func (a *Appraisal) prescribed(s *Structure, named bool) (target bool, dose resultfile.Number) {
-	asked := 0.0
-	for _, i := range s.Criteria {
-		asked = max(asked, a.Criteria[i].WantedDose())
+// prescribed says whether a structure is a target, and gives the protocol's prescription, or else the least dose that
+// meets its goals in full, or else the highest that its criteria ask for most of it, or for any of it, or else the file's.
+func (a *Appraisal) prescribed(s *Structure, subject Subject) (target bool, dose resultfile.Number) {
+	var cc, covering, asked float64
+	if subject.Whole != nil {
+		cc = floats.Sum(subject.Whole[0].Volumes)
 	}
-	switch {
-	case !named && !s.Goal.WantsDose() && asked == 0:
+	for _, i := range s.Criteria {
+		if asked = max(asked, a.Criteria[i].WantedDose()); a.Criteria[i].Aimed().Covers(cc) {
+			covering = max(covering, a.Criteria[i].WantedDose())
+		}
+	}
+	switch asked = cmp.Or(covering, asked); {
+	case subject.Stated > 0:
+		return true, resultfile.Number(subject.Stated)
+	case !subject.Target && !s.Goal.WantsDose() && asked == 0:
 		return false, resultfile.Unknown()
 	case s.Goal.B > 0:
 		return true, resultfile.Number(s.Goal.B)

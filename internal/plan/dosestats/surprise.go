@@ -25,7 +25,7 @@ func (a *Appraisal) MapSurprise(m SurpriseMap, s *Structure, plan int, doses []f
 	for _, i := range s.Criteria {
 		if c := a.Criteria[i]; c.Kind == dvh.Mean {
 			m.raiseAll(whole, ramp(c), float64(s.Doses[plan].Mean))
-		} else {
+		} else if h := s.Doses[plan].Histogram; c.AtLeast || h == nil || !c.Exceeds(h) {
 			m.raiseEach(whole, ramp(c), doses)
 		}
 	}

@@ -1,120 +1,72 @@
 package passes
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
-	"fuzzyrt/internal/goal/dvh"
+	"fuzzyrt/internal/source/dataset"
 )
 
-// candidate is a plan with what it gives the criteria, in float64 from the unaltered matrices.
+// candidate is a plan. It measures itself on demand, in float64 from the unaltered matrices.
 type candidate struct {
-	fluence []float64
-	doses   [][][]float64 // per criterion, scenario and voxel
-	values  []float64     // per criterion, in its worst scenario
+	fluence  []float64
+	workers  int
+	products map[*sparse.Matrix][]float64
+	values   map[*Criterion]float64
 
-	pressure map[int]float64 // by criterion, in the pass that found it
+	// Of the pass that found it:
+	quality  float64                // the objective, less what the pass pushed on
+	pressure map[*Criterion]float64 // the rate at which the objective would fall per Gy, if its terms gave way
 }
 
-func (p *planner) evaluate(fluence []float64) *candidate {
-	c := &candidate{fluence: fluence, doses: make([][][]float64, len(p.Criteria)), values: make([]float64, len(p.Criteria))}
-	products, workers := map[*sparse.Matrix][]float64{}, parallel.Workers(p.Options.Threads)
-	for i, criterion := range p.Criteria {
-		for _, r := range criterion.Regions {
-			if products[r.Matrix] == nil {
-				products[r.Matrix] = r.Matrix.AffineOn(workers, fluence, r.Offset)
-			}
-			c.doses[i] = append(c.doses[i], sparse.Gather(products[r.Matrix], r.Rows))
+func newCandidate(fluence []float64, workers int) *candidate {
+	return &candidate{fluence: fluence, workers: workers, products: map[*sparse.Matrix][]float64{}, values: map[*Criterion]float64{}}
+}
+
+// doses must not be changed.
+func (c *candidate) doses(r dataset.Region) []float64 {
+	if c.products[r.Matrix] == nil {
+		c.products[r.Matrix] = r.Matrix.AffineOn(c.workers, c.fluence, r.Offset)
+	}
+	return sparse.Gather(c.products[r.Matrix], r.Rows)
+}
+
+// where returns the part of a region whose doses pass a test.
+func (c *candidate) where(r dataset.Region, passes func(dose float64) bool) dataset.Region {
+	voxels := []int32{}
+	for voxel, dose := range c.doses(r) {
+		if passes(dose) {
+			voxels = append(voxels, int32(voxel))
 		}
 	}
-	parallel.Each(workers, len(c.values), func(_, i int) { c.values[i] = p.Criteria[i].valueOf(c.doses[i]) })
-	return c
+	return r.Part(voxels)
 }
 
-func (c *Criterion) valueOf(doses [][]float64) float64 {
-	values := make([]float64, len(doses))
-	for k, r := range c.Regions {
-		values[k] = c.Of(dvh.New(doses[k], r.Volumes))
+// value is that of a criterion's worst scenario.
+func (c *candidate) value(of *Criterion) float64 {
+	if _, known := c.values[of]; !known {
+		for k, r := range of.Regions {
+			if value := of.Measure(c.doses(r), r.Volumes); k == 0 || of.Excess(value) > of.Excess(c.values[of]) {
+				c.values[of] = value
+			}
+		}
 	}
-	if c.AtLeast {
-		return slices.Min(values)
-	}
-	return slices.Max(values)
+	return c.values[of]
 }
 
-// demand is a limit on a criterion's metric: its own, its aim, or what could be reached.
-type demand struct {
-	criterion int
-	dvh.Requirement
-}
-
-func (d demand) excess(c *candidate) float64 { return d.Excess(c.values[d.criterion]) }
+func (c *candidate) excess(d demand) float64 { return d.Excess(c.value(d.of)) }
 
 func (c *candidate) meets(demands ...demand) bool {
-	return !slices.ContainsFunc(demands, func(d demand) bool { return !d.Holds(c.values[d.criterion]) })
+	return !slices.ContainsFunc(demands, func(d demand) bool { return !d.Holds(c.value(d.of)) })
 }
 
-// shortfall adds up how far a plan misses some demands, each relative to its own size.
-func (p *planner) shortfall(c *candidate, demands []demand) (sum float64) {
-	for _, d := range demands {
-		if excess := d.excess(c); excess > 0 {
-			sum += excess / p.scaleOf(d)
-		}
-	}
-	return sum
-}
-
-// scaleOf is a large value of a demand's metric.
-func (p *planner) scaleOf(d demand) float64 {
-	switch {
-	case d.Kind != dvh.Volume:
-		return p.doseScale(d)
-	case d.InCC:
-		return floats.Sum(p.Criteria[d.criterion].Regions[0].Volumes)
-	}
-	return 100
-}
-
-func (p *planner) doseScale(d demand) float64 { return cmp.Or(max(p.quality.dose, d.Level()), 1) }
-
-// offer makes a pass's plan the best, unless it is farther from the demands that are being pursued.
-// If it breaks what is held, the way toward it is taken as far as that allows.
-func (p *planner) offer(trial *candidate, pursued []demand) {
-	if trial != nil && !trial.meets(p.held...) {
-		trial = p.towards(trial)
-	}
-	if trial != nil && p.shortfall(trial, pursued) <= p.shortfall(p.best, pursued) {
-		p.best = trial
-	}
-}
-
-func (p *planner) towards(trial *candidate) *candidate {
-	// Doses are linear in the fluence, so the search needs no matrix.
-	breaks := func(share float64) bool {
-		return slices.ContainsFunc(p.held, func(d demand) bool {
-			doses := slices.Clone(trial.doses[d.criterion])
-			for k := range doses {
-				doses[k] = blend(p.best.doses[d.criterion][k], doses[k], share)
-			}
-			return !d.Holds(p.Criteria[d.criterion].valueOf(doses))
-		})
-	}
-	for _, back := range []float64{1e-6, 1e-4, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7} {
-		if !breaks(1 - back) {
-			if found := p.evaluate(blend(p.best.fluence, trial.fluence, 1-back)); found.meets(p.held...) {
-				return found
-			}
-		}
-	}
-	return nil
-}
-
-func blend(from, to []float64, share float64) []float64 {
-	mixed := floats.ScaleTo(make([]float64, len(from)), 1-share, from)
-	floats.AddScaled(mixed, share, to)
-	return mixed
+// toward returns the plan a share of the way to another.
+func (c *candidate) toward(other *candidate, share float64) *candidate {
+	fluence := floats.ScaleTo(make([]float64, len(c.fluence)), 1-share, c.fluence)
+	floats.AddScaled(fluence, share, other.fluence)
+	between := newCandidate(fluence, c.workers)
+	between.quality, between.pressure = other.quality, other.pressure
+	return between
 }

@@ -1,132 +1,166 @@
 package passes
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
-	"fuzzyrt/internal/base/sparse"
+	"gonum.org/v1/gonum/floats"
+
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/solution"
-	"fuzzyrt/internal/source/dataset"
 )
 
-// noticeable is the share of the pressure on all held limits at which one counts as in the way.
-const noticeable = 0.05
+// obstacle is what is known of a requirement that was missed.
+type obstacle struct {
+	resultfile.Obstacle
+	nearest *candidate // that keeps the held limits, at any cost; nil if no pass was needed
+	rate    float64    // at which the objective would rise, per unit of its metric
+}
 
-// obstacle says what keeps a demand from being met, straight after the passes that tried.
-func (p *planner) obstacle(d demand) *resultfile.Obstacle {
-	if p.unreached(d) {
-		return &resultfile.Obstacle{Against: []string{"voxels that no beamlet reaches"}, Proven: true}
+// explain completes the obstacle of a criterion that the best plan misses. It is nil if its turn was cut short.
+func (p *planner) explain(c *Criterion) *resultfile.Obstacle {
+	found := p.obstacles[c]
+	if found == nil {
+		return nil
 	}
-	for _, other := range p.held {
-		if p.contradicts(other, d) {
-			return &resultfile.Obstacle{Against: []string{p.describe(other)}, Proven: true}
-		}
+	o := found.Obstacle
+	if o.Bound == nil || math.Abs(*o.Bound-p.best.value(c)) >= 1 { // or there is no next unit
+		o.NextCost = found.rate / max(p.best.quality, p.objective.Unit)
 	}
-	found := &resultfile.Obstacle{Against: []string{}}
-	total, onPart := 0.0, 0.0
-	for _, other := range p.held {
-		total += p.guide.pressure[other.criterion]
+	if len(o.Against) == 0 && len(p.Goals.Structures) > 0 {
+		o.Against = []string{"the outer corners of the [[structure]] goals"}
 	}
-	for _, other := range p.held {
-		if pressure := p.guide.pressure[other.criterion]; pressure > noticeable*total {
-			if found.Against = append(found.Against, p.describe(other)); other.OnPart() {
-				onPart += pressure
+	if d := c.own(); found.nearest != nil && p.best.excess(d)-found.nearest.excess(d) > margin/2*p.scaleOf(d) {
+		o.Nearest = new(found.nearest.value(c))
+		for _, g := range p.guards {
+			if !found.nearest.meets(g.limits...) {
+				o.Harm = append(o.Harm, fmt.Sprintf("%s %s at %.1f Gy", g.Structure, g.Metric, found.nearest.value(g.Criterion)))
 			}
 		}
 	}
-	if !d.OnPart() && onPart <= total/2 {
-		if against := p.refute(d); against != nil {
-			return &resultfile.Obstacle{Against: against, Proven: true}
+	return &o
+}
+
+// count bounds a demand's metric with no pass, by giving each voxel the best dose that it could have alone.
+// That often proves it out of reach.
+func (p *planner) count(d demand) *obstacle {
+	r, found := d.of.Regions[0], &obstacle{Obstacle: resultfile.Obstacle{Against: []string{}}}
+	kindest := slices.Repeat([]float64{max(0, -d.outward()) * math.MaxFloat32}, r.Voxels())
+	bound := d.Measure(kindest, r.Volumes)
+	tighten := func(cause string) {
+		if value := d.Measure(kindest, r.Volumes); d.Excess(value) > d.Excess(bound) {
+			bound, found.Against = value, append(found.Against, cause)
 		}
 	}
-	if len(found.Against) == 0 && len(p.Goals.Structures) > 0 {
-		found.Against = []string{"the outer corners of the [[structure]] goals"}
+	if !d.Holds(bound) {
+		found.Against = []string{fmt.Sprintf("the size of %s, which is %.4g cc", d.of.Structure, floats.Sum(r.Volumes))}
+	} else if d.AtLeast {
+		fixed := p.none.doses(r)
+		for voxel, dose := range p.even.doses(r) {
+			if dose == fixed[voxel] {
+				kindest[voxel] = dose
+			}
+		}
+		tighten("voxels that no beamlet reaches")
+	}
+	opposed := slices.DeleteFunc(slices.Clone(p.held), func(h demand) bool {
+		theirs := h.of.Regions[0]
+		return h.AtLeast == d.AtLeast || h.Kind == dvh.Mean || theirs.Matrix != r.Matrix || r.Offset != nil || h.OnPart() && (unequal(theirs.Volumes) || unequal(r.Volumes))
+	})
+	slices.SortStableFunc(opposed, func(a, b demand) int { return cmp.Compare(d.outward()*b.Level(), d.outward()*a.Level()) })
+	taken := make([]bool, len(kindest)) // a voxel counts for one limit only, so the choice of the free ones does not matter
+	for _, h := range opposed {
+		theirs := h.of.Regions[0]
+		free := theirs.Voxels() - len(h.Bound(p.none.doses(theirs), theirs.Volumes, 1))
+		for voxel, shared := range r.Within(theirs) {
+			if shared && !taken[voxel] && d.outward()*(h.Level()-kindest[voxel]) > 0 {
+				if taken[voxel], free = true, free-1; free < 0 {
+					kindest[voxel] = h.Level()
+				}
+			}
+		}
+		tighten(h.describe())
+	}
+	if found.Proven = !d.Holds(bound); found.Proven {
+		found.Bound = &bound
 	}
 	return found
 }
 
-func (p *planner) describe(d demand) string {
-	c := &p.Criteria[d.criterion]
-	if d.Limit == c.Limit {
-		return c.String()
-	}
-	return fmt.Sprintf("%s, held at %.4g %s", c, d.Limit, d.Unit())
+func unequal(volumes []float64) bool {
+	return volumes != nil && slices.Min(volumes) != slices.Max(volumes)
 }
 
-// refute asks the solver for a proof that a demand conflicts with the goals' supports and the held
-// limits on whole structures, all exactly as stated. It returns those in the conflict, or nil.
-// Limits on part of a volume stay out, since a proof would hold for one choice of voxels only.
-func (p *planner) refute(d demand) (against []string) {
-	var terms []term
-	for _, limit := range append(slices.Clone(p.held), d) {
-		if !limit.OnPart() {
-			for _, t := range p.termsOf(limit, p.byGuide(limit), 1) {
-				t.Goal = limit.ramp(limit.Limit, 0)
-				terms = append(terms, t)
-			}
+// resisting names the limits that a pass's plan leans on noticeably.
+func (p *planner) resisting(c *candidate, limits []demand) []string {
+	names, highest := []string{}, slices.Max(append(slices.Collect(maps.Values(c.pressure)), 0))
+	for _, d := range limits {
+		if c.pressure[d.of] > noticeable*highest {
+			names = append(names, d.describe())
 		}
+	}
+	return names
+}
+
+// refute asks the solver whether a demand conflicts with the goals' supports and the held limits on whole structures,
+// all exactly as stated. Limits on part of a volume stay out, since a proof would hold for one choice of voxels only.
+func (p *planner) refute(d demand, found *obstacle) {
+	var terms []term
+	var onPart, total float64
+	for _, limit := range p.held {
+		if total += found.nearest.pressure[limit.of]; limit.OnPart() {
+			onPart += found.nearest.pressure[limit.of]
+		} else {
+			terms = append(terms, p.exactly(limit)...)
+		}
+	}
+	if d.OnPart() || onPart > total/2 {
+		return
 	}
 	guide := p.guide
 	defer func() { p.guide = guide }()
-	if plan := p.solve(pass{purpose: "a proof that " + p.describe(d) + " is out of reach", terms: terms, supportsOnly: true}); plan != nil && plan.meets(d) {
-		p.offer(plan, []demand{d})
+	s := pass{purpose: "a proof that " + d.describe() + " is out of reach", terms: append(terms, p.exactly(d)...), supportsOnly: true}
+	if plan := p.solve(s); plan != nil && plan.meets(append(slices.Clone(p.held), d)...) {
+		found.nearest, plan.quality = plan, guide.quality
 	}
+	against := p.conflict(d)
+	if against == nil {
+		return
+	}
+	found.Proven, found.Against = true, against
+	// The proof may rest on the bound on the fluence.
+	if s.looseBound = true; !p.Goals.LooseBound {
+		p.solve(s)
+		if found.Against = p.conflict(d); found.Against == nil {
+			found.Against = append(against, fmt.Sprintf("the bound max_fluence = %g", p.Goals.MaxFluence))
+		}
+	}
+}
+
+func (p *planner) exactly(d demand) []term {
+	terms := p.ramps(d, nil, 1, d.Limit)
+	for i := range terms {
+		terms[i].Goal, terms[i].Name = d.ramp(d.Limit, 0), d.describe()
+	}
+	return terms
+}
+
+// conflict names what the last pass proved a demand to conflict with, or is nil.
+func (p *planner) conflict(d demand) []string {
 	if p.stopped() || p.outcome.Status != solution.Infeasible {
 		return nil
 	}
+	names := []string{}
 	for _, i := range p.outcome.Conflict {
-		switch k := i - (len(p.outcome.stated) - len(terms)); {
-		case k < 0:
-			against = append(against, "the goal of "+p.outcome.stated[i].Name)
-		case terms[k].demand != d:
-			against = append(against, p.describe(terms[k].demand))
+		if name := p.stated[i].Name; i < len(p.Goals.Structures) {
+			names = append(names, "the goal of "+name)
+		} else if name != d.describe() {
+			names = append(names, name)
 		}
 	}
-	if against == nil {
-		return []string{fmt.Sprintf("the bound max_fluence = %g", p.outcome.MaxFluence)}
-	}
-	return slices.Compact(against)
-}
-
-// unreached reports whether a lower limit fails even if every voxel that a beamlet reaches gets any dose.
-func (p *planner) unreached(d demand) bool {
-	return d.AtLeast && slices.ContainsFunc(p.Criteria[d.criterion].Regions, func(r dataset.Region) bool {
-		reached := sparse.Gather(r.Matrix.Reached(), r.Rows)
-		best := r.Of(make([]float64, r.Matrix.Cols))
-		for i := range best {
-			if reached[i] {
-				best[i] = math.MaxFloat32
-			}
-		}
-		return !d.Holds(d.Of(dvh.New(best, r.Volumes)))
-	})
-}
-
-// contradicts proves by counting that a held limit leaves too many shared voxels on the wrong side.
-func (p *planner) contradicts(held, d demand) bool {
-	theirs, ours := p.Criteria[held.criterion].Regions[0], p.Criteria[d.criterion].Regions[0]
-	unequal := func(r dataset.Region) bool { return r.Volumes != nil && slices.Min(r.Volumes) != slices.Max(r.Volumes) }
-	if held.AtLeast == d.AtLeast || held.Kind == dvh.Mean || theirs.Matrix != ours.Matrix || ours.Offset != nil || unequal(theirs) || unequal(ours) {
-		return false
-	}
-	rank := p.guide.doses[held.criterion][0]
-	shared, free := len(rank), len(rank)-len(held.Bound(rank, theirs.Volumes, 1))
-	if ours.Rows != nil {
-		shared = len(slices.DeleteFunc(slices.Clone(ours.Rows), func(row int32) bool {
-			_, found := slices.BinarySearch(theirs.Rows, row)
-			return !found
-		}))
-	}
-	best := make([]float64, len(p.guide.doses[d.criterion][0]))
-	for i := range best {
-		if i < shared-free {
-			best[i] = held.Level()
-		} else if d.AtLeast {
-			best[i] = math.MaxFloat32
-		}
-	}
-	return !d.Holds(d.Of(dvh.New(best, ours.Volumes)))
+	return slices.Compact(names)
 }

@@ -15,27 +15,17 @@ import (
 	"fuzzyrt/internal/solver/solution"
 )
 
-const (
-	// These gaps are enough to rank voxels, and to tell how near a limit can be approached.
-	rankingTolerance, looseTolerance = 0.2, 2e-2
-	// automaticTolerance is the last pass's default where the objective is our own.
-	automaticTolerance = 1e-3
-	// passIterations ends a pass that is not the last. Its plan is judged like any other.
-	passIterations = 60
-	// overUniform times the uniform fluence that doses a target is a loose bound on any beamlet.
-	overUniform = 100
-)
-
-// pass is one fuzzy problem: terms for the criteria, and the quality objective.
+// pass is one fuzzy problem: terms for the criteria, and the objective.
 type pass struct {
 	purpose       string
 	terms         []term
-	pursued       []demand // the pass ends as soon as a plan meets them all
-	tolerance     float64  // a wider gap that will do
+	enough        []demand // the pass ends as soon as a plan meets them all
+	gap           float64  // a wider one that will do
 	opening, last bool
 	// supportsOnly drops the objective, but for the outer corners of the goals. The pass then
 	// only asks whether a plan exists.
 	supportsOnly bool
+	looseBound   bool // even the protocol's own bound on the fluence may be raised
 }
 
 // stopped reports whether a signal or one of the user's limits has ended the search.
@@ -51,8 +41,7 @@ func (p *planner) solve(s pass) *candidate {
 	if p.err = err; err != nil {
 		return nil
 	}
-	p.record(s, result, time.Since(began))
-	p.outcome.stated = stated.Structures
+	p.record(s, stated, result, time.Since(began))
 	switch limit := p.Options.MaxIterations; {
 	case s.last && result.Status == solution.Optimal:
 	case p.ctx.Err() != nil:
@@ -65,56 +54,51 @@ func (p *planner) solve(s pass) *candidate {
 	if result.Fluence == nil || math.IsInf(result.Objective, 1) && !s.opening {
 		return nil
 	}
-	p.guide = p.evaluate(result.Fluence)
-	p.guide.pressure = pressures(s.terms, result.Pressure[len(stated.Structures)-len(s.terms):])
-	if !s.supportsOnly {
-		p.price = max(result.Objective-p.cost(s.terms, p.guide), p.quality.size)
+	found := newCandidate(result.Fluence, p.best.workers)
+	found.quality, found.pressure = result.Objective-found.cost(s.terms), map[*Criterion]float64{}
+	for i, t := range s.terms {
+		found.pressure[t.of] += result.Pressure[len(stated.Structures)-len(s.terms)+i]
 	}
-	return p.guide
+	p.guide = found
+	return found
 }
 
+// problemOf puts the goals first, and the terms last.
 func (p *planner) problemOf(s pass) *problem.Problem {
 	stated := p.Goals
-	stated.Structures = slices.Concat(p.Goals.Structures, p.quality.structures)
-	if len(stated.Structures) == 0 {
-		stated.Structures = []problem.Structure{{Matrix: sparse.Zero(1, stated.Beamlets), Goal: fuzzy.Any()}}
-	}
-	if p.quality.smoothing > 0 && stated.SmoothingWeight == 0 {
-		stated.Smoothing, stated.SmoothingWeight = p.Anatomy.Smoothing, p.quality.smoothing
+	stated.Structures = slices.Concat(p.Goals.Structures, p.objective.Structures)
+	if p.objective.Smoothing > 0 && stated.SmoothingWeight == 0 {
+		stated.Smoothing, stated.SmoothingWeight = p.Anatomy.Smoothing, p.objective.Smoothing
 	}
 	if s.supportsOnly {
 		stated.SmoothingWeight = 0
 		for i := range stated.Structures {
-			structure := &stated.Structures[i]
-			structure.Goal, structure.MeanWeight, structure.MeanFrom = support(structure.Goal), 0, 0
+			structure, goal := &stated.Structures[i], stated.Structures[i].Goal
+			structure.Goal, structure.MeanWeight, structure.MeanFrom = fuzzy.Number{A: goal.A, B: goal.A, C: goal.D, D: goal.D}, 0, 0
 		}
+	}
+	if len(stated.Structures) == 0 {
+		stated.Structures = []problem.Structure{{Matrix: sparse.Zero(1, stated.Beamlets), Goal: fuzzy.Any()}}
 	}
 	for _, t := range s.terms {
 		stated.Structures = append(stated.Structures, t.Structure)
 	}
 	if stated.LooseBound {
-		for _, i := range p.inPlay {
-			if c := &p.Criteria[i]; c.WantedDose() > 0 && p.grayPerFluence(c.Index, c.Regions[0]) > 0 {
-				stated.MaxFluence = max(stated.MaxFluence, overUniform*c.WantedDose()/p.grayPerFluence(c.Index, c.Regions[0]))
-			}
-		}
-		stated.MaxFluence = cmp.Or(max(stated.MaxFluence, p.outcome.MaxFluence), 1)
+		stated.MaxFluence = cmp.Or(max(stated.MaxFluence, p.outcome.MaxFluence, overUniform*p.objective.Uniform), 1)
 	}
-	if slices.Max(p.guide.fluence) > 0 {
+	if stated.LooseBound = stated.LooseBound || s.looseBound; slices.Max(p.guide.fluence) > 0 {
 		stated.Guess = p.guide.fluence
 	}
 	return &stated
 }
 
-func support(n fuzzy.Number) fuzzy.Number { return fuzzy.Number{A: n.A, B: n.A, C: n.D, D: n.D} }
-
 func (p *planner) optionsOf(s pass) solver.Options {
 	o := p.Options
 	switch {
 	case !s.last:
-		o.Tolerance = max(o.Tolerance, looseTolerance, s.tolerance)
-	case p.automatic():
-		o.Tolerance = cmp.Or(o.Tolerance, automaticTolerance)
+		o.Tolerance = max(o.Tolerance, passGap, s.gap)
+	case p.Anatomy.Automatic():
+		o.Tolerance = cmp.Or(o.Tolerance, lastGap)
 	}
 	if o.MaxIterations > 0 {
 		o.MaxIterations = max(1, o.MaxIterations-p.outcome.Iterations)
@@ -128,16 +112,21 @@ func (p *planner) optionsOf(s pass) solver.Options {
 			p.Options.Progress(it)
 		}
 	}
-	if s.pursued != nil {
-		o.Enough = func(fluence []float64) bool { return p.evaluate(fluence).meets(slices.Concat(s.pursued, p.held)...) }
+	if s.enough != nil {
+		o.Enough = func(fluence []float64) bool { return newCandidate(fluence, p.best.workers).meets(s.enough...) }
 	}
 	o.NoWidening = !s.opening
 	return o
 }
 
 // record makes a result the outcome's, with the sums of all passes so far.
-func (p *planner) record(s pass, result *solution.Result, took time.Duration) {
+func (p *planner) record(s pass, stated *problem.Problem, result *solution.Result, took time.Duration) {
 	o := &p.outcome
+	p.stated, p.entries = stated.Structures, 0
+	blocks, _ := stated.Blocks()
+	for _, m := range blocks {
+		p.entries += m.NonZeros()
+	}
 	if result.Reason == solution.Enough {
 		result.Status = solution.Met
 	}
@@ -152,16 +141,10 @@ func (p *planner) record(s pass, result *solution.Result, took time.Duration) {
 		sum := &o.Work[phase]
 		sum.Time, sum.Flops, sum.Bytes = sum.Time+work.Time, sum.Flops+work.Flops, sum.Bytes+work.Bytes
 	}
+	if s.looseBound {
+		o.MaxFluence = before.MaxFluence
+	}
 	if !s.opening {
 		o.StartDoses, o.Thesis = before.StartDoses, nil
 	}
-}
-
-// pressures adds up, per criterion, how hard a pass's plan leans on the hard limits.
-func pressures(terms []term, pressure []float64) map[int]float64 {
-	sums := map[int]float64{}
-	for i, t := range terms {
-		sums[t.criterion] += pressure[i]
-	}
-	return sums
 }

@@ -2,46 +2,38 @@
 //
 // The criteria take their turns in order of priority. A turn depends on no criterion of a later one,
 // and a plan is only ever replaced by one that keeps what earlier turns reached. So a criterion
-// never costs one of higher priority.
+// never costs one of higher priority. A requirement is met at any cost, if it can be. What is
+// missed, and an aim, is pursued at a price and within the safeguards.
 package passes
 
 import (
 	"context"
+	"maps"
 	"slices"
 
-	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/solver/solution"
-	"fuzzyrt/internal/source/dataset"
 )
 
 // Request is what to plan for.
 type Request struct {
-	Goals    problem.Problem // the [[structure]] goals, if any, and the bound on the fluence
-	Criteria []Criterion
-	Anatomy  Anatomy
-	Options  solver.Options // MaxIterations is for all passes together, and Tolerance for the last
+	Goals     problem.Problem // the [[structure]] goals, if any, and the bound on the fluence
+	Criteria  []Criterion
+	Anatomy   quality.Anatomy
+	AtAnyCost bool           // there are no safeguards, and no price is too high
+	Options   solver.Options // MaxIterations is for all passes together, and Tolerance for the last
 }
-
-// Criterion is one of a protocol's, placed in a case.
-type Criterion struct {
-	protocol.Criterion
-	Index   int              // of its structure in the Anatomy
-	Free    bool             // it is measured and shapes the objective, but is not pursued
-	Regions []dataset.Region // its whole contour, in each scenario that it holds in
-}
-
-func (c *Criterion) String() string { return c.Structure + " " + c.Requirement.String() }
 
 // Outcome is the plan, with the solver's account of the last pass.
 type Outcome struct {
 	solution.Result // Met, Unmet or Stopped; or Infeasible if the goals alone are
 	Passes          []resultfile.Pass
-	Obstacles       []*resultfile.Obstacle // per criterion; nil unless its turn ended without it
-
-	stated []problem.Structure // of the last pass
+	Obstacles       []*resultfile.Obstacle // per criterion, unless Infeasible; nil unless its turn ended without it
+	Safeguards      []resultfile.Safeguard
 }
 
 // planner is the state of a search.
@@ -53,145 +45,190 @@ type planner struct {
 	err     error
 	stop    solution.Reason // why no more passes run; empty while they do
 
-	inPlay   []int          // the criteria whose turn has come
-	coverage []int          // criteria of our own, which measure the goals' targets
-	held     []demand       // what every later plan must keep to
-	quality  objective      // what is minimised where the criteria leave freedom
-	frozen   map[int][]term // by criterion, limits whose voxels are chosen for good
-	means    map[meanKey]dataset.Region
+	stated  []problem.Structure // of the last pass
+	entries int                 // in its matrices
 
-	best  *candidate // keeps to all that is held
-	guide *candidate // the last pass's plan, which ranks the voxels
-	price float64    // the size of the quality objective, against which criteria are weighed
+	stage        quality.Stage
+	held         []demand // what every later plan must keep to
+	coverageHeld bool
+	guards       []*safeguard
+	obstacles    map[*Criterion]*obstacle
+	objective    quality.Objective     // what is minimised where the criteria leave freedom
+	frozen       map[*Criterion][]term // limits whose voxels are chosen for good
+
+	none, even *candidate // no fluence, and 1 in every beamlet
+	opening    *candidate // the optimum of the goals alone
+	best       *candidate // keeps to all that is held
+	guide      *candidate // the last pass's plan, which ranks the voxels
 }
 
 // Run finds the plan. When ctx ends it returns the best so far, and no error.
 func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, error) {
 	p := newPlanner(ctx, session, r)
-	if p.begin(); p.outcome.Status == solution.Infeasible {
+	if p.outcome.Status == solution.Infeasible {
 		return &p.outcome, nil
 	}
 	p.takeTurns()
-	p.polish()
+	p.offer(p.solve(pass{purpose: "the best plan within the criteria", terms: p.limits(p.guarded()), last: true}))
+	if o := &p.outcome; o.Status != solution.Optimal && !p.stopped() {
+		o.Warnings = append(o.Warnings, "the last pass ended short of its optimum, so a better plan may keep to the same criteria")
+	}
 	return p.finish()
 }
 
-func (p *planner) takeTurns() {
-	turns := p.turns()
-	for _, turn := range turns {
-		p.require(turn)
-	}
-	for _, turn := range turns {
-		p.aim(turn)
-	}
-}
-
+// newPlanner begins with a plan inside the supports of the goals, which no criterion may leave.
 func newPlanner(ctx context.Context, session *solver.Session, r Request) *planner {
-	p := &planner{Request: r, ctx: ctx, session: session, means: map[meanKey]dataset.Region{}}
-	p.watchCoverage()
-	p.outcome.Obstacles = make([]*resultfile.Obstacle, len(p.Criteria))
-	p.best = p.evaluate(make([]float64, r.Goals.Beamlets))
-	p.guide, p.price = p.best, 1
+	p := &planner{Request: r, ctx: ctx, session: session, obstacles: map[*Criterion]*obstacle{}}
+	p.Criteria = slices.Clone(r.Criteria)
+	p.best = newCandidate(make([]float64, r.Goals.Beamlets), parallel.Workers(r.Options.Threads))
+	p.none, p.guide, p.even = p.best, p.best, newCandidate(slices.Repeat([]float64{1}, r.Goals.Beamlets), p.best.workers)
+	if p.objective = p.Anatomy.Objective(p.Goals.Structures, p.stage); len(p.Goals.Structures) > 0 {
+		p.offer(p.solve(pass{purpose: "the goals alone", opening: true}))
+	}
+	p.opening = p.best
 	return p
 }
 
-// turns groups the criteria by priority.
-func (p *planner) turns() (turns [][]int) {
-	var priorities []int
-	for _, c := range p.Criteria {
-		priorities = append(priorities, c.Priority)
+func (p *planner) takeTurns() {
+	turns := map[int][]*Criterion{}
+	for i := range p.Criteria {
+		turns[p.Criteria[i].Priority] = append(turns[p.Criteria[i].Priority], &p.Criteria[i])
 	}
-	slices.Sort(priorities)
-	for _, priority := range slices.Compact(priorities) {
-		var turn []int
-		for i, c := range p.Criteria {
-			if c.Priority == priority {
-				turn = append(turn, i)
-			}
-		}
-		turns = append(turns, turn)
+	priorities := slices.Sorted(maps.Keys(turns))
+	for _, priority := range priorities {
+		p.require(turns[priority])
 	}
-	return turns
-}
-
-// begin finds a plan inside the supports of the goals, which no criterion may leave.
-func (p *planner) begin() {
-	if p.quality = p.objectiveInPlay(false); len(p.Goals.Structures) > 0 {
-		if trial := p.solve(pass{purpose: "the goals alone", opening: true}); trial != nil {
-			p.best = trial
-		}
+	p.stage.Complete = true
+	p.require(nil) // for the targets that have only a prescription
+	for _, priority := range priorities {
+		p.aim(turns[priority])
 	}
 }
 
-// require brings each criterion of a turn to its limit, or as near as it goes, and holds it there.
-func (p *planner) require(turn []int) {
-	var demands []demand
-	for _, i := range turn {
-		if c := &p.Criteria[i]; !c.AsksNothing() && !c.Free {
-			demands = append(demands, demand{i, c.Requirement})
+// require meets as many of a turn's requirements as it can, brings the others near, and holds them all.
+func (p *planner) require(turn []*Criterion) {
+	var open, missed []demand
+	for _, c := range turn {
+		if !c.AsksNothing() && !c.Free {
+			open = append(open, c.own())
 		}
 	}
-	p.admit(turn, demands)
-	p.pursue(demands)
+	p.admit(turn, open)
+	hopeful := slices.DeleteFunc(slices.Clone(open), func(d demand) bool { return !p.best.meets(d) && p.count(d).Proven })
+	if unmet := slices.DeleteFunc(slices.Clone(hopeful), func(d demand) bool { return p.best.meets(d) }); len(unmet) > 1 {
+		p.best = p.press(hopeful)
+	}
+	for _, d := range open {
+		if p.best.meets(d) {
+			p.hold(d)
+		}
+	}
+	for _, d := range open {
+		if found := p.reach(d); found == nil {
+			p.hold(d)
+		} else if !p.stopped() {
+			p.obstacles[d.of], missed = found, append(missed, d)
+		}
+	}
+	if !p.best.meets(p.guarded()...) { // a safeguard outranks all that is missed
+		missed = append(p.release(), missed...)
+		p.restoreSafeguards()
+	}
+	for _, d := range missed {
+		p.concede(d)
+	}
 }
 
-// aim improves a turn's criteria toward their aims. Aims that compete share the shortfall.
-func (p *planner) aim(turn []int) {
-	var demands []demand
-	for _, i := range turn {
-		if c := &p.Criteria[i]; c.Aim != nil && !c.Free && c.Holds(p.best.values[i]) {
-			if demands = append(demands, demand{i, c.Aimed()}); c.AsksNothing() {
+// admit lets a turn's criteria shape the objective and the safeguards. A new target needs a first ranking.
+func (p *planner) admit(turn []*Criterion, open []demand) {
+	targets := p.objective.Targets()
+	for _, c := range turn {
+		p.stage.Criteria = append(p.stage.Criteria, &c.Placed)
+	}
+	p.objective = p.Anatomy.Objective(p.Goals.Structures, p.stage)
+	if p.placeSafeguards(); p.objective.Targets() > targets {
+		p.survey(open)
+	}
+}
+
+// release lets go of what missed requirements had reached, and returns those.
+func (p *planner) release() (missed []demand) {
+	p.held = slices.DeleteFunc(p.held, func(d demand) bool {
+		if d != d.of.own() && d.of.Index >= 0 {
+			missed = append(missed, d.of.own())
+		}
+		return d != d.of.own() || d.of.Index < 0
+	})
+	return missed
+}
+
+// aim improves a turn's criteria toward their aims, all at the same price.
+func (p *planner) aim(turn []*Criterion) {
+	var aims []demand
+	for _, c := range turn {
+		if c.Aim != nil && !c.Free && c.Holds(p.best.value(c)) {
+			if aims = append(aims, c.at(*c.Aim)); c.AsksNothing() {
 				p.holdCoverage()
 			}
 		}
 	}
-	if len(demands) == 1 {
-		p.approach(demands[0], aims, true)
-	} else {
-		p.reachTogether(demands, aims)
-	}
-	for _, d := range demands {
-		p.holdAsReached(d, aims)
+	p.approach(aims, usualPrice)
+	for _, d := range aims {
+		p.hold(p.asReached(d))
 	}
 }
 
-// admit lets a turn's criteria shape the quality objective. A new target needs a first ranking.
-func (p *planner) admit(turn []int, demands []demand) {
-	targets := p.quality.targets
-	p.inPlay = append(p.inPlay, turn...)
-	if p.quality = p.objectiveInPlay(false); p.quality.targets > targets {
-		p.survey(demands)
+// asReached weakens a demand to what the best plan gives it, with a little room for later turns.
+func (p *planner) asReached(d demand) demand {
+	if !p.best.meets(d) {
+		d.Limit = p.best.value(d.of) + d.outward()*room*p.scaleOf(d)
+	}
+	return d
+}
+
+// hold keeps a demand from now on, in place of a weaker one on its criterion.
+func (p *planner) hold(d demand) {
+	switch i := slices.IndexFunc(p.held, func(old demand) bool { return old.of == d.of }); {
+	case d.AsksNothing():
+	case i < 0:
+		p.held = append(p.held, d)
+	case p.held[i].Holds(d.Limit):
+		p.held[i] = d
 	}
 }
 
-// polish spends the freedom that is left on the quality objective.
-func (p *planner) polish() {
-	p.quality = p.objectiveInPlay(true)
-	p.offer(p.solve(pass{purpose: "the best plan within the criteria", terms: p.limits(p.held), last: true}), nil)
+// offer makes a pass's plan the best. If it just breaks a limit or a safeguard that the best keeps, it stops a little short.
+func (p *planner) offer(trial *candidate) {
+	keep := slices.DeleteFunc(p.guarded(), func(d demand) bool { return !p.best.meets(d) })
+	for back := rounding; trial != nil && back < 1; back *= 100 {
+		if trial.meets(keep...) {
+			p.best = trial
+			return
+		}
+		trial = p.best.toward(trial, 1-back)
+	}
 }
 
 func (p *planner) finish() (*Outcome, error) {
-	o := &p.outcome
-	o.Fluence, o.Conflict = p.best.fluence, nil
 	if p.err != nil {
 		return nil, p.err
 	}
-	if p.stopped() {
-		o.Status, o.Reason = solution.Stopped, p.stop
-		return o, nil
-	}
-	if slices.Max(o.Fluence) == 0 {
+	o := p.outcome
+	o.Fluence, o.Conflict, o.Warnings = p.best.fluence, nil, slices.Clone(o.Warnings)
+	if slices.Max(o.Fluence) == 0 && !p.stopped() {
 		o.Warnings = append(o.Warnings, "the plan gives no dose at all; give a target a criterion such as D95% >= 60 Gy, and rank no limit of 0 Gy above it")
-	} else if o.Status != solution.Optimal {
-		o.Warnings = append(o.Warnings, "the last pass ended short of its optimum, so a better plan may keep to the same criteria")
 	}
-	o.Status, o.Reason = solution.Met, ""
-	for i, c := range p.Criteria {
-		if c.Holds(p.best.values[i]) {
-			o.Obstacles[i] = nil
-		} else {
-			o.Status = solution.Unmet
+	o.Status, o.Reason, o.Obstacles = solution.Met, p.stop, make([]*resultfile.Obstacle, len(p.Criteria))
+	for i := range p.Criteria {
+		if c := &p.Criteria[i]; !c.Holds(p.best.value(c)) {
+			o.Status, o.Obstacles[i] = solution.Unmet, p.explain(c)
 		}
 	}
-	return o, nil
+	if p.stopped() {
+		o.Status = solution.Stopped
+	}
+	for _, g := range p.guards {
+		o.Safeguards = append(o.Safeguards, g.account(p.best))
+	}
+	return &o, nil
 }

@@ -57,6 +57,7 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 			a.readSpace(ctx)
 		}
 		a.keepSpace()
+		a.MeasureConformity(s.Case.Body())
 		a.attempt(ctx, "the report has no pictures", func() error {
 			a.draw(ctx)
 			return nil
@@ -84,7 +85,7 @@ func (a *appraiser) expose(table *dataset.Table) *dataset.Exposure {
 
 // measure takes a nil exposure for a structure that was never read.
 func (a *appraiser) measure(s subject, exposure *dataset.Exposure) dosestats.Structure {
-	measured := dosestats.Subject{Structure: a.setup.Case.Structures[s.index], Index: s.index, Criteria: s.criteria}
+	measured := dosestats.Subject{Structure: a.setup.Case.Structures[s.index], Index: s.index, Criteria: s.criteria, Stated: a.setup.prescribed[s.index]}
 	for _, i := range s.goals {
 		measured.Goals = append(measured.Goals, a.setup.goalOf(s, i))
 	}

@@ -68,7 +68,7 @@ func TestAnEvaluationAgreesWithTheSolver(t *testing.T) {
 	plan := must(job.Solve(t.Context(), c))
 	c.Reference = plan.Fluence
 	got := must(job.Evaluate(t.Context(), []string{dosestats.Reference})).Plans[0]
-	if math.Abs(float64(got.Objective)/plan.Objective-1) > 1e-12 || got.Structures[0].Statistics != plan.Structures[0].Statistics {
+	if math.Abs(float64(got.Objective)/plan.Objective-1) > 1e-12 || fmt.Sprint(got.Structures[0].Statistics) != fmt.Sprint(plan.Structures[0].Statistics) {
 		t.Errorf("evaluated %+v, but solved to %v with %+v", got, plan.Objective, plan.Structures[0])
 	}
 }

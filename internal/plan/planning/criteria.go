@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/plan/passes"
+	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/problem"
@@ -21,39 +23,57 @@ func (s *Setup) hasCriteria() bool { return len(s.Protocol.Criteria) > 0 }
 // shapesPlan reports whether the automatic objective applies, since no goal asks for dose.
 func (s *Setup) shapesPlan() bool {
 	return s.hasCriteria() && !slices.ContainsFunc(s.subjects, func(subject subject) bool {
-		return slices.ContainsFunc(subject.goals, func(i int) bool { return s.Protocol.Goals[i].Weight > 0 && s.Protocol.Goals[i].Dose.WantsDose() })
+		return s.wantedByGoals(subject.index).WantsDose()
 	})
+}
+
+// needsWholePatient reports whether the automatic objective or a safeguard acts outside the protocol's structures.
+func (s *Setup) needsWholePatient() bool {
+	return s.shapesPlan() || s.hasCriteria() && !s.Protocol.NoSafeguards
+}
+
+// wantedByGoals returns the goal that asks for most dose in a structure, or zeros.
+func (s *Setup) wantedByGoals(index int) (wanted fuzzy.Number) {
+	for _, subject := range s.subjects {
+		for _, i := range subject.goals {
+			if goal := s.Protocol.Goals[i]; subject.index == index && goal.Weight > 0 && goal.Dose.WantsDose() && goal.Dose.B > wanted.B {
+				wanted = goal.Dose
+			}
+		}
+	}
+	return wanted
 }
 
 // request states the criteria for the passes, after Load. It also returns each one's index in the protocol.
 func (s *Setup) request(ctx context.Context, o solver.Options, skipOthers bool) (r passes.Request, indices []int) {
-	r = passes.Request{Goals: s.Problem, Options: o}
+	r = passes.Request{Goals: s.Problem, Options: o, AtAnyCost: s.Protocol.NoSafeguards}
 	for i, c := range s.Protocol.Criteria {
 		for _, subject := range s.subjects {
 			if !slices.Contains(subject.criteria, i) {
 				continue
 			}
-			placed := passes.Criterion{Criterion: c, Index: subject.index}
+			placed := passes.Criterion{Placed: quality.Placed{Criterion: c, Index: subject.index}}
 			for scenario := 0; scenario == 0 || c.AllScenarios && scenario < subject.scenarios; scenario++ {
 				placed.Regions = append(placed.Regions, s.table.Region(dataset.Part{Structure: subject.index, Scenario: scenario, Whole: true}))
 			}
 			r.Criteria, indices = append(r.Criteria, placed), append(indices, i)
 		}
 	}
-	r.Anatomy.Structures = make([]passes.Structure, len(s.Case.Structures))
-	if s.shapesPlan() {
-		r.Anatomy = s.anatomy(ctx, o, skipOthers)
-	}
+	r.Anatomy = s.anatomy(ctx, o, skipOthers || !s.shapesPlan())
 	return r, indices
 }
 
 // anatomy gathers all of the case that can be read, so that no part of it gets dose unheeded.
-func (s *Setup) anatomy(ctx context.Context, o solver.Options, skipOthers bool) passes.Anatomy {
+func (s *Setup) anatomy(ctx context.Context, o solver.Options, skipOthers bool) quality.Anatomy {
 	c, size := s.Case, s.Size()
-	a := passes.Anatomy{Structures: make([]passes.Structure, len(c.Structures)), Smoothing: s.automaticSmoothing(ctx, o)}
+	a := quality.Anatomy{Structures: make([]quality.Structure, len(c.Structures)), Workers: parallel.Workers(o.Threads)}
+	if s.shapesPlan() {
+		a.Smoothing = s.automaticSmoothing(ctx, o)
+	}
 	tissue, rows := s.table.Space()
 	for index, structure := range c.Structures {
 		found, part := &a.Structures[index], dataset.Part{Structure: index, Whole: true}
+		found.Name, found.Prescription, found.Goal = structure.Name, s.prescribed[index], s.wantedByGoals(index)
 		found.Target, found.Own = structure.Target, c.Source != dataset.Matrices && slices.Contains(s.native, structure.Name)
 		switch {
 		case structure.WholeVoxels() == 0, skipOthers && !structure.InSpace() && !s.plans(index):
@@ -111,8 +131,9 @@ func cached(find func(int) []float32) func(int) []float32 {
 // adopt takes over what the passes found, given the protocol's index of each of their criteria.
 func (p *Plan) adopt(outcome *passes.Outcome, indices []int, s *Setup) {
 	p.Result, p.passes, p.obstacles = outcome.Result, outcome.Passes, make([]*resultfile.Obstacle, len(s.Protocol.Criteria))
+	p.safeguards = outcome.Safeguards
 	for k, i := range indices {
-		if i < len(p.obstacles) {
+		if i < len(p.obstacles) && k < len(outcome.Obstacles) {
 			p.obstacles[i] = outcome.Obstacles[k]
 		}
 	}

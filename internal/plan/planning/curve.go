@@ -6,6 +6,7 @@ import (
 
 	"fuzzyrt/internal/plan/passes"
 	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source/dataset"
 )
@@ -38,6 +39,7 @@ func (c *Curve) describe(s *Setup, criteria []passes.Criterion, axes [2]int, wan
 		sample := exposure.Sample(dataset.Part{Structure: subject.index, Whole: true})
 		c.Structures = append(c.Structures, report.CurveStructure{Name: s.Case.Structures[subject.index].Name, Sample: sample})
 	}
+	c.Warnings = append(c.Warnings, resultfile.Breaches(c.Plans[0].safeguards)...)
 	if len(c.Plans) < wanted {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("%d of %d plans were found in which neither quantity can gain for nothing; the two may hardly compete", len(c.Plans), wanted))
 	}

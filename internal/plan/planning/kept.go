@@ -40,7 +40,7 @@ func (s *Setup) read(ctx context.Context, c *dataset.Case, threads int) (_ *data
 	k := cmp.Or(s.kept, &Kept{})
 	if key := s.readingKey(); k.key != key {
 		k.forget()
-		if k.table, err = c.Load(ctx, s.parts(), s.shapesPlan(), threads); err != nil {
+		if k.table, err = c.Load(ctx, s.parts(), s.needsWholePatient(), threads); err != nil {
 			return nil, err
 		}
 		k.key = key
@@ -59,7 +59,7 @@ func (s *Setup) knownInputs() []checksum.File {
 // readingKey differs for two setups of a case unless they read the same matrices from unchanged files.
 func (s *Setup) readingKey() string {
 	var key strings.Builder
-	fmt.Fprintln(&key, s.parts(), s.shapesPlan(), s.draft != nil, s.Protocol.Fractions)
+	fmt.Fprintln(&key, s.parts(), s.needsWholePatient(), s.draft != nil, s.Protocol.Fractions)
 	for _, derived := range s.Protocol.Derived {
 		key.WriteString(derived.TOML())
 	}

@@ -23,15 +23,16 @@ type Plan struct {
 
 	LoadTime, SolveTime, TotalTime time.Duration
 
-	job       Job
-	origin    resultfile.Origin
-	appraisal *dosestats.Appraisal // of the fluence and then the file's reference, as far as they exist
-	widening  *resultfile.Widening
-	passes    []resultfile.Pass
-	obstacles []*resultfile.Obstacle // per criterion
-	layout    fluencefile.Layout
-	conflict  []string
-	stated    []string // the name of each of the problem's structures
+	job        Job
+	origin     resultfile.Origin
+	appraisal  *dosestats.Appraisal // of the fluence and then the file's reference, as far as they exist
+	widening   *resultfile.Widening
+	passes     []resultfile.Pass
+	safeguards []resultfile.Safeguard
+	obstacles  []*resultfile.Obstacle // per criterion
+	layout     fluencefile.Layout
+	conflict   []string
+	stated     []string // the name of each of the problem's structures
 }
 
 // describe adds to a result what it means for the case.
@@ -55,7 +56,7 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 	var warnings []string
 	p.appraisal, warnings = appraise(ctx, s, plans, p.job.Options, skipOthers || p.Fluence == nil)
 	if p.Fluence != nil {
-		warnings = append(p.appraisal.Concerns(0), warnings...)
+		warnings = slices.Concat(resultfile.Breaches(p.safeguards), p.appraisal.Concerns(0), warnings)
 		if s.DerivedBound && plans[0].Fluence.AtBound > 0 {
 			warnings = append(warnings, "the bound that binds was derived from the case and is no machine's limit; set max_fluence in the protocol")
 		}

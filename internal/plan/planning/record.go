@@ -28,7 +28,7 @@ func (p *Plan) Record() *resultfile.Result {
 	if p.Fluence != nil {
 		r.Fluence, r.Criteria, plans = &plans[0].Fluence, plans[0].Criteria, plans[1:]
 	}
-	r.Passes, r.Criteria = p.passes, slices.Clone(r.Criteria)
+	r.Passes, r.Safeguards, r.Criteria = p.passes, p.safeguards, slices.Clone(r.Criteria)
 	for i, obstacle := range p.obstacles {
 		r.Criteria[i].Obstacle = obstacle
 	}

@@ -29,12 +29,13 @@ type Setup struct {
 	// derives one, and writes it into Problem and into a copy of Protocol.
 	DerivedBound bool
 
-	subjects []subject // the structures that the protocol names, in its order
-	origins  []origin  // of each of the problem's structures
-	kept     *Kept     // nil unless the case may be solved again
-	native   []string  // the structures that the case had before the protocol added any
-	table    *dataset.Table
-	draft    *draft.Draft // nil unless the protocol is one
+	subjects   []subject // the structures that the protocol names, in its order
+	prescribed []float64 // per structure of the case, the Gy that the protocol states for it, or 0
+	origins    []origin  // of each of the problem's structures
+	kept       *Kept     // nil unless the case may be solved again
+	native     []string  // the structures that the case had before the protocol added any
+	table      *dataset.Table
+	draft      *draft.Draft // nil unless the protocol is one
 }
 
 // subject is a structure of the case with what the protocol asks of it.
@@ -64,7 +65,7 @@ func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	s := &Setup{Case: c, native: in.StructureNames(), Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
 	s.Warnings, s.DerivedBound = slices.Concat(c.Notes, p.Warnings()), bound == 0
 	s.Problem.LooseBound = s.DerivedBound
-	if err := cmp.Or(s.matchGoals(), s.matchCriteria()); err != nil {
+	if err := cmp.Or(s.matchGoals(), s.matchCriteria(), s.matchPrescriptions()); err != nil {
 		return nil, err
 	}
 	if p.Smoothing > 0 && c.Smoothing == nil {
@@ -173,7 +174,7 @@ func (s *Setup) Size() solver.Size {
 		}
 	}
 	if scenarios > 0 {
-		if s.shapesPlan() {
+		if s.needsWholePatient() {
 			shared = math.MaxInt
 		}
 		size.Entries += min(shared, scenarios*s.Case.Space.Entries)

@@ -23,7 +23,7 @@ import (
 // Quantity is a metric of a structure's whole contour.
 type Quantity struct {
 	Structure string
-	dvh.Metric
+	protocol.TypedMetric
 }
 
 // Tradeoff is a job that traces one quantity against another, while the protocol's other criteria hold.
@@ -151,7 +151,10 @@ func (s *Setup) axis(q Quantity, flag string) (protocol.Criterion, error) {
 	case q.InCC && !s.Case.HasVolumes(index):
 		return protocol.Criterion{}, fault.Inputf("%s: %s needs the size of a voxel, which %s does not give; give the volume in %%", flag, q.Metric, s.Case.Name)
 	}
-	axis, prescribed := protocol.Criterion{Structure: names[index], Priority: math.MaxInt}, 0.0
+	if q.Metric, err = s.Protocol.MetricInGray(names[index], q.TypedMetric); err != nil {
+		return protocol.Criterion{}, fault.Inputf("%s: %s %w", flag, q.TypedMetric, err)
+	}
+	axis, prescribed := protocol.Criterion{Structure: names[index], Priority: math.MaxInt}, s.prescribed[index]
 	var stated *protocol.Criterion
 	if at := slices.IndexFunc(s.subjects, func(other subject) bool { return other.index == index }); at >= 0 {
 		for _, i := range s.subjects[at].goals {

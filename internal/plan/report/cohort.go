@@ -132,10 +132,18 @@ func (c Cohort) verdict() verdict {
 	default:
 		v.Class, v.Headline = amber, fmt.Sprintf("A plan that meets its criteria or is proven optimal for %d of %d cases", optimal+met, len(c))
 	}
-	var underdosed []string
+	var underdosed, breached []string
 	for _, m := range c.solved() {
 		if slices.ContainsFunc(m.Result.Structures, func(s resultfile.StructureResult) bool { return s.Underdosed() }) {
 			underdosed = append(underdosed, m.Name)
+		}
+		if resultfile.Breaches(m.Result.Safeguards) != nil {
+			breached = append(breached, m.Name)
+		}
+	}
+	if breached != nil {
+		if v.sayf("A safeguard gave way in %s.", list(breached)); v.Class == green {
+			v.Class, v.Headline = amber, v.Headline+", but not every safeguard is kept"
 		}
 	}
 	if underdosed != nil {

@@ -19,6 +19,7 @@ type page struct {
 	HasPlan                  bool
 	Clipped                  bool // the figures leave out structures or plans
 	Scorecard, Goals, Passes *table
+	Safeguards               *table
 	HasBands, HasStages      bool
 	Doses, Plans             *table
 	Thesis, Criteria         *table
@@ -41,6 +42,7 @@ func (r *Report) page(panels []figure) *page {
 	}
 	if result := r.Result; result != nil {
 		p.Convergence, p.Passes, p.Phases = inline(r.convergence()), passes(result.Passes), phases(result.Seconds)
+		p.Safeguards = safeguards(result.Safeguards)
 		p.HasStages = len(stages(r.History)) > 1
 		if result.Method != "" { // else the solver was never reached
 			p.Flags = result.Flags()
@@ -114,7 +116,7 @@ func goalRows(goal protocol.Goal) (rows []row) {
 }
 
 func (r *Report) doses() *table {
-	t := newTable(2, "Structure", "Plan", "Min", "Mean", "Max", "D98", "D95", "D50", "D2", "V95 (%)", "HI", "Mean μ", "Mean S")
+	t := newTable(2, "Structure", "Plan", "Min", "Mean", "Max", "D98", "D95", "D50", "D2", "V95 (%)", "HI", "CI", "GI", "Mean μ", "Mean S")
 	outside := false
 	for _, s := range r.Appraisal.Structures {
 		if !hasDose(s) {
@@ -129,7 +131,8 @@ func (r *Report) doses() *table {
 		for k, d := range s.Doses {
 			group = append(group, row{r.planClass(k), []cell{
 				label(name), label(r.Appraisal.Plans[k].Name), gray(d.Min), gray(d.Mean), gray(d.Max), gray(d.D98), gray(d.D95), gray(d.D50), gray(d.D2),
-				number("%.1f", d.V95), number("%.3f", d.Homogeneity), number("%.3f", d.Membership), surprise(d.Surprise),
+				number("%.1f", d.V95), number("%.3f", d.Homogeneity), number("%.2f", d.Conformity), number("%.2f", d.Gradient),
+				number("%.3f", d.Membership), surprise(d.Surprise),
 			}})
 			name = ""
 		}

@@ -34,6 +34,16 @@ func (r *Report) scorecard() *table {
 	return t.dropEmptyColumns()
 }
 
+func safeguards(all []resultfile.Safeguard) *table {
+	t := newTable(2, "Structure", "Safeguard", "Value")
+	t.Head[0].Cells = append(t.Head[0].Cells, label("Result"))
+	for _, s := range all {
+		class := map[bool]string{true: "holds", false: "fails"}[s.Kept]
+		t.add(label(s.Structure), label(s.Require), cell{Text: fmt.Sprintf("%.2f Gy", s.Value), Class: class}, cell{Text: s.Outcome(), Class: "text " + class})
+	}
+	return t
+}
+
 func outcomeClass(c resultfile.Criterion) string {
 	switch {
 	case c.Met == nil:

@@ -71,6 +71,11 @@ func (r *Report) sayCoverage(v *verdict, plan int) {
 func (r *Report) scored() verdict {
 	result := r.Result
 	v := byCriteria("This plan", result.Criteria)
+	for _, breach := range resultfile.Breaches(result.Safeguards) {
+		if v.sayf("T%s.", breach[1:]); v.Class != amber {
+			v.Class, v.Headline = amber, v.Headline+", but a safeguard gave way"
+		}
+	}
 	if result.Status == solution.Stopped {
 		v.Class, v.Headline = amber, fmt.Sprintf("Stopped early (%s): %s", result.Reason, resultfile.Scorecard(result.Criteria).Tally())
 		v.sayf("It is the best plan found in %d iterations and %.1f s.", result.Iterations, result.Seconds.Total)

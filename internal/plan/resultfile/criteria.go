@@ -1,6 +1,11 @@
 package resultfile
 
-import "fuzzyrt/internal/solver/solution"
+import (
+	"fmt"
+	"strings"
+
+	"fuzzyrt/internal/solver/solution"
+)
 
 // Criterion is what a plan gives one criterion, over the whole contour.
 type Criterion struct {
@@ -28,6 +33,46 @@ func (c Criterion) Failed() bool { return c.Met != nil && !*c.Met }
 type Obstacle struct {
 	Against []string `json:"against"` // such as "PTV70 D99% >= 66.5 Gy"
 	Proven  bool     `json:"proven"`  // no plan meets it together with those; else none was found
+
+	// Bound is a value that no plan is proven to beat. Nearest is the best that was found at any cost, if that
+	// beats the plan's own, and Harm is what it did to the safeguards. Both are in the criterion's unit.
+	Bound   *float64 `json:"bound,omitempty"`
+	Nearest *float64 `json:"nearest,omitempty"`
+	Harm    []string `json:"harm,omitempty"`
+	// NextCost is the share by which one more of that unit would raise the objective, at the plan's own rate.
+	NextCost float64 `json:"next_cost,omitempty"`
+}
+
+// Safeguard is a floor or a ceiling that the planner adds where the protocol is silent.
+type Safeguard struct {
+	Structure string   `json:"structure"`
+	Require   string   `json:"require"`
+	Limit     float64  `json:"limit"`
+	Value     float64  `json:"value"`
+	Kept      bool     `json:"kept"`
+	GaveWayTo []string `json:"gave_way_to,omitempty"` // requirements that are met
+}
+
+// Outcome says in a word or two how the plan did.
+func (s Safeguard) Outcome() string {
+	if s.Kept {
+		return "kept"
+	}
+	return "GAVE WAY"
+}
+
+// Breaches says how and why each safeguard was not kept.
+func Breaches(safeguards []Safeguard) (breaches []string) {
+	for _, s := range safeguards {
+		why := "in order to meet " + strings.Join(s.GaveWayTo, " and ")
+		if len(s.GaveWayTo) == 0 {
+			why = "since no plan was found that keeps it"
+		}
+		if !s.Kept {
+			breaches = append(breaches, fmt.Sprintf("the safeguard %s %s gave way to %.2f Gy, %s", s.Structure, s.Require, s.Value, why))
+		}
+	}
+	return breaches
 }
 
 // Pass is one of the fuzzy problems that a protocol with criteria was solved as.

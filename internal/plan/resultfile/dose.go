@@ -28,6 +28,8 @@ type Statistics struct {
 
 	V95         Number `json:"v95"` // percent
 	Homogeneity Number `json:"homogeneity_index"`
+	Conformity  Number `json:"conformity_index"` // Paddick's
+	Gradient    Number `json:"gradient_index"`
 	CoverageMet bool   `json:"coverage_met,omitempty"` // V95 is low, but the target's own criteria ask for no more
 
 	Membership Number `json:"mean_membership"`
@@ -44,7 +46,7 @@ func (s Statistics) Underdosed() bool { return s.V95 < leastCoverage && !s.Cover
 // NoStatistics returns the statistics of a dose that is not known.
 func NoStatistics() Statistics {
 	u := Unknown()
-	return Statistics{Min: u, Mean: u, Max: u, D98: u, D95: u, D50: u, D2: u, V95: u, Homogeneity: u, Membership: u, Surprise: u}
+	return Statistics{Min: u, Mean: u, Max: u, D98: u, D95: u, D50: u, D2: u, V95: u, Homogeneity: u, Conformity: u, Gradient: u, Membership: u, Surprise: u}
 }
 
 // Fluence describes a plan's beamlet weights.

@@ -30,6 +30,7 @@ type Result struct {
 	Iterations    int             `json:"iterations"`
 	HardExcess    float64         `json:"hard_limit_excess,omitempty"` // the most Gy by which a dose passes a hard limit
 	Criteria      []Criterion     `json:"criteria,omitempty"`
+	Safeguards    []Safeguard     `json:"safeguards,omitempty"`
 	Passes        []Pass          `json:"passes,omitempty"`
 	Settings
 	Seconds    Seconds           `json:"seconds"`

@@ -95,9 +95,27 @@ func (c Criterion) Shortfall() string {
 		together = " together with " + strings.Join(c.Obstacle.Against, " and ")
 	}
 	if c.Obstacle.Proven {
-		return fmt.Sprintf("%s It is proven that no plan meets it%s.", text, together)
+		return fmt.Sprintf("%s It is proven that no plan meets it%s.%s", text, together, c.prospects())
 	}
-	return fmt.Sprintf("%s No plan was found that meets it%s; one may still exist.", text, together)
+	return fmt.Sprintf("%s No plan was found that meets it%s; one may still exist.%s", text, together, c.prospects())
+}
+
+// prospects says how near a failed criterion can come, and at what cost.
+func (c Criterion) prospects() (text string) {
+	o := c.Obstacle
+	if o.Bound != nil {
+		text += fmt.Sprintf(" None comes nearer than %.4g %s.", *o.Bound, c.Unit)
+	}
+	if o.Nearest != nil {
+		if text += fmt.Sprintf(" The nearest found at any cost has %.4g %s", *o.Nearest, c.Unit); o.Harm != nil {
+			text += ", with " + strings.Join(o.Harm, ", ")
+		}
+		text += "."
+	}
+	if o.NextCost > 0 {
+		text += fmt.Sprintf(" The next %s would raise the plan's objective by about %.0f%% or more.", strings.Replace(c.Unit, "%", "percentage point", 1), max(1, 100*o.NextCost))
+	}
+	return text
 }
 
 // Scorecard is what one plan gives each criterion of a protocol.

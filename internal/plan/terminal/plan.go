@@ -61,11 +61,14 @@ func Result(r *resultfile.Result) string {
 	if len(r.Criteria) > 0 && r.Fluence != nil {
 		sections = append(sections, scorecard(r.Criteria))
 	}
+	if len(r.Safeguards) > 0 {
+		sections = append(sections, safeguards(r.Safeguards))
+	}
 	rows := [][]string{append([]string{"structure", "voxels", "left out"}, doseHeadings...)}
 	for _, s := range r.Structures {
 		if s.Mean.Finite() {
 			rows = append(rows, append([]string{structureName(s.Structure), strconv.Itoa(s.Voxels), strconv.Itoa(s.LeftOut)}, doses(s.Statistics)...))
-			notes = append(notes, overlap(s.Structure))
+			notes = append(notes, overlap(s.Structure), conformity(s))
 		}
 	}
 	if len(rows) > 1 {
@@ -104,6 +107,13 @@ func footnote(last resultfile.Structure) string {
 		return ""
 	}
 	return "* not in the protocol\n"
+}
+
+func conformity(s resultfile.StructureResult) string {
+	if !s.InProtocol || !s.Gradient.Finite() || s.Gradient == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%s at %.4g Gy: conformity index %.2f, gradient index %.2f\n", astext.Line(s.Name), s.Prescribed, s.Conformity, s.Gradient)
 }
 
 // overlap is a line for a structure whose goals act on fewer voxels than its doses are given for.

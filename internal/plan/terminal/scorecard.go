@@ -1,6 +1,7 @@
 package terminal
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -15,6 +16,14 @@ func scorecard(card resultfile.Scorecard) string {
 		text += astext.Line(failure.Shortfall()) + "\n"
 	}
 	return text
+}
+
+func safeguards(all []resultfile.Safeguard) string {
+	rows := [][]string{{"structure", "safeguard", "value", "result"}}
+	for _, s := range all {
+		rows = append(rows, []string{s.Structure, s.Require, fmt.Sprintf("%.2f Gy", s.Value), s.Outcome()})
+	}
+	return Table("llrl", rows)
 }
 
 // scorecards has a line for each criterion and plan.

@@ -134,7 +134,7 @@ func (m *Model) surprise(some stretch, ax []float64) (cost, forgiven float64) {
 	for voxel := some.from; voxel < some.to; voxel++ {
 		if i := start + s.Row(voxel); m.free[i] {
 			dose := ax[i] + m.Offset[i]
-			surprise := s.Goal.Surprise(dose)
+			surprise := s.Surprise(dose)
 			if math.IsInf(surprise, 1) {
 				within := s.Goal.Forgive(dose)
 				surprise, forgiven = s.Goal.Surprise(within), max(forgiven, math.Abs(dose-within))

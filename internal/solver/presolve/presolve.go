@@ -191,15 +191,16 @@ func (m *Model) addStructure(b int, found survey, shutBy []int) {
 		switch {
 		case free[i]:
 			if goal.HasLower() && (found.negative || goal.B > offset) {
-				m.Ramps = append(m.Ramps, m.newRamp(row, goal.B-offset, goal.A-goal.B, -1, s.Weight))
+				m.Ramps = append(m.Ramps, m.newRamp(row, goal.B-offset, goal.A-goal.B, -1, s))
 			}
 			if goal.HasUpper() {
-				m.Ramps = append(m.Ramps, m.newRamp(row, goal.C-offset, goal.D-goal.C, 1, s.Weight))
+				m.Ramps = append(m.Ramps, m.newRamp(row, goal.C-offset, goal.D-goal.C, 1, s))
 			}
 		case !found.reached[i] && goal.LeavesOut(offset):
 			m.LeftOut[b]++
+		case s.Weight == 0:
 		case !math.IsInf(goal.Surprise(offset), 1):
-			m.Constant += s.Weight * goal.Surprise(offset)
+			m.Constant += s.Weight * s.Surprise(offset)
 		case m.Conflict == nil:
 			m.Conflict = conflictAt(s, b, int32(i), shutBy)
 		}

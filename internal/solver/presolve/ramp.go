@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/solver/problem"
 )
 
 // Kind says what a ramp's share e costs.
@@ -27,10 +28,13 @@ type Ramp struct {
 }
 
 // newRamp makes a ramp that runs over a signed width from its knee, which may be 0 or infinite.
-func (m *Model) newRamp(row int32, knee, width, side, weight float64) Ramp {
+func (m *Model) newRamp(row int32, knee, width, side float64, s *problem.Structure) Ramp {
+	weight := s.Weight
 	switch scale := m.plainWidth(); {
 	case width == 0:
 		return Ramp{Row: row, Kind: Hard, Slope: side / scale, Knee: knee, Weight: weight}
+	case math.IsInf(width, 0) && s.Linear:
+		return Ramp{Row: row, Kind: Hinge, Slope: side / scale, Knee: knee, Weight: weight * scale}
 	case math.IsInf(width, 0):
 		return Ramp{Row: row, Kind: Open, Slope: side / scale, Knee: knee, Weight: weight * scale * scale}
 	}

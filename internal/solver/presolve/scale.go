@@ -42,7 +42,9 @@ func (m *Model) findUnit(level float64) float64 {
 				costs = append(costs, s.Weight)
 			case Open:
 				costs = append(costs, s.Weight*miss*miss)
-			case Hard, Hinge:
+			case Hinge:
+				costs = append(costs, r.Weight*math.Abs(r.Slope)*miss)
+			case Hard:
 			}
 		}
 		costs = append(costs, math.Abs(s.MeanWeight)*miss)

@@ -2,6 +2,7 @@
 package problem
 
 import (
+	"math"
 	"slices"
 
 	"fuzzyrt/internal/base/sparse"
@@ -33,6 +34,7 @@ type Structure struct {
 	Rows       []int32   // its voxels, rising; nil for every row
 	Goal       fuzzy.Number
 	Weight     float64 // per voxel; at 0 the goal, support included, is ignored
+	Linear     bool    // a ramp with no outer corner costs Weight per Gy, and not per Gy²
 	MeanWeight float64 // per Gy of the mean dose
 	MeanFrom   float64 // if above 0, MeanWeight is per Gy between the mean dose and this
 }
@@ -43,6 +45,14 @@ func (s *Structure) Voxels() int {
 		return s.Matrix.Rows
 	}
 	return len(s.Rows)
+}
+
+// Surprise is what a voxel's dose costs, before its Weight.
+func (s *Structure) Surprise(dose float64) float64 {
+	if g := s.Goal; s.Linear && (dose < g.B && math.IsInf(g.A, -1) || dose > g.C && math.IsInf(g.D, 1)) {
+		return max(g.B-dose, dose-g.C)
+	}
+	return s.Goal.Surprise(dose)
 }
 
 // Row returns the row of Matrix that holds a voxel.

@@ -27,6 +27,46 @@ type Region struct {
 // Of returns the dose that a fluence gives each voxel.
 func (r Region) Of(fluence []float64) []float64 { return sparse.Gather(r.Dose.Of(fluence), r.Rows) }
 
+// Voxels counts the region's rows.
+func (r Region) Voxels() int {
+	if r.Rows == nil {
+		return r.Matrix.Rows
+	}
+	return len(r.Rows)
+}
+
+// Part returns some rising voxels of the region, without their volumes.
+func (r Region) Part(voxels []int32) Region {
+	if r.Rows != nil {
+		voxels = sparse.Gather(r.Rows, voxels)
+	}
+	return Region{Dose: r.Dose, Rows: voxels}
+}
+
+// Within tells for each voxel whether another region has it too.
+func (r Region) Within(other Region) []bool {
+	if r.Matrix != other.Matrix || other.Rows == nil {
+		return slices.Repeat([]bool{r.Matrix == other.Matrix}, r.Voxels())
+	}
+	return sparse.Gather(scatter(slices.Repeat([]bool{true}, len(other.Rows)), other.Rows, r.Matrix.Rows), r.Rows)
+}
+
+// Without returns the Part that lies in none of some regions.
+func (r Region) Without(others ...Region) Region {
+	taken, rest := make([]bool, r.Voxels()), []int32{}
+	for _, other := range others {
+		for voxel, is := range r.Within(other) {
+			taken[voxel] = taken[voxel] || is
+		}
+	}
+	for voxel, is := range taken {
+		if !is {
+			rest = append(rest, int32(voxel))
+		}
+	}
+	return r.Part(rest)
+}
+
 // Mean returns the one row that gives the mean dose over the region's volume.
 func (r Region) Mean(workers int) Dose {
 	shares := r.Volumes

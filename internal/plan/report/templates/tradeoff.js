@@ -40,6 +40,7 @@ function valueIn(measure, gap, share) {
     return measure.inCC ? volume * gap.cc : (100 * volume) / gap.whole;
   }
   const wanted = measure.kind === "Min" ? Infinity : measure.inCC ? measure.at / gap.cc : (measure.at * gap.whole) / 100;
+  if (measure.inCC && wanted > gap.whole + 1e-9) return 0;
   let filled = gap.hotter;
   return (voxels.find((voxel) => (filled += voxel.volume) >= wanted - 1e-9) ?? voxels[voxels.length - 1]).dose;
 }

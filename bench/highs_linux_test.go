@@ -2,10 +2,25 @@ package bench
 
 import (
 	"encoding/json"
+	"fmt"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 )
+
+func TestNineInTenLimitsNearTheOptimumOfAMixedIntegerProgrammeAreMet(t *testing.T) {
+	dir, binary, _ := setUp(t, "--scale", "0.03")
+	protocols, missed := strings.Fields(string(run(t, exec.Command(python, "peers/dose_volume.py", dir)))), []string{}
+	for _, protocol := range protocols {
+		if err := exec.Command(binary, "solve", protocol, "--out", protocol+".out", "--threads", "1").Run(); err != nil {
+			missed = append(missed, fmt.Sprintf("%s: %v", filepath.Base(protocol), err))
+		}
+	}
+	if t.Logf("of %d, these are not met: %q", len(protocols), missed); len(protocols) < 30 || 10*len(missed) > len(protocols) {
+		t.Fail()
+	}
+}
 
 func TestProgrammesWithNoInteriorEndAsInHiGHS(t *testing.T) {
 	dir, binary, _ := setUp(t, "--scale", "0.03")

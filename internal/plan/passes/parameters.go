@@ -1,0 +1,49 @@
+package passes
+
+// These are all the numbers that steer the passes. What a good plan is stands in package quality.
+
+// A price is in the objective's unit, for each percent of the highest prescription or of a structure's volume.
+var (
+	usualPrice   = price{perPercent: 25, passes: 4}                // of an aim, a missed requirement and an end of a trade-off
+	coverPrice   = price{perPercent: 1000, passes: 4}              // of the volume that a missed coverage still covers
+	anyPrice     = price{perPercent: 1e5, passes: mostPasses}      // of all these, with no safeguards
+	betweenPrice = price{perPercent: 25, passes: 1, gap: roughGap} // between two plans of a trade-off
+)
+
+// keptCoverage is the share of its D95% that wishes must leave a target of the goals.
+const keptCoverage = 0.98
+
+// Distances are shares of the highest prescription, or of a structure's volume.
+const (
+	rounding  = 1e-7 // by which a pass keeps inside a held limit
+	hairline  = 1e-4 // by which a linear ramp begins inside a limit
+	room      = 5e-4 // that a missed criterion gives back, for later turns
+	margin    = 5e-3 // by which a quadratic ramp begins inside a limit; a gain of half as much ends an approach
+	narrow    = 0.02 // a safeguard of a large case that is missed by less is pressed like a requirement
+	near      = 0.15 // a requirement of a large case that is missed by less gets a search
+	salvaging = 0.2  // a voxel this far beyond a volume's dose is still pushed; a third as far in each further pass
+)
+
+// A push costs the plan before it a multiple of that plan's objective.
+const (
+	surveyPull                    = 0.3 // but a survey pulls about as hard as a target's evenness
+	restoring, pressing, seeking  = 2, 10, 30
+	outlook                       = 3             // passes go on while so many gains like the last would meet the limit
+	shuffle                       = 2             // the spread of the logarithm by which a later search blurs its ranking
+	mostSearches, searchedEntries = 10, 5_000_000 // there are as many searches as the matrices fit into these entries
+)
+
+// The solver's effort.
+const (
+	mostPasses, passIterations = 12, 60 // of one press, search or approach, and of one of its passes
+	roughGap, passGap, lastGap = 0.2, 0.02, 0.01
+	overUniform                = 100  // times the uniform fluence that doses a target is a loose bound on any beamlet
+	noticeable                 = 0.05 // of the highest multiplier in a pass shows a limit to be in the way
+)
+
+// A trade-off.
+const (
+	farAbove  = 1.1  // times its prescription is the most that a dose is raised to
+	endSlack  = 0.01 // of its range is given back by the axis that is pinned, at its own end
+	leastBend = 0.2  // radians; keeps a straight stretch of the curve from having no points at all
+)

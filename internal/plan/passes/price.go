@@ -1,0 +1,108 @@
+package passes
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/goal/dvh"
+)
+
+// price is what a gain is worth, and how long it is looked for.
+type price struct {
+	perPercent float64
+	passes     int
+	gap        float64 // of the passes, if wider than usual
+}
+
+// concede brings a missed requirement as near as is worth its price, and holds it there.
+func (p *planner) concede(d demand) {
+	p.approach([]demand{d}, usualPrice)
+	if found := p.obstacles[d.of]; found != nil && !p.stopped() {
+		if found.rate = p.guide.pressure[d.of]; d.Kind == dvh.Volume { // whose multipliers are per Gy
+			found.rate = p.perPercent(usualPrice) * 100 / p.scaleOf(d)
+		}
+	}
+	p.hold(p.asReached(d))
+	if d.Kind != dvh.Volume && d.Covers(floats.Sum(d.of.Regions[0].Volumes)) && !p.best.meets(d) {
+		p.cover(d)
+	}
+}
+
+// cover gives the dose of a missed coverage to as much of its target as it can. Voxels in which a floor
+// has already given way may fall further for that.
+func (p *planner) cover(d demand) {
+	all := ownCriterion(d.of.Structure, dvh.Requirement{Metric: dvh.Metric{Kind: dvh.Volume, At: d.Limit}, AtLeast: true, Limit: 100}, d.of.Regions...)
+	floors := slices.DeleteFunc(slices.Clone(p.guards), func(g *safeguard) bool { return !g.AtLeast || g.limits[0] == g.own() })
+	for _, g := range floors {
+		g.limits = g.limits[1:]
+	}
+	p.approach([]demand{all.own()}, coverPrice)
+	p.hold(p.asReached(all.own()))
+	for _, g := range floors {
+		p.giveWay(g)
+	}
+}
+
+func (p *planner) perPercent(at price) float64 {
+	if p.AtAnyCost {
+		at = anyPrice
+	}
+	return at.perPercent * p.objective.Unit
+}
+
+// approach takes the gains toward some demands that cost less than a price, within the held limits and the safeguards.
+func (p *planner) approach(demands []demand, at price) {
+	if p.AtAnyCost && at != betweenPrice {
+		at = anyPrice
+	}
+	shifts := make([]float64, len(demands)) // the Gy by which each one's knee has moved outward
+	for round, settled := 0, false; round < at.passes && !settled && !p.best.meets(demands...); round++ {
+		from, ramps := p.guide, make([][]term, len(demands))
+		for k, d := range demands {
+			ramps[k] = p.priced(d, p.perPercent(at), shifts[k], round)
+		}
+		s := pass{purpose: "at a price, " + purpose(demands), terms: append(p.limits(p.guarded()), slices.Concat(ramps...)...), gap: at.gap}
+		if !demands[0].of.Free {
+			s.enough = append(p.guarded(), demands...)
+		}
+		trial := p.solve(s)
+		if p.offer(trial); trial == nil {
+			return
+		}
+		settled = true
+		for k, d := range demands {
+			over, gain, fine := trial.beyond(ramps[k]), math.Abs(from.excess(d)-trial.excess(d)), margin/2*p.scaleOf(d)
+			switch {
+			case trial.meets(d) || d.Kind == dvh.Mean && at != anyPrice || over.sum == 0:
+			case d.Kind == dvh.Volume:
+				settled = settled && round > 0 && gain < fine
+			default:
+				// If limits block these voxels, no plan brings them all within Σe²/Σe of the knee. The next knee stays short of that.
+				settled = settled && gain < fine && over.worst-over.squares/over.sum < fine
+				shifts[k] = max(0, shifts[k]+over.squares/over.sum-max(gain, fine)/2)
+			}
+		}
+	}
+}
+
+// priced states a demand as ramps that cost about a price for each percent of its metric.
+func (p *planner) priced(d demand, perPercent, shift float64, round int) []term {
+	scale := p.doseScale(d)
+	switch d.Kind {
+	case dvh.Mean:
+		return weigh(p.ramps(d, nil, 1, p.inside(d, room)+d.outward()*shift), perPercent*100/scale, true)
+	case dvh.Volume:
+		// A voxel's price is spread over a depth. After the first pass, those that lie deeper are given up.
+		depth, terms := salvaging*scale/math.Pow(3, float64(min(round, 3))), p.ramps(d, p.guide.doses, 1, p.inside(d, room))
+		for i, t := range terms {
+			terms[i].Rows = p.guide.where(t.region(), func(dose float64) bool { return round == 0 || d.outward()*(dose-d.Level()) < depth }).Rows
+		}
+		terms = slices.DeleteFunc(terms, func(t term) bool { return t.Voxels() == 0 })
+		return weigh(terms, perPercent*100*d.perVoxel()/float64(len(d.of.Regions))/depth, true)
+	}
+	// The multipliers add up to the price once the excess has halved.
+	terms := p.ramps(d, p.guide.doses, 1, p.inside(d, margin)+d.outward()*shift)
+	return weigh(terms, perPercent*100/scale/max(p.guide.beyond(terms).sum, margin*scale), false)
+}
