@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver/backend"
 	"fuzzyrt/internal/solver/ipm"
 	"fuzzyrt/internal/solver/solution"
@@ -45,8 +46,8 @@ type Options struct {
 	Start         string // auto, uniform or lsqr
 	NoWidening    bool   // end at the proof of a conflict
 	Progress      func(solution.Iteration)
-	// Enough, if not nil, is shown each better plan that is inside every support, and may end the solve.
-	Enough func(fluence []float64) bool
+	// Enough, if not nil, is shown each better plan that is inside every support, with its doses by matrix, and may end the solve.
+	Enough func(fluence []float64, doses map[*sparse.Matrix][]float64) bool
 
 	session *Session // keeps the analysis between solves; only Session.Solve sets it
 }

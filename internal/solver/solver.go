@@ -150,7 +150,7 @@ func (r *run) freeBound(v solution.Verdict) bool {
 // report completes a method's account of an iteration, and passes it on.
 func (r *run) report(it solution.Iteration) {
 	if r.options.Enough != nil && r.judge.Objective < r.offered {
-		if r.offered = r.judge.Objective; r.options.Enough(r.model.Expand(r.judge.Best)) {
+		if r.offered = r.judge.Objective; r.options.Enough(r.model.Expand(r.judge.Best), r.judge.BestDoses()) {
 			r.end(solution.ErrEnough)
 		}
 	}

@@ -87,7 +87,10 @@ func TestWhatCannotBeStatedIsRefused(t *testing.T) {
 func TestACallerEndsTheSolveWhenAPlanIsEnough(t *testing.T) {
 	p := phantomProblem(t)
 	var shown [][]float64
-	result := mustSolve(t, p, Options{Enough: func(fluence []float64) bool {
+	result := mustSolve(t, p, Options{Enough: func(fluence []float64, doses map[*sparse.Matrix][]float64) bool {
+		if s := p.Structures[0]; !floats.EqualApprox(doses[s.Matrix], s.Matrix.Affine(fluence, s.Offset), 1e-9) {
+			t.Error("the doses are not those of the fluence")
+		}
 		shown = append(shown, fluence)
 		return len(shown) == 2
 	}}, solution.Stopped)

@@ -86,6 +86,11 @@ class Inputs(InEmptyFolders):
             with self.subTest(kind=type(matrix)):
                 self.assertEqual(self.fluence({**CASE, "PTV": matrix}, GOALS), expected)
 
+    def test_a_prescription_by_structure_gives_percentages_their_dose(self) -> None:
+        covered = {"structure": "PTV", "require": "Min >= 95 %"}
+        plan = fuzzyrt.solve(CASE, {"prescription": {"PTV": 60}, "criterion": [covered]})
+        self.assertEqual((plan.status, plan.criteria[0].limit, plan.statistics["PTV"].prescribed), ("met", 57, 60))
+
     def test_a_protocol_may_hold_matrices(self) -> None:
         np.save("cord.npy", CORD)
         goals = [TARGET, {"name": "Cord", "matrix": "cord.npy", "at_most": [12, 40]}]

@@ -33,7 +33,7 @@ type tracer struct {
 }
 
 // Trace returns the plans of a front, from the best on its first axis to the best on its second. Each end is as far as
-// an aim would go. The other criteria and the safeguards are held on the same voxels in all plans, so they hold in any
+// a missed requirement would go. The other criteria and the safeguards are held on the same voxels in all plans, so they hold in any
 // blend too. If there is no front, because the goals conflict or ctx ends early, it returns Run's one outcome.
 func Trace(ctx context.Context, session *solver.Session, r Request, f Front) ([]*Outcome, error) {
 	t := &tracer{planner: newPlanner(ctx, session, r)}
@@ -65,14 +65,14 @@ func Trace(ctx context.Context, session *solver.Session, r Request, f Front) ([]
 }
 
 func (t *tracer) findEnds() {
-	t.approach([]demand{t.ideal(t.pushed)}, usualPrice)
+	t.approach([]demand{t.ideal(t.pushed)}, missPrice)
 	frozen := map[*Criterion][]term{}
 	for _, limit := range t.limits(t.guarded()) {
 		frozen[limit.of] = append(frozen[limit.of], limit)
 	}
 	t.frozen = frozen
 	t.add()
-	t.approach([]demand{t.ideal(t.pinned)}, usualPrice)
+	t.approach([]demand{t.ideal(t.pinned)}, missPrice)
 	// The very last of one quantity costs the other dearly, and is worth nothing.
 	far, first := t.best.value(t.pinned), t.points[0]
 	t.pinAndPush(far+endSlack*(first.value(t.pinned)-far), first)
@@ -87,7 +87,7 @@ func (t *tracer) pinAndPush(value float64, toward point) {
 	t.held = append(slices.Clone(others), pin)
 	at := betweenPrice
 	if t.pushed.Kind == dvh.Volume { // whose first pass gives up no voxel
-		at = usualPrice
+		at = missPrice
 	}
 	t.approach([]demand{t.pushed.at(toward.value(t.pushed))}, at)
 	if t.held = others; !t.stopped() && t.best.meets(t.guarded()...) {

@@ -115,7 +115,7 @@ func (p *planner) refute(d demand, found *obstacle) {
 		if total += found.nearest.pressure[limit.of]; limit.OnPart() {
 			onPart += found.nearest.pressure[limit.of]
 		} else {
-			terms = append(terms, p.exactly(limit)...)
+			terms = append(terms, p.exactly(0, limit)...)
 		}
 	}
 	if d.OnPart() || onPart > total/2 {
@@ -123,7 +123,7 @@ func (p *planner) refute(d demand, found *obstacle) {
 	}
 	guide := p.guide
 	defer func() { p.guide = guide }()
-	s := pass{purpose: "a proof that " + d.describe() + " is out of reach", terms: append(terms, p.exactly(d)...), supportsOnly: true}
+	s := pass{purpose: "a proof that " + d.describe() + " is out of reach", terms: append(terms, p.exactly(0, d)...), supportsOnly: true}
 	if plan := p.solve(s); plan != nil && plan.meets(append(slices.Clone(p.held), d)...) {
 		found.nearest, plan.quality = plan, guide.quality
 	}
@@ -139,14 +139,6 @@ func (p *planner) refute(d demand, found *obstacle) {
 			found.Against = append(against, fmt.Sprintf("the bound max_fluence = %g", p.Goals.MaxFluence))
 		}
 	}
-}
-
-func (p *planner) exactly(d demand) []term {
-	terms := p.ramps(d, nil, 1, d.Limit)
-	for i := range terms {
-		terms[i].Goal, terms[i].Name = d.ramp(d.Limit, 0), d.describe()
-	}
-	return terms
 }
 
 // conflict names what the last pass proved a demand to conflict with, or is nil.

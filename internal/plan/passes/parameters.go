@@ -4,7 +4,8 @@ package passes
 
 // A price is in the objective's unit, for each percent of the highest prescription or of a structure's volume.
 var (
-	usualPrice   = price{perPercent: 25, passes: 4}                // of an aim, a missed requirement and an end of a trade-off
+	aimPrice     = price{perPercent: 10, passes: 4}
+	missPrice    = price{perPercent: 25, passes: 4}                // of a missed requirement, and of an end of a trade-off
 	coverPrice   = price{perPercent: 1000, passes: 4}              // of the volume that a missed coverage still covers
 	anyPrice     = price{perPercent: 1e5, passes: mostPasses}      // of all these, with no safeguards
 	betweenPrice = price{perPercent: 25, passes: 1, gap: roughGap} // between two plans of a trade-off
@@ -20,18 +21,21 @@ const (
 	room      = 5e-4 // that a missed criterion gives back, for later turns
 	margin    = 5e-3 // by which a quadratic ramp begins inside a limit; a gain of half as much ends an approach
 	narrow    = 0.02 // a safeguard of a large case that is missed by less is pressed like a requirement
-	near      = 0.15 // a requirement of a large case that is missed by less gets a search
+	near      = 0.15 // a requirement of a large case that is missed by less gets a search; what is priced and farther, a new ranking
 	salvaging = 0.2  // a voxel this far beyond a volume's dose is still pushed; a third as far in each further pass
 )
 
 // A push costs the plan before it a multiple of that plan's objective.
 const (
-	surveyPull                    = 0.3 // but a survey pulls about as hard as a target's evenness
-	restoring, pressing, seeking  = 2, 10, 30
-	outlook                       = 3             // passes go on while so many gains like the last would meet the limit
-	shuffle                       = 2             // the spread of the logarithm by which a later search blurs its ranking
-	mostSearches, searchedEntries = 10, 5_000_000 // there are as many searches as the matrices fit into these entries
+	surveyPull                   = 0.3 // but a survey pulls about as hard as a target's evenness
+	restoring, pressing, seeking = 2, 10, 30
+	outlook                      = 3 // passes go on while so many gains like the last would meet the limit
+	shuffle                      = 2 // the spread of the logarithm by which a later search blurs its ranking
+	mostSearches                 = 10
 )
+
+// A case gets as many searches as its matrices fit into searchedEntries. One that does not fit is large.
+var searchedEntries = 5_000_000
 
 // The solver's effort.
 const (

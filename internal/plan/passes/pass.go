@@ -113,7 +113,11 @@ func (p *planner) optionsOf(s pass) solver.Options {
 		}
 	}
 	if s.enough != nil {
-		o.Enough = func(fluence []float64) bool { return newCandidate(fluence, p.best.workers).meets(s.enough...) }
+		o.Enough = func(fluence []float64, doses map[*sparse.Matrix][]float64) bool {
+			c := newCandidate(fluence, p.best.workers)
+			c.products = doses
+			return c.meets(s.enough...)
+		}
 	}
 	o.NoWidening = !s.opening
 	return o

@@ -147,7 +147,7 @@ func (p *planner) admit(turn []*Criterion, open []demand) {
 	}
 	p.objective = p.Anatomy.Objective(p.Goals.Structures, p.stage)
 	if p.placeSafeguards(); p.objective.Targets() > targets {
-		p.survey(open)
+		p.offer(p.survey(slices.Concat(p.held, open), nil))
 	}
 }
 
@@ -172,7 +172,7 @@ func (p *planner) aim(turn []*Criterion) {
 			}
 		}
 	}
-	p.approach(aims, usualPrice)
+	p.approach(aims, aimPrice)
 	for _, d := range aims {
 		p.hold(p.asReached(d))
 	}

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/passes"
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source"
@@ -129,7 +130,7 @@ func TestAVolumeInCCThatTheStructureLacks(t *testing.T) {
 	}
 	p = s.plan(t, "1 | PTV | D30cc >= 57 Gy", "1 | PTV | V57Gy >= 30 cc")
 	for _, c := range p.Criteria {
-		if !c.Failed() || !strings.Contains(c.Shortfall(), "proven that no plan meets it together with the size of PTV") || len(p.Passes) > 4 || p.doses("PTV")[0] < 57 {
+		if !c.Failed() || !strings.Contains(c.Shortfall(), "proven that no plan meets it together with the size of PTV") || len(p.Passes) > 2 || p.doses("PTV")[0] < 57 {
 			t.Error(p)
 		}
 	}
@@ -145,6 +146,28 @@ func TestAHeldCoverageLetsGoTheVoxelsThatALaterCriterionNeeds(t *testing.T) {
 		}
 		if text := banner(t, p); !strings.HasPrefix(text, "stopped") || !strings.Contains(text, "The safeguard PTV Min") {
 			t.Errorf("the banner does not say that the floor gave way: %s", text)
+		}
+	}
+}
+
+func TestALargeCaseSearchesOnlyForWhatIsNear(t *testing.T) {
+	passes.TreatAsLarge(t)
+	held := []string{"1 | BODY | Max <= 66 Gy", "1 | PTV | D95% >= 60 Gy"}
+	p := prostate.plan(t, append(held, "2 | Rectum | Mean <= 8.6 Gy")...)
+	if text := fmt.Sprint(p.Passes); p.Status != solution.Met || !strings.Contains(text, "anew for Rectum") || strings.Contains(text, "anew for PTV") || p.breaches() == nil {
+		t.Errorf("%s in %s", p, text)
+	}
+	p = neck.plan(t, "1 | BODY | Max <= 77 Gy", covered, "2 | Parotid | D50% <= 5 Gy")
+	if o := p.Criteria[2].Obstacle; o == nil || o.Proven || strings.Contains(fmt.Sprint(p.Passes), "anew") || p.breaches() != nil {
+		t.Errorf("%s in %v", p, p.Passes)
+	}
+}
+
+func TestAFarAimHasTheVoxelsRankedAnew(t *testing.T) {
+	for aim, rankings := range map[string]int{"0": 2, "22": 1} {
+		p := prostate.plan(t, "1 | PTV | D90% >= 60 Gy", "2 | Rectum | Mean <= 60 Gy | "+aim)
+		if strings.Count(fmt.Sprint(p.Passes), "ranking") != rankings || p.Status != solution.Met || p.breaches() != nil {
+			t.Errorf("%s in %v", p, p.Passes)
 		}
 	}
 }
@@ -176,6 +199,16 @@ func TestSafeguardsKeepAnAimFromUndoingTheGoals(t *testing.T) {
 	p := neck.plan(t, "[[structure]]\nname = 'PTV70'\ntriangle = [-inf, 70, inf]", "1 | Parotid | Max <= 80 Gy | 5")
 	if p.Status != solution.Met || p.value(0) > 66 || p.doses("PTV70")[0] < 59.5 || p.breaches() != nil {
 		t.Error(p)
+	}
+}
+
+func TestAPrescriptionMustNameAStructureUnlessThatIsOptional(t *testing.T) {
+	const stated, lower = "prescription = { PTV70 = 70, PTV63 = 63 }", "1 | PTV63 | V95% >= 98 %"
+	if p := neck.plan(t, stated, "1 | PTV70 | V95% >= 98 %", lower, "optional = true"); p.Status != solution.Met || p.Structures[0].Prescribed != 70 {
+		t.Error(p)
+	}
+	if _, err := (planning.Job{Goals: parse(t, stated, covered)}).Solve(t.Context(), neck.Input); err == nil || !strings.Contains(err.Error(), `line 1: the prescription names "PTV63"`) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -18,10 +18,10 @@ type price struct {
 
 // concede brings a missed requirement as near as is worth its price, and holds it there.
 func (p *planner) concede(d demand) {
-	p.approach([]demand{d}, usualPrice)
-	if found := p.obstacles[d.of]; found != nil && !p.stopped() {
+	if found := p.obstacles[d.of]; found.Bound == nil || *found.Bound != p.best.value(d.of) {
+		p.approach([]demand{d}, missPrice)
 		if found.rate = p.guide.pressure[d.of]; d.Kind == dvh.Volume { // whose multipliers are per Gy
-			found.rate = p.perPercent(usualPrice) * 100 / p.scaleOf(d)
+			found.rate = p.perPercent(missPrice) * 100 / p.scaleOf(d)
 		}
 	}
 	p.hold(p.asReached(d))
@@ -58,16 +58,30 @@ func (p *planner) approach(demands []demand, at price) {
 		at = anyPrice
 	}
 	shifts := make([]float64, len(demands)) // the Gy by which each one's knee has moved outward
-	for round, settled := 0, false; round < at.passes && !settled && !p.best.meets(demands...); round++ {
-		from, ramps := p.guide, make([][]term, len(demands))
+	allRamps := func(round int) (ramps [][]term) {
 		for k, d := range demands {
-			ramps[k] = p.priced(d, p.perPercent(at), shifts[k], round)
+			ramps = append(ramps, p.priced(d, p.perPercent(at), shifts[k], round))
 		}
-		s := pass{purpose: "at a price, " + purpose(demands), terms: append(p.limits(p.guarded()), slices.Concat(ramps...)...), gap: at.gap}
+		return ramps
+	}
+	// With far to go, the held limits first let go the voxels that these demands need most.
+	far := slices.ContainsFunc(demands, func(d demand) bool { return p.best.excess(d) > near*p.scaleOf(d) })
+	anew := far && p.frozen == nil && slices.ContainsFunc(p.held, demand.OnPart) && p.survey(p.guarded(), slices.Concat(allRamps(0)...)) != nil
+	for round, settled := 0, false; round < at.passes && !settled && !p.best.meets(demands...); round++ {
+		from, ramps := p.guide, allRamps(round)
+		s := pass{purpose: "at a price, " + purpose(demands), gap: at.gap}
 		if !demands[0].of.Free {
 			s.enough = append(p.guarded(), demands...)
 		}
-		trial := p.solve(s)
+		var trial *candidate
+		if round == 0 && anew {
+			s.terms = append(p.exactly(rounding, p.guarded()...), slices.Concat(ramps...)...)
+			trial = p.solve(s)
+		}
+		if trial == nil { // no plan is known to have the new choice, so there may be none
+			s.terms = append(p.limits(p.guarded()), slices.Concat(ramps...)...)
+			trial = p.solve(s)
+		}
 		if p.offer(trial); trial == nil {
 			return
 		}

@@ -9,17 +9,16 @@ import (
 	"fuzzyrt/internal/source/dataset"
 )
 
-// survey ranks the voxels. Every demand pulls gently on all of its voxels, and the less the more may go free.
-func (p *planner) survey(open []demand) {
-	var terms []term
-	for _, d := range slices.Concat(p.held, open) {
-		weight, r := math.Pow(100/p.doseScale(d), 2), d.of.Regions[0]
+// survey ranks the voxels, beside some other terms. Each demand pulls gently on all of its voxels, and the less the more may go free.
+func (p *planner) survey(demands []demand, terms []term) *candidate {
+	for _, d := range demands {
+		weight, r := math.Pow(100/p.doseScale(d), 2)*p.objective.Unit, d.of.Regions[0]
 		if d.Kind != dvh.Mean {
 			weight *= surveyPull / (float64(r.Voxels()-len(d.Bound(p.guide.doses(r), r.Volumes, 1))) + math.Sqrt(float64(r.Voxels())))
 		}
 		terms = append(terms, weigh(p.ramps(d, p.guide.doses, 0, p.inside(d, margin)), weight, false)...)
 	}
-	p.offer(p.solve(pass{purpose: "ranking the voxels", terms: terms, gap: roughGap}))
+	return p.solve(pass{purpose: "ranking the voxels", terms: terms, gap: roughGap})
 }
 
 // reach meets a demand at any cost to the objective and the safeguards, or else returns what stands in its way.
@@ -75,7 +74,11 @@ func (p *planner) press(open []demand) (nearest *candidate) {
 			pushes = append(pushes, p.push(weigh(p.ramps(d, p.guide.doses, 1, p.inside(d, inside)), 1, false), pressing, math.Pow(inside*p.doseScale(d), 2))...)
 		}
 		before := miss(p.guide)
-		trial := p.solve(pass{purpose: purpose(open), terms: append(p.limits(p.held), pushes...), enough: append(p.guarded(), open...)})
+		s := pass{purpose: purpose(open), terms: append(p.limits(p.held), pushes...), enough: slices.Concat(p.held, open)}
+		if round == 0 { // a gentle push seldom needs a safeguard, and waiting for those costs less than restoring them
+			s.enough = append(p.guarded(), open...)
+		}
+		trial := p.solve(s)
 		if trial == nil {
 			break
 		}
@@ -125,7 +128,7 @@ func (p *planner) search(d demand, attempt int, found *obstacle) {
 	for round, before := 0, math.Inf(1); round < mostPasses && !found.nearest.meets(d); round++ {
 		freeShare := min(1, float64(round)/2)
 		terms := append(p.limits(firm), p.push(ramps(p.guide, freeShare), seeking, margin*p.doseScale(d))...)
-		trial := p.solve(pass{purpose: "choosing voxels anew for " + purpose([]demand{d}), terms: terms, enough: append(soft, firm...), gap: roughGap * (1 - freeShare)})
+		trial := p.solve(pass{purpose: "choosing voxels anew for " + purpose([]demand{d}), terms: terms, enough: slices.Concat(soft, firm), gap: roughGap * (1 - freeShare)})
 		if trial == nil {
 			return
 		}

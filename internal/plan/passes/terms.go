@@ -70,6 +70,17 @@ func (p *planner) push(terms []term, multiple, least float64) []term {
 	return terms
 }
 
+// exactly states demands as hard limits, a share of the dose scale inside their own. The guide's worst voxels go free.
+func (p *planner) exactly(inside float64, demands ...demand) (terms []term) {
+	for _, d := range demands {
+		for _, t := range p.ramps(d, p.guide.doses, 1, 0) {
+			t.Goal, t.Name = d.ramp(max(0, p.inside(d, inside)), 0), d.describe()
+			terms = append(terms, t)
+		}
+	}
+	return terms
+}
+
 // limits states demands as hard limits that a known plan keeps to, so the pass cannot be infeasible.
 // The voxels that this plan needs go free, and then those that the guide would have go.
 func (p *planner) limits(demands []demand) (terms []term) {

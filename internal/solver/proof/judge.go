@@ -167,6 +167,15 @@ func (j *Judge) products(x, t, ax, aty []float64) {
 	j.meter.Count(4*entries, 12*entries)
 }
 
+// BestDoses returns those of the best plan by matrix, if its objective is finite.
+func (j *Judge) BestDoses() map[*sparse.Matrix][]float64 {
+	all, doses := floats.AddTo(make([]float64, len(j.best.ax)), j.best.ax, j.model.Offset), map[*sparse.Matrix][]float64{}
+	for b, block := range j.model.Matrix.Blocks {
+		doses[block] = all[j.model.Matrix.Start(b):][:block.Rows]
+	}
+	return doses
+}
+
 // Gap is the proven relative gap of the best plan.
 func (j *Judge) Gap() float64 { return solution.RelativeGap(j.Objective, j.LowerBound) }
 
