@@ -22,7 +22,7 @@ func (d *Draft) Text() string {
 		text.comment("Each weight is an objective's penalty, and an infinite corner makes its cost the squared excess. Two equal corners are a constraint.")
 	}
 	if p.Criteria != nil {
-		text.comment("A criterion with an aim is an objective: it requires nothing, and comes as near to the aim as those before it allow.")
+		text.comment("A criterion with an aim is an objective: it requires nothing, and comes as near to the aim as is worth its price.")
 	}
 	if d.c.Source == dataset.TROTS {
 		text.comment("The file's constraints on the smoothness of the fluence are not translated. It is smoothed as for any criteria.")
