@@ -2,8 +2,6 @@ package planning
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -50,40 +48,6 @@ func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
 	s.Warnings = append(s.Warnings, "the goals are a draft from the file's own prescription; 'fuzzyrt protocol CASE' prints it for review")
 	s.Warnings = append(s.Warnings, d.Warnings()...)
 	return s, nil
-}
-
-// withClosedRamps suits a draft to the thesis's method. Near its knee, a wide ramp costs what an open
-// one does. A protocol of the user's is never changed.
-func (s *Setup) withClosedRamps() (*Setup, error) {
-	if s.hasCriteria() {
-		return nil, fault.Inputf("%s has criteria, which the thesis's method cannot plan for; give it fuzzy goals alone, or use the default method", s.Protocol.Name)
-	}
-	if s.draft == nil {
-		return s, nil
-	}
-	closed, width := *s.Protocol, 1.0
-	closed.Goals = slices.Clone(closed.Goals)
-	for _, goal := range closed.Goals {
-		width = max(width, goal.Dose.B)
-	}
-	for i := range closed.Goals {
-		goal := &closed.Goals[i]
-		dose := goal.Dose
-		if dose.HasLower() && math.IsInf(dose.A, 0) {
-			goal.Dose.A = dose.B - width
-		}
-		if dose.HasUpper() && math.IsInf(dose.D, 0) {
-			goal.Dose.D = dose.C + width
-		}
-		if goal.Dose != dose {
-			goal.Weight *= width * width
-		}
-	}
-	suited, err := NewSetup(source.Input{Case: s.Case}, &closed)
-	if err == nil {
-		suited.Warnings = append(slices.Clone(s.Warnings), fmt.Sprintf("for the thesis's method, the draft's open ramps end after %.4g Gy", width))
-	}
-	return suited, err
 }
 
 // loadDraft reads the matrices. If some turn out to be no doses, it drafts anew without them.
