@@ -12,8 +12,8 @@ func (in *Input) adopt(p *portpy.Protocol) error {
 	if in.patient == nil {
 		return fault.Inputf("%s is a protocol of PortPy's, and %s is not one of its patients; write the protocol in TOML", p.Criteria.Path, in.Name)
 	}
-	goals, notes, err := in.patient.Translate(p)
-	in.Protocol, in.Notes = goals, append(in.Notes, notes...)
+	goals, err := in.patient.Translate(p)
+	in.Protocol = goals
 	return err
 }
 

@@ -47,8 +47,8 @@ func sumOverColumns[T int32 | float64](m *Matrix, workers int, add func(from, to
 	return parts[0]
 }
 
-// places gives each row its index among some rising rows, or −1.
-func (m *Matrix) places(rows []int32) []int32 {
+// Places gives each row its index among some rising rows, or −1.
+func (m *Matrix) Places(rows []int32) []int32 {
 	place := slices.Repeat([]int32{-1}, m.Rows)
 	for k, i := range rows {
 		place[i] = int32(k)
@@ -61,7 +61,7 @@ func (m *Matrix) SelectRows(rows []int32) *Matrix {
 	if rows == nil {
 		return m
 	}
-	place, count := m.places(rows), 0
+	place, count := m.Places(rows), 0
 	for _, i := range m.RowIndex[:m.NonZeros()] {
 		if place[i] >= 0 {
 			count++
@@ -83,7 +83,7 @@ func (m *Matrix) SelectRows(rows []int32) *Matrix {
 
 // DropEmptyRows keeps some rising rows, in place. They must include every row that has an entry.
 func (m *Matrix) DropEmptyRows(kept []int32, workers int) {
-	place := m.places(kept)
+	place := m.Places(kept)
 	parallel.Ranges(workers, m.NonZeros(), func(_, from, to int) {
 		index := m.RowIndex[from:to]
 		for k, i := range index {

@@ -1,6 +1,8 @@
 package protocol
 
 import (
+	"slices"
+
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
 )
@@ -11,6 +13,7 @@ const (
 	Thesis       = "thesis"
 	Draft        = "draft"
 	OpenKBP      = "openkbp"
+	OpenKBPOpt   = "openkbp-opt"
 	CShapeEasier = "c-shape-easier"
 	CShapeHarder = "c-shape-harder"
 
@@ -31,6 +34,7 @@ var builtins = []builtin{
 	}},
 	{Draft, func() Protocol { return Protocol{Draft: true} }},
 	{OpenKBP, openKBP},
+	{OpenKBPOpt, openKBPOpt},
 	{CShapeEasier, func() Protocol { return cShape(25) }},
 	{CShapeHarder, func() Protocol { return cShape(10) }},
 	{NeckPhantom, neckPhantom},
@@ -102,6 +106,19 @@ func openKBP() Protocol {
 		optional(limits("Larynx", meanDose, 45, 5)),
 		optional(limits("Esophagus", meanDose, 45, 5)),
 	}}
+}
+
+// openKBPOpt judges each lower target together with the higher ones, as OpenKBP-Opt's evaluation does.
+func openKBPOpt() Protocol {
+	p, targets := openKBP(), []string{"PTV70"}
+	for i, c := range p.Criteria {
+		if c.AtLeast && c.Optional {
+			targets = append(targets, c.Structure)
+			p.Criteria[i].Structure += " and higher"
+			p.Derived = append(p.Derived, Derived{Name: p.Criteria[i].Structure, From: slices.Clone(targets), Optional: true})
+		}
+	}
+	return p
 }
 
 // cShape has the goals of AAPM TG-119 (Ezzell et al. 2009), to which it adds their ranks and one on the body.

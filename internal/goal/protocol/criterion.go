@@ -30,6 +30,8 @@ func (t *criterionTable) set(e entry, folder string) (err error) {
 		t.Priority, err = e.count(maxPriority)
 	case keyScenarios:
 		t.AllScenarios, err = e.allScenarios()
+	case keyPhases:
+		t.Phases, err = e.phases()
 	case keyOptional:
 		t.Optional, err = e.flag()
 	case keyMatrix:

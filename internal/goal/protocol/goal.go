@@ -24,6 +24,8 @@ func (t *goalTable) set(e entry, folder string) (err error) {
 		t.OfMean, err = e.flag()
 	case keyScenarios:
 		t.AllScenarios, err = e.allScenarios()
+	case keyPhases:
+		t.Phases, err = e.phases()
 	case keyOptional:
 		t.Optional, err = e.flag()
 	case keyMatrix:

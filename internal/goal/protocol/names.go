@@ -41,6 +41,8 @@ func (p *Protocol) Find(name string, optional bool, line int, caseName string, s
 			name, structures[found[0]], structures[found[1]], caseName)
 	case optional:
 		return Absent, nil
+	case Near(name, structures) != "":
+		trouble = fmt.Sprintf("%s has no structure %q; if its %q is meant, write that", caseName, name, Near(name, structures))
 	default:
 		trouble = fmt.Sprintf("%s has no structure %q; use a protocol with the case's own names, or mark the structure optional = true", caseName, name)
 	}

@@ -37,6 +37,7 @@ type Goal struct {
 	MeanFrom     float64      // if above 0, MeanWeight is per Gy between the mean dose and this
 	OfMean       bool         // Dose is a goal for the mean dose, which counts as one voxel
 	AllScenarios bool         // limits hold in each scenario, and costs are averaged
+	Phases       Phases       // likewise in each of these
 	Optional     bool         // the case may lack the structure
 	Matrix       string       // an absolute path, perhaps ending in :variable; empty to use the case's own doses
 	Line         int          // where the goal starts in its file; 0 if it has none
@@ -50,6 +51,7 @@ type Criterion struct {
 	Aim          *float64 // in the limit's unit, and at least as strict; nil for none
 	Priority     int      // 1 comes first
 	AllScenarios bool     // it must hold in each scenario
+	Phases       Phases   // likewise in each of these
 	Optional     bool     // the case may lack the structure
 	Matrix       string   // as for a Goal
 	Line         int
@@ -72,6 +74,14 @@ func (p *Protocol) Mentions() (mentions []Mention) {
 		mentions = append(mentions, Mention{c.Structure, c.Matrix, c.Line, c.Optional, c.WantedDose() > 0})
 	}
 	return mentions
+}
+
+// PerVoxel gives one of its goals the weight of each of so many voxels.
+func (p *Protocol) PerVoxel(goal Goal, voxels int) Goal {
+	if p.PerStructure && !goal.OfMean {
+		goal.Weight /= float64(voxels)
+	}
+	return goal
 }
 
 // Place says where a line is, to begin a message.
@@ -107,6 +117,7 @@ const (
 	keyMeanFrom   = "mean_from"
 	keyOfMean     = "of_mean"
 	keyScenarios  = "scenarios"
+	keyPhases     = "phases"
 
 	keyRequire  = "require"
 	keyAim      = "aim"
@@ -122,9 +133,9 @@ const (
 
 var (
 	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyFractions, keyPrescription, keySafeguards, keyDraft, keyStructure, keyCriterion, keyDerived}
-	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyScenarios, keyOptional, keyMatrix})
+	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyScenarios, keyPhases, keyOptional, keyMatrix})
 
-	criterionKeys = []string{keyStructure, keyRequire, keyAim, keyPriority, keyScenarios, keyOptional, keyMatrix}
+	criterionKeys = []string{keyStructure, keyRequire, keyAim, keyPriority, keyScenarios, keyPhases, keyOptional, keyMatrix}
 	derivedKeys   = []string{keyName, keyFrom, keyMargin, keyWithin, keyLess, keyLessMargin, keyPortPy, keyOptional}
 )
 

@@ -54,6 +54,7 @@ func (g Goal) TOML() string {
 	text.set(keyMeanWeight, formatNumber(g.MeanWeight), !shaped || g.MeanWeight != 0 || g.MeanFrom != 0)
 	text.set(keyMeanFrom, formatNumber(g.MeanFrom), g.MeanFrom != 0)
 	text.set(keyScenarios, quote(allScenarios), g.AllScenarios)
+	text.set(keyPhases, g.Phases.String(), g.Phases != 0)
 	text.set(keyOptional, "true", g.Optional)
 	return text.String()
 }
@@ -68,6 +69,7 @@ func (c Criterion) TOML() string {
 	text.set(keyAim, formatNumber(c.Aimed().Limit), c.Aim != nil)
 	text.set(keyPriority, strconv.Itoa(c.Priority), c.Priority > 1)
 	text.set(keyScenarios, quote(allScenarios), c.AllScenarios)
+	text.set(keyPhases, c.Phases.String(), c.Phases != 0)
 	text.set(keyOptional, "true", c.Optional)
 	return text.String()
 }

@@ -194,8 +194,15 @@ func (a *Appraisal) hotSpotsOutside(plan int) string {
 			spots, hottest = append(spots, fmt.Sprintf("%.1f Gy in %s", highest, s.Name)), max(hottest, highest)
 		}
 	}
-	if doses := a.Plans[plan].Everywhere; len(doses) > 0 && slices.Max(doses) > hottest {
-		spots = append(spots, fmt.Sprintf("%.1f Gy outside the reported structures", slices.Max(doses)))
+	if doses := slices.Clone(a.Plans[plan].Everywhere); len(doses) > 0 {
+		for _, s := range a.Structures {
+			for _, row := range s.contour {
+				doses[row] = 0
+			}
+		}
+		if slices.Max(doses) > hottest {
+			spots = append(spots, fmt.Sprintf("%.1f Gy outside the reported structures", slices.Max(doses)))
+		}
 	}
 	if top == 0 || spots == nil {
 		return ""
@@ -203,23 +210,25 @@ func (a *Appraisal) hotSpotsOutside(plan int) string {
 	return fmt.Sprintf("%s, against a prescription of %.4g Gy", strings.Join(spots, ", "), top)
 }
 
-// breaches describes the file's constraints that a dose breaks, but for those that the scorecard
-// shows. With objectives, it adds those for the maximum and the mean.
-func (a *Appraisal) breaches(s *Structure, d Dose, objectives bool) (breaches []string) {
+// breaches describes the file's constraints that a dose breaks, but for those that the scorecard shows. For a structure
+// that the protocol leaves out, it takes the voxels that the file means, and adds its ranked aims for the maximum and the mean.
+func (a *Appraisal) breaches(s *Structure, d Dose, unplanned bool) (breaches []string) {
 	for _, p := range s.prescriptions {
 		r, exact := p.Requirement()
 		slack := constraintSlack
 		switch {
-		case r.Kind == "" || exact && slices.ContainsFunc(s.Criteria, func(i int) bool { return a.Criteria[i].Requirement == r }):
+		case unplanned && d.own == nil, r.Kind == "" || exact && slices.ContainsFunc(s.Criteria, func(i int) bool { return a.Criteria[i].Requirement == r }):
 			continue
 		case p.Constraint:
-		case objectives && p.Dose > 0 && (p.Kind == dataset.Maximum || p.Kind == dataset.MeanAtMost): // an aim of none at all is no limit
+		case unplanned && p.Penalty == 0 && p.Dose > 0 && (p.Kind == dataset.Maximum || p.Kind == dataset.MeanAtMost): // a price, or an aim of none at all, is no limit
 			slack = limitSlack - 1
 		default:
 			continue
 		}
 		histograms := []*dvh.Histogram{d.Histogram}
-		if p.Robust {
+		if unplanned {
+			histograms[0] = d.own
+		} else if p.Robust {
 			histograms = append(histograms, d.Scenarios...)
 		}
 		for _, h := range histograms {

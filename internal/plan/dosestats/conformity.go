@@ -21,14 +21,14 @@ func (a *Appraisal) MeasureConformity(body int) {
 			if !s.Prescribed.Finite() || !s.inSpace || d.Histogram == nil || all == nil {
 				continue
 			}
-			receiving := func(h *dvh.Histogram, voxels int, dose float64) float64 {
-				return h.V(dose) / 100 * cmp.Or(h.CC(), float64(voxels))
+			receiving := func(h *dvh.Histogram, of *Structure, dose float64) float64 {
+				return h.V(dose) / 100 * cmp.Or(h.CC(), float64(of.CTVoxels), float64(of.Voxels))
 			}
-			covered := receiving(d.Histogram, s.Voxels, dose)
-			isodose := max(covered, receiving(all, a.Structures[at].Voxels, dose))
+			covered := receiving(d.Histogram, s, dose)
+			isodose := max(covered, receiving(all, &a.Structures[at], dose))
 			if d.Conformity = 0; isodose > 0 {
 				d.Conformity = resultfile.Number(d.Histogram.V(dose) / 100 * covered / isodose)
-				d.Gradient = resultfile.Number(max(isodose, receiving(all, a.Structures[at].Voxels, dose/2)) / isodose)
+				d.Gradient = resultfile.Number(max(isodose, receiving(all, &a.Structures[at], dose/2)) / isodose)
 			}
 		}
 	}

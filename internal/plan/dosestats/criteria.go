@@ -18,8 +18,7 @@ func (a *Appraisal) score(plan int) (scores []resultfile.Criterion) {
 		}
 		for _, s := range a.Structures {
 			if slices.Contains(s.Criteria, i) && plan < len(s.Doses) && s.Doses[plan].Histogram != nil {
-				value, scenario := worst(c, s.Doses[plan])
-				score.Value, score.WorstScenario, score.Met = resultfile.Number(value), scenario, new(c.Holds(value))
+				a.measureWorst(&score, c, s.scenarios.Select(c.AllScenarios, c.Phases), s.Doses[plan])
 			}
 		}
 		scores = append(scores, score)
@@ -30,15 +29,22 @@ func (a *Appraisal) score(plan int) (scores []resultfile.Criterion) {
 // Unscored lists the criteria with no values, for a solve that gave no plan.
 func (a *Appraisal) Unscored() []resultfile.Criterion { return a.score(len(a.Plans)) }
 
-func worst(c protocol.Criterion, d Dose) (value float64, scenario int) {
-	if value = c.Of(d.Histogram); !c.AllScenarios || len(d.Scenarios) == 0 {
-		return value, 0
-	}
-	scenario = 1
-	for k, h := range d.Scenarios {
-		if other := c.Of(h); other != value && (other < value) == c.AtLeast {
-			value, scenario = other, k+2
+// measureWorst completes a score from a criterion's worst scenario.
+func (a *Appraisal) measureWorst(score *resultfile.Criterion, c protocol.Criterion, scenarios []int, d Dose) {
+	worse := func(value, than float64) bool { return value != than && (value < than) == c.AtLeast }
+	var value, interpolated float64
+	for n, scenario := range scenarios {
+		h := d.inScenario[scenario]
+		if own := c.Of(h); n == 0 || worse(own, value) {
+			if value = own; len(scenarios) > 1 {
+				score.WorstScenario = scenario + 1
+			}
+		}
+		if own := c.Interpolated(h, a.Reading); n == 0 || worse(own, interpolated) {
+			interpolated = own
 		}
 	}
-	return value, scenario
+	if score.Value, score.Met = resultfile.Number(value), new(c.Holds(value)); c.Holds(value) && !c.Holds(interpolated) {
+		score.Interpolated = &interpolated
+	}
 }

@@ -93,7 +93,7 @@ func TestACriterionForAllScenariosGetsItsWorst(t *testing.T) {
 func TestGoalsActOnTheirOwnVoxelsAndScenarios(t *testing.T) {
 	excess := fuzzy.AtMost(20, math.Inf(1))
 	subject := Subject{
-		Structure: dataset.Structure{Voxels: 2, Contour: []int32{0, 1, 2}},
+		Structure: dataset.Structure{Voxels: 2, Outline: dataset.Outline{Contour: []int32{0, 1, 2}}},
 		Whole:     samples([]float64{1, 3, 4}, []float64{22, 30, 70}, []float64{20, 24, 70}),
 		Own:       samples([]float64{1, 3}, []float64{22, 30}, []float64{20, 24}),
 	}

@@ -24,6 +24,8 @@ const largestDose = 1e100
 
 // Appraisal sets plans side by side. It holds on to no matrix.
 type Appraisal struct {
+	Protocol   *protocol.Protocol
+	Reading    dvh.Reading
 	MaxFluence float64
 	Plans      []Plan
 	Structures []Structure // the protocol's, in its order, and then any others
@@ -45,14 +47,16 @@ type Plan struct {
 // Structure is what each plan gives one structure.
 type Structure struct {
 	resultfile.Structure
-	Index    int             // in the case
-	Goal     fuzzy.Number    // the doses that all its goals for voxels agree on; fuzzy.Any if there is none
-	Goals    []protocol.Goal // with their weights per voxel
-	Criteria []int           // indices into the Appraisal's
-	Doses    []Dose          // one per plan
+	Index    int          // in the case
+	Goal     fuzzy.Number // the doses that all its goals for voxels agree on; fuzzy.Any if there is none
+	Goals    []protocol.Goal
+	Criteria []int  // indices into the Appraisal's
+	Doses    []Dose // one per plan
 
 	prescriptions []dataset.Prescription
 	inSpace       bool
+	scenarios     dataset.Scenarios
+	contour       []int32 // rows of the Space
 }
 
 // Dose is what one plan gives the whole contour of one structure.
@@ -61,8 +65,10 @@ type Dose struct {
 	Scenarios []*dvh.Histogram // beside the nominal one, if the protocol asks for them
 	resultfile.Statistics
 
-	cost    float64 // its part of the objective
-	ownMean float64 // of the voxels that goals act on
+	inScenario []*dvh.Histogram // nil for those that the protocol does not ask for
+	own        *dvh.Histogram   // of the voxels that the file's prescriptions act on
+	cost       float64          // its part of the objective
+	ownMean    float64          // of the voxels that goals act on
 }
 
 // HasGoal reports whether the protocol gives the structure a fuzzy dose.
@@ -71,21 +77,23 @@ func (s *Structure) HasGoal() bool { return s.Goal != fuzzy.Any() }
 // Subject is a structure with all that the protocol asks of it.
 type Subject struct {
 	dataset.Structure
-	Index    int             // in the case
-	Goals    []protocol.Goal // with their weights per voxel
-	Criteria []int           // indices into the Appraisal's
-	Stated   float64         // the protocol's prescription for it, or 0
+	Index    int // in the case
+	Goals    []protocol.Goal
+	Criteria []int   // indices into the Appraisal's
+	Stated   float64 // the protocol's prescription for it, or 0
 
-	// The doses of its whole contour and of its goals' voxels, per scenario; nil if they were not read.
+	Scenarios dataset.Scenarios
+	// The doses of its whole contour and of its goals' voxels, in each scenario that was read; nil if none was.
 	Whole, Own []dataset.Sample
 }
 
 // Measure appraises one structure.
 func (a *Appraisal) Measure(subject Subject) Structure {
 	s := Structure{
-		Index: subject.Index, Goal: fuzzy.Any(), Criteria: subject.Criteria, prescriptions: subject.Prescriptions, inSpace: subject.InSpace(), Goals: subject.Goals,
+		Index: subject.Index, Goal: fuzzy.Any(), Criteria: subject.Criteria, prescriptions: subject.Prescriptions, inSpace: subject.InSpace(), scenarios: subject.Scenarios, contour: subject.Contour,
+		Goals: subject.Goals,
 		Structure: resultfile.Structure{
-			Name: subject.Name, Voxels: subject.WholeVoxels(), GoalVoxels: subject.Voxels,
+			Name: subject.Name, Voxels: subject.WholeVoxels(), CTVoxels: len(subject.Drawn), GoalVoxels: subject.Voxels,
 			GoalCount: len(subject.Goals), InProtocol: len(subject.Goals)+len(subject.Criteria) > 0,
 		},
 	}
@@ -97,21 +105,26 @@ func (a *Appraisal) Measure(subject Subject) Structure {
 	s.Goal.C = max(s.Goal.B, s.Goal.C)
 	s.Target, s.Prescribed = a.prescribed(&s, subject)
 	s.Doses = slices.Repeat([]Dose{{Statistics: resultfile.NoStatistics(), cost: math.NaN(), ownMean: math.NaN()}}, len(a.Plans))
-	if subject.Whole == nil || len(subject.Whole[0].Entries) == 0 {
+	if subject.Whole == nil || len(subject.Whole[0].Entries)+len(subject.Drawn) == 0 {
 		return s
 	}
 	for _, entries := range subject.Whole[0].Entries {
 		s.NonZeros += int(entries)
 	}
 	for k := range a.Plans {
-		var histograms []*dvh.Histogram
-		for _, sample := range subject.Whole {
-			histograms = append(histograms, dvh.New(sample.Doses[k], sample.Volumes))
+		histograms := make([]*dvh.Histogram, len(subject.Whole))
+		for scenario, sample := range subject.Whole {
+			if sample.Doses != nil {
+				histograms[scenario] = dvh.New(sample.Doses[k], sample.Volumes)
+			}
+		}
+		if own := subject.Own[0]; !s.InProtocol && s.prescriptions != nil && subject.Voxels > 0 {
+			s.Doses[k].own = dvh.New(own.Doses[k], own.Volumes)
 		}
 		if h := histograms[0]; math.Abs(h.Min()) < largestDose && math.Abs(h.Max()) < largestDose {
 			s.Doses[k].describe(histograms, &s)
 			s.Doses[k].CoverageMet = s.Doses[k].Underdosed() && !a.Underdosed(&s, k)
-			s.LeftOut = s.Doses[k].weigh(subject, k)
+			s.LeftOut = s.Doses[k].weigh(a.Protocol, subject, k)
 		}
 	}
 	return s
@@ -154,7 +167,8 @@ func (a *Appraisal) prescribed(s *Structure, subject Subject) (target bool, dose
 func (d *Dose) describe(histograms []*dvh.Histogram, s *Structure) {
 	type n = resultfile.Number
 	h := histograms[0]
-	d.Histogram, d.Scenarios, d.Min, d.Mean, d.Max = h, histograms[1:], n(h.Min()), n(h.Mean()), n(h.Max())
+	d.inScenario, d.Scenarios = histograms, slices.DeleteFunc(slices.Clone(histograms[1:]), func(h *dvh.Histogram) bool { return h == nil })
+	d.Histogram, d.Min, d.Mean, d.Max = h, n(h.Min()), n(h.Mean()), n(h.Max())
 	d.D98, d.D95, d.D50, d.D2 = n(h.D(98)), n(h.D(95)), n(h.D(50)), n(h.D(2))
 	if s.Target {
 		d.Homogeneity = n(h.Homogeneity())

@@ -14,17 +14,15 @@ import (
 
 // weigh works out one plan's cost under a structure's goals, and how well its nominal doses belong
 // to them. It returns how many voxels are left out.
-func (d *Dose) weigh(subject Subject, plan int) (leftOut int) {
+func (d *Dose) weigh(p *protocol.Protocol, subject Subject, plan int) (leftOut int) {
 	if d.cost = 0; len(subject.Goals) > 0 {
 		d.ownMean = stat.Mean(subject.Own[0].Doses[plan], subject.Own[0].Volumes)
 	}
 	for _, goal := range subject.Goals {
-		scenarios := subject.Own[:1]
-		if goal.AllScenarios {
-			scenarios = subject.Own
-		}
-		for _, sample := range scenarios {
-			d.cost += costOf(goal, sample, plan) / float64(len(scenarios))
+		scenarios := subject.Scenarios.Select(goal.AllScenarios, goal.Phases)
+		for _, scenario := range scenarios {
+			sample := subject.Own[scenario]
+			d.cost += costOf(p.PerVoxel(goal, len(sample.Entries)), sample, plan) / float64(len(scenarios))
 		}
 	}
 	shapes := slices.DeleteFunc(slices.Clone(subject.Goals), func(g protocol.Goal) bool { return g.OfMean || g.Dose == fuzzy.Any() })

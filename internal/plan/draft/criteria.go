@@ -88,7 +88,7 @@ func (e *entry) boundEUD(p dataset.Prescription, r dvh.Requirement) {
 
 // add requires what a constraint asks, and wishes for what an objective does.
 func (e *entry) add(r dvh.Requirement, p dataset.Prescription) {
-	c := protocol.Criterion{Structure: e.Name, Requirement: r, AllScenarios: p.Robust && e.robust}
+	c := protocol.Criterion{Structure: e.Name, Requirement: r, AllScenarios: p.Robust && e.robust, Phases: p.Phases}
 	if !p.Constraint {
 		if c.Aim, c.Limit = new(r.Limit), inf; r.AtLeast {
 			c.Limit = 0

@@ -56,7 +56,7 @@ func New(c *dataset.Case, noDoses ...int) *Draft {
 	}
 	for i, s := range c.Structures {
 		e := &d.entries[i]
-		*e = entry{Structure: s, robust: len(s.Scenarios) > 0 || s.InSpace() && c.Space != nil && c.Scenarios(i) > 1}
+		*e = entry{Structure: s, robust: len(s.Scenarios) > 0 || s.InSpace() && c.Space != nil && (len(c.Scenarios(i)) > 1 || c.Space.Lacking != nil)}
 		switch {
 		case s.WholeVoxels() == 0:
 			e.dropped = "it has no voxels that the dose was computed in"
@@ -138,6 +138,20 @@ func (d *Draft) Warnings() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("the draft could not translate all that the file asks of %q", missed))
 	}
 	return warnings
+}
+
+// Omitted lists all that the file asks and the draft does not.
+func (d *Draft) Omitted() []dataset.Omission {
+	omitted := slices.Clone(d.c.Omitted)
+	for _, e := range d.entries {
+		for _, what := range e.missed {
+			omitted = append(omitted, dataset.Omission{What: e.Name + " " + what, Why: "the draft cannot translate it"})
+		}
+		for k := 0; e.dropped != "" && k < len(e.Prescriptions); k++ {
+			omitted = append(omitted, dataset.Omission{What: e.Name + " " + e.Prescriptions[k].String(), Why: e.dropped})
+		}
+	}
+	return omitted
 }
 
 // SetMaxFluence records a bound that was derived from the case.

@@ -21,7 +21,11 @@ func squaredDistance(dose float64) fuzzy.Number {
 
 // addCost gives a weighted objective a goal of its own, whose surprise is the objective's cost.
 func (e *entry) addCost(p dataset.Prescription) {
-	goal := protocol.Goal{Structure: e.Name, Dose: squaredDistance(p.Dose), Weight: p.Penalty, AllScenarios: p.Robust && e.robust}
+	if p.Phases.Count() > 1 && !p.Robust {
+		p.Penalty *= float64(p.Phases.Count())
+		e.commentf("A weight is the penalty times the phases, since matRad adds up their costs where a goal averages them.")
+	}
+	goal := protocol.Goal{Structure: e.Name, Dose: squaredDistance(p.Dose), Weight: p.Penalty, AllScenarios: p.Robust && e.robust, Phases: p.Phases}
 	switch r, exact := p.Requirement(); {
 	case p.Kind == dataset.Prescribed:
 	case exact && r.AsksNothing():
@@ -66,7 +70,7 @@ func (e *entry) approximateEUD(p dataset.Prescription, goal *protocol.Goal) {
 // addLimit makes a constraint on the extremes or the mean a hard side.
 func (e *entry) addLimit(p dataset.Prescription) {
 	r, _ := p.Requirement()
-	goal := protocol.Goal{Structure: e.Name, Dose: fuzzy.AtMost(p.Dose, p.Dose), Weight: 1, OfMean: r.Kind == dvh.Mean, AllScenarios: p.Robust && e.robust}
+	goal := protocol.Goal{Structure: e.Name, Dose: fuzzy.AtMost(p.Dose, p.Dose), Weight: 1, OfMean: r.Kind == dvh.Mean, AllScenarios: p.Robust && e.robust, Phases: p.Phases}
 	if r.AtLeast {
 		goal.Dose = fuzzy.AtLeast(p.Dose, p.Dose)
 	}

@@ -24,8 +24,8 @@ func (d *Draft) Text() string {
 	if p.Criteria != nil {
 		text.comment("A criterion with an aim is an objective: it requires nothing, and comes as near to the aim as is worth its price.")
 	}
-	if d.c.Source == dataset.TROTS {
-		text.comment("The file's constraints on the smoothness of the fluence are not translated. It is smoothed as for any criteria.")
+	for _, o := range d.c.Omitted {
+		text.comment("Not translated: %s, since %s.", o.What, o.Why)
 	}
 	for _, note := range d.c.Notes {
 		text.comment("Note: %s.", note)

@@ -27,8 +27,8 @@ func pair(target, organ asks) source.Input {
 	space := &dataset.Space{Grid: dataset.Grid{Size: [3]int{3, 1, 1}}, Rows: 3, Entries: 3}
 	space.Influence = append(space.Influence, influence)
 	return source.Input{Case: &dataset.Case{Name: "pair", Source: dataset.MatRad, Beamlets: 2, Width: 2, Space: space, Structures: []dataset.Structure{
-		{Name: "PTV", Target: true, Voxels: 2, Contour: []int32{0, 1}, Own: []int32{0, 1}, Prescriptions: target},
-		{Name: "Cord", Voxels: 1, Contour: []int32{1, 2}, Own: []int32{2}, Prescriptions: organ},
+		{Name: "PTV", Target: true, Voxels: 2, Outline: dataset.Outline{Contour: []int32{0, 1}, Own: []int32{0, 1}}, Prescriptions: target},
+		{Name: "Cord", Voxels: 1, Outline: dataset.Outline{Contour: []int32{1, 2}, Own: []int32{2}}, Prescriptions: organ},
 	}}}
 }
 

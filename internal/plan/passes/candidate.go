@@ -27,10 +27,15 @@ func newCandidate(fluence []float64, workers int) *candidate {
 
 // doses must not be changed.
 func (c *candidate) doses(r dataset.Region) []float64 {
+	return r.From(c.everywhere(r))
+}
+
+// everywhere gives the dose in each row of a region's matrix.
+func (c *candidate) everywhere(r dataset.Region) []float64 {
 	if c.products[r.Matrix] == nil {
 		c.products[r.Matrix] = r.Matrix.AffineOn(c.workers, c.fluence, r.Offset)
 	}
-	return sparse.Gather(c.products[r.Matrix], r.Rows)
+	return c.products[r.Matrix]
 }
 
 // where returns the part of a region whose doses pass a test.

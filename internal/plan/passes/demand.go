@@ -15,7 +15,8 @@ import (
 // Criterion is one of a protocol's, or one that the planner adds.
 type Criterion struct {
 	quality.Placed
-	means []dataset.Region // the row of each region's mean dose, which is the same matrix in every pass
+	Scenarios []int            // of its regions
+	means     []dataset.Region // the row of each region's mean dose, which is the same matrix in every pass
 }
 
 func ownCriterion(structure string, r dvh.Requirement, regions ...dataset.Region) *Criterion {

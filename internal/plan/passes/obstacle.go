@@ -115,7 +115,7 @@ func (p *planner) refute(d demand, found *obstacle) {
 		if total += found.nearest.pressure[limit.of]; limit.OnPart() {
 			onPart += found.nearest.pressure[limit.of]
 		} else {
-			terms = append(terms, p.exactly(0, limit)...)
+			terms = append(terms, p.implied(limit)...)
 		}
 	}
 	if d.OnPart() || onPart > total/2 {
@@ -123,7 +123,7 @@ func (p *planner) refute(d demand, found *obstacle) {
 	}
 	guide := p.guide
 	defer func() { p.guide = guide }()
-	s := pass{purpose: "a proof that " + d.describe() + " is out of reach", terms: append(terms, p.exactly(0, d)...), supportsOnly: true}
+	s := pass{purpose: "a proof that " + d.describe() + " is out of reach", terms: append(terms, p.implied(d)...), supportsOnly: true}
 	if plan := p.solve(s); plan != nil && plan.meets(append(slices.Clone(p.held), d)...) {
 		found.nearest, plan.quality = plan, guide.quality
 	}

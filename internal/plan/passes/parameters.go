@@ -16,13 +16,15 @@ const keptCoverage = 0.98
 
 // Distances are shares of the highest prescription, or of a structure's volume.
 const (
-	rounding  = 1e-7 // by which a pass keeps inside a held limit
-	hairline  = 1e-4 // by which a linear ramp begins inside a limit
-	room      = 5e-4 // that a missed criterion gives back, for later turns
-	margin    = 5e-3 // by which a quadratic ramp begins inside a limit; a gain of half as much ends an approach
-	narrow    = 0.02 // a safeguard of a large case that is missed by less is pressed like a requirement
-	near      = 0.15 // a requirement of a large case that is missed by less gets a search; what is priced and farther, a new ranking
-	salvaging = 0.2  // a voxel this far beyond a volume's dose is still pushed; a third as far in each further pass
+	rounding   = 1e-7 // by which a pass keeps inside a held limit
+	hairline   = 1e-4 // by which a linear ramp begins inside a limit
+	room       = 5e-4 // that a missed criterion gives back, for later turns
+	margin     = 5e-3 // by which a quadratic ramp begins inside a limit; a gain of half as much ends an approach
+	narrow     = 0.02 // a safeguard of a large case that is missed by less is pressed like a requirement
+	near       = 0.15 // a requirement of a large case that is missed by less gets a search; what is priced and farther, a new ranking
+	nextVoxel  = 0.05 // a free voxel that another tool would interpolate toward is drawn in from so far
+	probeDepth = 0.03 // a CT voxel so near a limit gets a row of its own, once the dose grid's have failed
+	salvaging  = 0.2  // a voxel this far beyond a volume's dose is still pushed; a third as far in each further pass
 )
 
 // A push costs the plan before it a multiple of that plan's objective.
@@ -41,6 +43,7 @@ var searchedEntries = 5_000_000
 const (
 	mostPasses, passIterations = 12, 60 // of one press, search or approach, and of one of its passes
 	roughGap, passGap, lastGap = 0.2, 0.02, 0.01
+	rereadings                 = 3    // passes for what fails when it is interpolated
 	overUniform                = 100  // times the uniform fluence that doses a target is a loose bound on any beamlet
 	noticeable                 = 0.05 // of the highest multiplier in a pass shows a limit to be in the way
 )

@@ -80,9 +80,7 @@ func (p *planner) problemOf(s pass) *problem.Problem {
 	if len(stated.Structures) == 0 {
 		stated.Structures = []problem.Structure{{Matrix: sparse.Zero(1, stated.Beamlets), Goal: fuzzy.Any()}}
 	}
-	for _, t := range s.terms {
-		stated.Structures = append(stated.Structures, t.Structure)
-	}
+	stated.Structures = append(stated.Structures, p.structures(s.terms)...)
 	if stated.LooseBound {
 		stated.MaxFluence = cmp.Or(max(stated.MaxFluence, p.outcome.MaxFluence, overUniform*p.objective.Uniform), 1)
 	}
@@ -126,10 +124,9 @@ func (p *planner) optionsOf(s pass) solver.Options {
 // record makes a result the outcome's, with the sums of all passes so far.
 func (p *planner) record(s pass, stated *problem.Problem, result *solution.Result, took time.Duration) {
 	o := &p.outcome
-	p.stated, p.entries = stated.Structures, 0
-	blocks, _ := stated.Blocks()
-	for _, m := range blocks {
-		p.entries += m.NonZeros()
+	if p.stated = stated.Structures; !p.probing {
+		blocks, _ := stated.Blocks()
+		p.entries = sparse.NewStack(nil, blocks...).NonZeros()
 	}
 	if result.Reason == solution.Enough {
 		result.Status = solution.Met

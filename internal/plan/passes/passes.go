@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
@@ -24,6 +25,7 @@ type Request struct {
 	Goals     problem.Problem // the [[structure]] goals, if any, and the bound on the fluence
 	Criteria  []Criterion
 	Anatomy   quality.Anatomy
+	Reading   dvh.Reading    // by which the criteria should hold too
 	AtAnyCost bool           // there are no safeguards, and no price is too high
 	Options   solver.Options // MaxIterations is for all passes together, and Tolerance for the last
 }
@@ -51,6 +53,7 @@ type planner struct {
 	stage        quality.Stage
 	held         []demand // what every later plan must keep to
 	coverageHeld bool
+	probing      bool // CT voxels near a limit get rows of their own, which costs each pass a new analysis
 	guards       []*safeguard
 	obstacles    map[*Criterion]*obstacle
 	objective    quality.Objective     // what is minimised where the criteria leave freedom
@@ -69,7 +72,8 @@ func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, err
 		return &p.outcome, nil
 	}
 	p.takeTurns()
-	p.offer(p.solve(pass{purpose: "the best plan within the criteria", terms: p.limits(p.guarded()), last: true}))
+	p.offer(p.solve(pass{purpose: "the best plan within the criteria", terms: p.within(), last: true}))
+	p.reread()
 	if o := &p.outcome; o.Status != solution.Optimal && !p.stopped() {
 		o.Warnings = append(o.Warnings, "the last pass ended short of its optimum, so a better plan may keep to the same criteria")
 	}

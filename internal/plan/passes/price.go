@@ -79,7 +79,7 @@ func (p *planner) approach(demands []demand, at price) {
 			trial = p.solve(s)
 		}
 		if trial == nil { // no plan is known to have the new choice, so there may be none
-			s.terms = append(p.limits(p.guarded()), slices.Concat(ramps...)...)
+			s.terms = append(p.within(), slices.Concat(ramps...)...)
 			trial = p.solve(s)
 		}
 		if p.offer(trial); trial == nil {
@@ -109,12 +109,11 @@ func (p *planner) priced(d demand, perPercent, shift float64, round int) []term 
 		return weigh(p.ramps(d, nil, 1, p.inside(d, room)+d.outward()*shift), perPercent*100/scale, true)
 	case dvh.Volume:
 		// A voxel's price is spread over a depth. After the first pass, those that lie deeper are given up.
-		depth, terms := salvaging*scale/math.Pow(3, float64(min(round, 3))), p.ramps(d, p.guide.doses, 1, p.inside(d, room))
-		for i, t := range terms {
-			terms[i].Rows = p.guide.where(t.region(), func(dose float64) bool { return round == 0 || d.outward()*(dose-d.Level()) < depth }).Rows
+		depth, regions := salvaging*scale/math.Pow(3, float64(min(round, 3))), p.bound(d, p.guide.doses, 1)
+		for i, r := range regions {
+			regions[i] = p.guide.where(r, func(dose float64) bool { return round == 0 || d.outward()*(dose-d.Level()) < depth })
 		}
-		terms = slices.DeleteFunc(terms, func(t term) bool { return t.Voxels() == 0 })
-		return weigh(terms, perPercent*100*d.perVoxel()/float64(len(d.of.Regions))/depth, true)
+		return weigh(p.on(d, regions, p.inside(d, room), p.guide), perPercent*100*d.perVoxel()/float64(len(d.of.Regions))/depth, true)
 	}
 	// The multipliers add up to the price once the excess has halved.
 	terms := p.ramps(d, p.guide.doses, 1, p.inside(d, margin)+d.outward()*shift)

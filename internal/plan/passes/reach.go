@@ -32,12 +32,17 @@ func (p *planner) reach(d demand) *obstacle {
 		return found
 	}
 	found.nearest = p.press([]demand{d})
+	worthwhile := func() bool { return p.searches() > 0 || found.nearest.excess(d) < near*p.scaleOf(d) }
+	if !found.nearest.meets(d) && !p.probing && worthwhile() && d.of.Regions[0].Drawn != nil {
+		p.probing = true
+		found.nearest = p.press([]demand{d})
+	}
 	if !found.nearest.meets(d) {
 		found.Against = p.resisting(found.nearest, p.held)
 		p.refute(d, found)
 	}
 	searches := p.searches()
-	if searches == 0 && found.nearest.excess(d) < near*p.scaleOf(d) || searches > 0 && !p.ranks(d) {
+	if searches == 0 && worthwhile() || searches > 0 && !p.ranks(d) {
 		searches = 1
 	}
 	for attempt := 0; attempt < searches && !found.Proven && !found.nearest.meets(d); attempt++ {

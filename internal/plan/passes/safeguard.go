@@ -33,7 +33,7 @@ func (p *planner) placeSafeguards() {
 	for _, placed := range p.Anatomy.Safeguards(&p.objective, p.stage, p.opening.doses) {
 		g := &safeguard{Criterion: &Criterion{Placed: placed}}
 		same := func(o *safeguard) bool {
-			return o.String() == g.String() && slices.Equal(o.Regions[0].Rows, g.Regions[0].Rows)
+			return o.String() == g.String() && o.Regions[0].Voxels() == g.Regions[0].Voxels() && slices.Equal(o.Regions[0].Rows, g.Regions[0].Rows)
 		}
 		if g.limits = []demand{g.own()}; slices.ContainsFunc(old, same) {
 			g = old[slices.IndexFunc(old, same)]

@@ -15,10 +15,42 @@ import (
 type term struct {
 	problem.Structure
 	demand
+	probes *dataset.Drawn // if not nil, these CT voxels stand for its Rows, and get rows of their own for a pass
+	stands float64        // for how many of the demand's voxels each of its own does
+}
+
+func termOn(d demand, r dataset.Region, goal fuzzy.Number) term {
+	return term{Structure: quality.GoalOn(r, goal, 1), demand: d, probes: r.Drawn, stands: 1}
 }
 
 func (t term) region() dataset.Region {
-	return dataset.Region{Dose: dataset.Dose{Matrix: t.Matrix, Offset: t.Offset}, Rows: t.Rows}
+	return dataset.Region{Dose: dataset.Dose{Matrix: t.Matrix, Offset: t.Offset}, Rows: t.Rows, Drawn: t.probes}
+}
+
+// structures states terms for the solver. The probes of one scenario share a matrix.
+func (p *planner) structures(terms []term) []problem.Structure {
+	stated := make([]problem.Structure, len(terms))
+	for i, t := range terms {
+		stated[i] = t.Structure
+		stated[i].Weight *= t.stands
+	}
+	for i, t := range terms {
+		if t.probes == nil || stated[i].Matrix != t.Matrix {
+			continue
+		}
+		var sharing []int
+		var regions []dataset.Region
+		for k, other := range terms {
+			if other.probes != nil && other.Matrix == t.Matrix {
+				sharing, regions = append(sharing, k), append(regions, other.region())
+			}
+		}
+		matrix, rows := dataset.Interpolated(regions, p.best.workers)
+		for n, k := range sharing {
+			stated[k].Matrix, stated[k].Rows = matrix, rows[n]
+		}
+	}
+	return stated
 }
 
 // inside is the dose that lies a share of the dose scale inside a demand's level.
@@ -36,7 +68,12 @@ func (d demand) ramp(knee, width float64) fuzzy.Number {
 
 // ramps states a demand as ramps with no outer corner, which cannot make a pass infeasible. The
 // worst voxels by rank go free, up to a share of those that may.
-func (p *planner) ramps(d demand, rank func(dataset.Region) []float64, freeShare, knee float64) (terms []term) {
+func (p *planner) ramps(d demand, rank func(dataset.Region) []float64, freeShare, knee float64) []term {
+	return p.on(d, p.bound(d, rank, freeShare), knee, p.guide)
+}
+
+// bound gives the voxels that a demand binds in each scenario, or the row of their mean.
+func (p *planner) bound(d demand, rank func(dataset.Region) []float64, freeShare float64) (regions []dataset.Region) {
 	for k, r := range d.of.Regions {
 		switch {
 		case d.Kind == dvh.Mean:
@@ -47,8 +84,32 @@ func (p *planner) ramps(d demand, rank func(dataset.Region) []float64, freeShare
 		case d.OnPart():
 			r = r.Part(d.Bound(rank(r), r.Volumes, freeShare))
 		}
-		if t := (term{quality.GoalOn(r, d.ramp(knee, math.Inf(1)), 1), d}); t.Voxels() > 0 {
-			terms = append(terms, t)
+		regions = append(regions, r)
+	}
+	return regions
+}
+
+// on puts a demand's ramp on some regions. For CT voxels it restates that on the dose grid, near a known plan.
+func (p *planner) on(d demand, regions []dataset.Region, knee float64, known *candidate) (terms []term) {
+	goal, probed := d.ramp(knee, math.Inf(1)), math.Inf(-1)
+	if p.probing {
+		probed = probeDepth * p.doseScale(d)
+	}
+	for _, r := range regions {
+		stated := []term{termOn(d, r.OnDoseGrid(), goal)}
+		if r.Drawn != nil && (known != p.none || !d.AtLeast) { // no dose at all says nothing of a target's edge
+			restated := r.Restate(dataset.Limit{Level: knee, Outward: d.outward()}, known.everywhere(r), probed)
+			stated = []term{termOn(d, restated.Rows, goal), termOn(d, restated.Probes, goal)}
+			stated[0].Shifts = restated.Shifts
+		}
+		count := 0
+		for _, t := range stated {
+			count += t.region().Voxels()
+		}
+		for _, t := range stated {
+			if t.stands = float64(r.Voxels()) / float64(count); t.region().Voxels() > 0 && t.stands > 0 {
+				terms = append(terms, t)
+			}
 		}
 	}
 	return terms
@@ -73,8 +134,23 @@ func (p *planner) push(terms []term, multiple, least float64) []term {
 // exactly states demands as hard limits, a share of the dose scale inside their own. The guide's worst voxels go free.
 func (p *planner) exactly(inside float64, demands ...demand) (terms []term) {
 	for _, d := range demands {
-		for _, t := range p.ramps(d, p.guide.doses, 1, 0) {
-			t.Goal, t.Name = d.ramp(max(0, p.inside(d, inside)), 0), d.describe()
+		level := max(0, p.inside(d, inside))
+		for _, t := range p.ramps(d, p.guide.doses, 1, level) {
+			t.Goal, t.Name = d.ramp(level, 0), d.describe()
+			terms = append(terms, t)
+		}
+	}
+	return terms
+}
+
+// implied states a demand on a whole structure as hard limits that every plan which meets it keeps to.
+func (p *planner) implied(d demand) (terms []term) {
+	for _, r := range p.bound(d, nil, 1) {
+		if r.Drawn != nil {
+			r = r.Worst(dataset.Limit{Level: d.Level(), Outward: d.outward()}, p.guide.everywhere(r), near*p.doseScale(d))
+		}
+		if t := termOn(d, r, d.ramp(d.Level(), 0)); r.Voxels() > 0 {
+			t.Name = d.describe()
 			terms = append(terms, t)
 		}
 	}
@@ -82,34 +158,42 @@ func (p *planner) exactly(inside float64, demands ...demand) (terms []term) {
 }
 
 // limits states demands as hard limits that a known plan keeps to, so the pass cannot be infeasible.
-// The voxels that this plan needs go free, and then those that the guide would have go.
 func (p *planner) limits(demands []demand) (terms []term) {
-	witness := p.best
-	if p.guide.meets(demands...) {
-		witness = p.guide
-	}
+	witness := p.witness(demands)
 	for _, d := range demands {
 		if fixed, is := p.frozen[d.of]; is {
 			terms = append(terms, fixed...)
 			continue
 		}
-		side, level := d.outward(), d.Level()
-		rank := func(r dataset.Region) []float64 {
-			rank := slices.Clone(p.guide.doses(r))
-			for i, dose := range witness.doses(r) {
-				if side*(dose-level) > 0 || dose == level && d.Kind == dvh.Volume && !d.AtLeast {
-					rank[i] = side * math.MaxFloat64
-				}
-			}
-			return rank
-		}
-		for _, t := range p.ramps(d, rank, 1, level) {
+		for _, t := range p.on(d, p.bound(d, p.ranking(d, witness), 1), d.Level(), witness) {
 			spare := max(0, min(rounding*p.doseScale(d), -witness.beyond([]term{t}).worst))
-			t.Goal = d.ramp(level-side*spare, 0)
+			t.Goal = d.ramp(d.Level()-d.outward()*spare, 0)
 			terms = append(terms, t)
 		}
 	}
 	return terms
+}
+
+// witness is a plan that meets some held demands.
+func (p *planner) witness(demands []demand) *candidate {
+	if p.guide.meets(demands...) {
+		return p.guide
+	}
+	return p.best
+}
+
+// ranking lets the voxels go free that a witness needs, and then those that the guide would have go.
+func (p *planner) ranking(d demand, witness *candidate) func(dataset.Region) []float64 {
+	side, level := d.outward(), d.Level()
+	return func(r dataset.Region) []float64 {
+		rank := slices.Clone(p.guide.doses(r))
+		for i, dose := range witness.doses(r) {
+			if side*(dose-level) > 0 || dose == level && d.Kind == dvh.Volume && !d.AtLeast {
+				rank[i] = side * math.MaxFloat64
+			}
+		}
+		return rank
+	}
 }
 
 // overshoot sums up the Gy by which doses pass the knees of terms.
@@ -118,9 +202,10 @@ type overshoot struct{ sum, squares, worst float64 }
 func (c *candidate) beyond(terms []term) overshoot {
 	o := overshoot{worst: math.Inf(-1)}
 	for _, t := range terms {
-		for _, dose := range c.doses(t.region()) {
+		for voxel, dose := range c.doses(t.region()) {
+			dose -= t.Shift(voxel)
 			e := max(t.Goal.B-dose, dose-t.Goal.C)
-			o = overshoot{o.sum + max(e, 0), o.squares + max(e, 0)*max(e, 0), max(o.worst, e)}
+			o = overshoot{o.sum + t.stands*max(e, 0), o.squares + t.stands*max(e, 0)*max(e, 0), max(o.worst, e)}
 		}
 	}
 	return o

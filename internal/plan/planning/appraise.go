@@ -33,7 +33,7 @@ type appraiser struct {
 // It takes the matrices from the setup, so that the others are read into their room.
 func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Options, skipOthers bool) (*dosestats.Appraisal, []string) {
 	a := &appraiser{setup: s, options: o, sampled: make([][][]float64, len(s.Case.Structures)), Appraisal: &dosestats.Appraisal{
-		MaxFluence: s.Problem.MaxFluence, Plans: plans, Criteria: s.Protocol.Criteria, Structures: make([]dosestats.Structure, len(s.subjects)),
+		MaxFluence: s.Problem.MaxFluence, Plans: plans, Protocol: s.Protocol, Reading: s.Case.Reading, Criteria: s.Protocol.Criteria, Structures: make([]dosestats.Structure, len(s.subjects)),
 	}}
 	var exposure *dataset.Exposure
 	if s.table != nil {
@@ -86,12 +86,16 @@ func (a *appraiser) expose(table *dataset.Table) *dataset.Exposure {
 // measure takes a nil exposure for a structure that was never read.
 func (a *appraiser) measure(s subject, exposure *dataset.Exposure) dosestats.Structure {
 	measured := dosestats.Subject{Structure: a.setup.Case.Structures[s.index], Index: s.index, Criteria: s.criteria, Stated: a.setup.prescribed[s.index]}
+	measured.Scenarios = a.setup.Case.Scenarios(s.index)
 	for _, i := range s.goals {
-		measured.Goals = append(measured.Goals, a.setup.goalOf(s, i))
+		measured.Goals = append(measured.Goals, a.setup.Protocol.Goals[i])
 	}
-	for scenario := 0; scenario < s.scenarios && exposure != nil; scenario++ {
-		measured.Whole = append(measured.Whole, exposure.Sample(dataset.Part{Structure: s.index, Scenario: scenario, Whole: true}))
-		measured.Own = append(measured.Own, exposure.Sample(dataset.Part{Structure: s.index, Scenario: scenario}))
+	if exposure != nil {
+		measured.Whole, measured.Own = make([]dataset.Sample, len(measured.Scenarios)), make([]dataset.Sample, len(measured.Scenarios))
+		for _, scenario := range s.scenarios {
+			measured.Whole[scenario] = exposure.Sample(dataset.Part{Structure: s.index, Scenario: scenario, Whole: true})
+			measured.Own[scenario] = exposure.Sample(dataset.Part{Structure: s.index, Scenario: scenario})
+		}
 	}
 	if measured.Points != nil && measured.Whole != nil {
 		a.sampled[s.index] = measured.Whole[0].Doses
@@ -115,7 +119,7 @@ func (a *appraiser) addOthers(ctx context.Context) {
 	var others []int
 	largest := 0
 	for index, s := range c.Structures {
-		if s.WholeVoxels() > 0 && !a.setup.plans(index) {
+		if c.Voxels(dataset.Part{Structure: index, Whole: true}) > 0 && !a.setup.plans(index) {
 			others, largest = append(others, index), max(largest, s.Entries)
 		}
 	}
@@ -178,7 +182,7 @@ func (a *appraiser) readOther(ctx context.Context, index int) (dosestats.Structu
 			a.space = exposure
 		}
 	}
-	return a.measure(subject{index: index, scenarios: 1}, exposure), nil
+	return a.measure(subject{index: index, scenarios: []int{0}}, exposure), nil
 }
 
 // readSpace reads the dose between the structures, if no structure has needed it.

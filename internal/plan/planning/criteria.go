@@ -46,14 +46,14 @@ func (s *Setup) wantedByGoals(index int) (wanted fuzzy.Number) {
 
 // request states the criteria for the passes, after Load. It also returns each one's index in the protocol.
 func (s *Setup) request(ctx context.Context, o solver.Options, skipOthers bool) (r passes.Request, indices []int) {
-	r = passes.Request{Goals: s.Problem, Options: o, AtAnyCost: s.Protocol.NoSafeguards}
+	r = passes.Request{Goals: s.Problem, Options: o, AtAnyCost: s.Protocol.NoSafeguards, Reading: s.Case.Reading}
 	for i, c := range s.Protocol.Criteria {
 		for _, subject := range s.subjects {
 			if !slices.Contains(subject.criteria, i) {
 				continue
 			}
-			placed := passes.Criterion{Placed: quality.Placed{Criterion: c, Index: subject.index}}
-			for scenario := 0; scenario == 0 || c.AllScenarios && scenario < subject.scenarios; scenario++ {
+			placed := passes.Criterion{Placed: quality.Placed{Criterion: c, Index: subject.index}, Scenarios: s.Case.Scenarios(subject.index).Select(c.AllScenarios, c.Phases)}
+			for _, scenario := range placed.Scenarios {
 				placed.Regions = append(placed.Regions, s.table.Region(dataset.Part{Structure: subject.index, Scenario: scenario, Whole: true}))
 			}
 			r.Criteria, indices = append(r.Criteria, placed), append(indices, i)
@@ -76,18 +76,18 @@ func (s *Setup) anatomy(ctx context.Context, o solver.Options, skipOthers bool) 
 		found.Name, found.Prescription, found.Goal = structure.Name, s.prescribed[index], s.wantedByGoals(index)
 		found.Target, found.Own = structure.Target, c.Source != dataset.Matrices && slices.Contains(s.native, structure.Name)
 		switch {
-		case structure.WholeVoxels() == 0, skipOthers && !structure.InSpace() && !s.plans(index):
+		case c.Voxels(part) == 0, skipOthers && !structure.InSpace() && !s.plans(index):
 		case s.plans(index), structure.InSpace() && rows != nil:
-			found.Region = s.table.Region(part)
+			found.Measured = s.table.Region(part)
 		case !structure.InSpace():
 			size.Voxels, size.Entries = size.Voxels+structure.Voxels, size.Entries+structure.Entries
 			if o.CheckMemory(size) != nil {
 				s.warnOnce("there is no memory to spare the structures that the protocol leaves out, so look at their doses")
 			} else if table, err := c.Load(ctx, []dataset.Part{part}, false, o.Threads); err == nil { // else the report says why not
-				found.Region = table.Region(part)
+				found.Measured = table.Region(part)
 			}
 		}
-		found.Own = found.Own && (!skipOthers || structure.InSpace())
+		found.Region, found.Own = found.Measured.OnDoseGrid(), found.Own && (!skipOthers || structure.InSpace())
 	}
 	if rows != nil {
 		a.Tissue = &tissue

@@ -28,8 +28,8 @@ func shifted(reads *int) source.Input {
 	space := &dataset.Space{Grid: dataset.Grid{Size: [3]int{3, 1, 1}, Axis: [3]int{0, 1, 2}, Step: [3]float64{10, 10, 5}}, Rows: 3, Entries: 4}
 	space.Influence = append(space.Influence, influence([]float64{1, 0.5}, []float64{0.1, 0.4}, []float64{0, 0}), influence([]float64{0.5, 1}, []float64{0.1, 0.4}, []float64{0, 0}))
 	return source.Input{Case: &dataset.Case{Name: "shifted", Source: dataset.MatRad, Beamlets: 2, Width: 2, Space: space, Structures: []dataset.Structure{
-		{Name: "Target", Voxels: 1, Contour: []int32{0}, Own: []int32{0}},
-		{Name: "Organ", Voxels: 1, Contour: []int32{0, 1}, Own: []int32{1}},
+		{Name: "Target", Voxels: 1, Outline: dataset.Outline{Contour: []int32{0}, Own: []int32{0}}},
+		{Name: "Organ", Voxels: 1, Outline: dataset.Outline{Contour: []int32{0, 1}, Own: []int32{1}}},
 	}}}
 }
 

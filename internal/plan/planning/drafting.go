@@ -44,7 +44,7 @@ func draftSetup(c *dataset.Case, d *draft.Draft) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.draft = d
+	s.draft, s.Omitted = d, slices.Concat(s.Omitted, d.Omitted())
 	s.Warnings = append(s.Warnings, "the goals are a draft from the file's own prescription; 'fuzzyrt protocol CASE' prints it for review")
 	s.Warnings = append(s.Warnings, d.Warnings()...)
 	return s, nil

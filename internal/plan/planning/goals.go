@@ -12,26 +12,16 @@ import (
 // origin says where a structure of the problem comes from.
 type origin struct{ subject, goal int }
 
-// goalOf returns one of a subject's goals with its weight per voxel.
-func (s *Setup) goalOf(subject subject, i int) protocol.Goal {
-	goal := s.Protocol.Goals[i]
-	if s.Protocol.PerStructure && !goal.OfMean {
-		goal.Weight /= float64(s.Case.Structures[subject.index].Voxels)
-	}
-	return goal
-}
-
 // stateGoals gives the problem a structure for each goal and scenario.
 func (s *Setup) stateGoals(workers int) {
 	for k, subject := range s.subjects {
 		for _, i := range subject.goals {
-			goal, scenarios := s.goalOf(subject, i), 1
-			if goal.AllScenarios {
-				scenarios = subject.scenarios
-			}
-			goal.Weight, goal.MeanWeight = goal.Weight/float64(scenarios), goal.MeanWeight/float64(scenarios)
-			for scenario := range scenarios {
-				for _, stated := range state(goal, s.table.Region(dataset.Part{Structure: subject.index, Scenario: scenario}), workers) {
+			scenarios := s.Case.Scenarios(subject.index).Select(s.Protocol.Goals[i].AllScenarios, s.Protocol.Goals[i].Phases)
+			for _, scenario := range scenarios {
+				r := s.table.Region(dataset.Part{Structure: subject.index, Scenario: scenario})
+				goal := s.Protocol.PerVoxel(s.Protocol.Goals[i], r.Voxels())
+				goal.Weight, goal.MeanWeight = goal.Weight/float64(len(scenarios)), goal.MeanWeight/float64(len(scenarios))
+				for _, stated := range state(goal, r, workers) {
 					stated.Name = s.Case.Structures[subject.index].Name
 					s.Problem.Structures, s.origins = append(s.Problem.Structures, stated), append(s.origins, origin{k, i})
 				}

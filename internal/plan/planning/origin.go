@@ -36,9 +36,17 @@ func startIdentifying(ctx context.Context, c *dataset.Case, known []checksum.Fil
 		<-done
 		return resultfile.Origin{
 			Case: c.Name, Source: c.Source, Beams: chosenBeams(c), Beamlets: c.Beamlets, MaxFluence: s.Problem.MaxFluence,
-			Protocol: s.Protocol.TOML(), Inputs: inputs, Version: version.String(),
+			Protocol: s.Protocol.TOML(), Inputs: inputs, Version: version.String(), Omitted: s.Omitted, NoNominal: s.noNominal(),
 		}, append(warnings, failures...)
 	}
+}
+
+// noNominal says what stands for the nominal scenario, if the case has none.
+func (s *Setup) noNominal() string {
+	if s.Case.Space == nil {
+		return ""
+	}
+	return s.Case.Space.NoNominal
 }
 
 // chosenBeams gives nil for a case that has all of its file's.

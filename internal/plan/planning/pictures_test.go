@@ -24,7 +24,7 @@ func gridCase() source.Input {
 	grid := dataset.Grid{Size: [3]int{2, 2, 2}, Axis: [3]int{1, 0, 2}, Origin: [3]float64{10, 20, 30}, Step: [3]float64{2, -3, 4}}
 	return source.Input{Case: &dataset.Case{
 		Name: "grid", Source: dataset.Matrices, Beamlets: 1, Width: 1, Beams: []dataset.Beam{{Number: 1}}, Places: []dataset.Beamlet{{Number: 1}},
-		Structures: []dataset.Structure{{Name: "Spot", Voxels: 1, Contour: []int32{0}, Own: []int32{0}}},
+		Structures: []dataset.Structure{{Name: "Spot", Voxels: 1, Outline: dataset.Outline{Contour: []int32{0}, Own: []int32{0}}}},
 		Space: &dataset.Space{Grid: grid, Rows: 7, RowOf: []int32{6, 5, 4, 3, -1, 2, 1, 0}, Influence: []func(context.Context) (*sparse.Matrix, error){
 			func(context.Context) (*sparse.Matrix, error) {
 				return sparse.FromRows([][]float64{{1}, {0.5}, {0.5}, {0.5}, {0.5}, {0.5}, {2}}), nil

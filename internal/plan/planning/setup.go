@@ -5,7 +5,6 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/base/parallel"
@@ -24,6 +23,7 @@ type Setup struct {
 	Protocol *protocol.Protocol
 	Problem  problem.Problem // of the [[structure]] goals; it has no structures until Load
 	Warnings []string
+	Omitted  []dataset.Omission // what the protocol, or the file for which it stands, asks in vain
 
 	// DerivedBound says that no max_fluence was given and the unit of fluence is unknown. Load then
 	// derives one, and writes it into Problem and into a copy of Protocol.
@@ -42,7 +42,7 @@ type Setup struct {
 type subject struct {
 	index           int   // in the case
 	goals, criteria []int // indices into the protocol's
-	scenarios       int   // that are needed
+	scenarios       []int // that are needed, rising from 0
 }
 
 // NewSetup matches a protocol, or the case's default one for nil, to a case. It reads no matrix,
@@ -64,7 +64,9 @@ func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	}
 	s := &Setup{Case: c, native: in.StructureNames(), Protocol: p, Problem: problem.Problem{Beamlets: c.Beamlets, MaxFluence: bound, SmoothingWeight: p.Smoothing}}
 	s.Warnings, s.DerivedBound = slices.Concat(c.Notes, p.Warnings()), bound == 0
-	s.Problem.LooseBound = s.DerivedBound
+	if s.Problem.LooseBound = s.DerivedBound; p == in.Protocol {
+		s.Omitted = slices.Clone(c.Omitted)
+	}
 	if err := cmp.Or(s.matchGoals(), s.matchCriteria(), s.matchPrescriptions()); err != nil {
 		return nil, err
 	}
@@ -77,74 +79,6 @@ func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	return s, nil
 }
 
-func (s *Setup) matchGoals() error {
-	for i, goal := range s.Protocol.Goals {
-		found, err := s.match(request{goal.Structure, goal.Line, goal.Optional, goal.AllScenarios, false})
-		if err != nil {
-			return err
-		}
-		if found != nil {
-			found.goals = append(found.goals, i)
-		}
-	}
-	return nil
-}
-
-func (s *Setup) matchCriteria() error {
-	for i, c := range s.Protocol.Criteria {
-		switch found, err := s.match(request{c.Structure, c.Line, c.Optional, c.AllScenarios, true}); {
-		case err != nil:
-			return err
-		case found == nil:
-		case c.InCC && !s.Case.HasVolumes(found.index):
-			return fault.Inputf("%s: %s needs the size of a voxel, which %s does not give for %q; give the volume in %%, or use Max or Min",
-				s.Protocol.Place(c.Line), c.Requirement, s.Case.Name, c.Structure)
-		default:
-			found.criteria = append(found.criteria, i)
-		}
-	}
-	return nil
-}
-
-// request is how a goal or a criterion names its structure.
-type request struct {
-	name                          string
-	line                          int
-	optional, allScenarios, whole bool
-}
-
-// match returns the subject that a line names, or nil if it is optional and has no voxels.
-func (s *Setup) match(r request) (*subject, error) {
-	c := s.Case
-	index, err := s.Protocol.Find(r.name, r.optional, r.line, c.Name, c.StructureNames())
-	if err != nil {
-		return nil, err
-	}
-	if index == protocol.Absent || c.Structures[index].Voxels == 0 && (!r.whole || c.Structures[index].WholeVoxels() == 0) {
-		if index != protocol.Absent && c.Structures[index].WholeVoxels() > 0 && !r.optional {
-			return nil, fault.Inputf("%s: %q has no voxels of its own in %s, since the priority of %s takes them all; give it a criterion, which acts on the whole contour",
-				s.Protocol.Place(r.line), r.name, c.Name, strings.Join(c.Names(c.TakenBy(index)), " and "))
-		}
-		if !r.optional {
-			return nil, fault.Inputf("%s: %q has no voxels in %s; remove it from the protocol, or mark it optional = true", s.Protocol.Place(r.line), r.name, c.Name)
-		}
-		if !r.whole { // the scorecard shows a skipped criterion
-			s.warnOnce(r.name + ": this optional structure is absent or empty, so its goal is skipped")
-		}
-		return nil, nil
-	}
-	at := slices.IndexFunc(s.subjects, func(other subject) bool { return other.index == index })
-	if at < 0 {
-		at, s.subjects = len(s.subjects), append(s.subjects, subject{index: index, scenarios: 1})
-	}
-	if r.allScenarios {
-		if s.subjects[at].scenarios = c.Scenarios(index); c.Scenarios(index) == 1 {
-			s.warnOnce(r.name + ": all scenarios are asked for, but the case has only the nominal one")
-		}
-	}
-	return &s.subjects[at], nil
-}
-
 func (s *Setup) warnOnce(warning string) {
 	if !slices.Contains(s.Warnings, warning) {
 		s.Warnings = append(s.Warnings, warning)
@@ -154,7 +88,7 @@ func (s *Setup) warnOnce(warning string) {
 // parts lists what must be read.
 func (s *Setup) parts() (parts []dataset.Part) {
 	for _, subject := range s.subjects {
-		for scenario := range subject.scenarios {
+		for _, scenario := range subject.scenarios {
 			parts = append(parts, dataset.Part{Structure: subject.index, Scenario: scenario, Whole: true})
 		}
 	}
@@ -166,11 +100,11 @@ func (s *Setup) Size() solver.Size {
 	size, shared, scenarios := solver.Size{Beamlets: s.Case.Beamlets}, 0, 0
 	for _, subject := range s.subjects {
 		structure := &s.Case.Structures[subject.index]
-		size.Voxels += subject.scenarios * structure.WholeVoxels()
-		if structure.InSpace() {
-			shared, scenarios = shared+subject.scenarios*structure.Entries, max(scenarios, subject.scenarios)
+		count := len(subject.scenarios)
+		if size.Voxels += count * structure.WholeVoxels(); structure.InSpace() {
+			shared, scenarios = shared+count*structure.Entries, max(scenarios, count)
 		} else {
-			size.Entries += subject.scenarios * structure.Entries
+			size.Entries += count * structure.Entries
 		}
 	}
 	if scenarios > 0 {

@@ -62,7 +62,7 @@ type builder struct {
 // uniformFluence is the one that gives a target its dose on average, or 0 if none does.
 func (b *builder) uniformFluence(t target) float64 {
 	if t.perFluence == 0 {
-		t.perFluence = floats.Sum(t.Mean(b.anatomy.Workers).Matrix.Values)
+		t.perFluence = floats.Sum(t.Measured.Mean(b.anatomy.Workers).Matrix.Values)
 	}
 	if t.perFluence <= 0 {
 		return 0
@@ -86,7 +86,7 @@ func (b *builder) addMean(r dataset.Region, weight float64) {
 // addTarget draws a target's voxels to its dose, but for those in a higher target.
 func (b *builder) addTarget(t target) {
 	own, perVoxel := t.Without(b.claimed...), 1/float64(t.Voxels())
-	b.claimed, b.targetVoxels = append(b.claimed, t.Region), b.targetVoxels+float64(len(own.Rows))
+	b.claimed, b.targetVoxels = append(b.claimed, t.Region), max(1, b.targetVoxels+float64(len(own.Rows)))
 	b.add(own, fuzzy.AtLeast(math.Inf(-1), coldSpot*t.dose), perVoxel*coldSpotWeight)
 	even := fuzzy.Triangle(math.Inf(-1), t.dose, math.Inf(1))
 	switch {

@@ -26,7 +26,8 @@ type Anatomy struct {
 
 // Structure is a whole contour in the nominal scenario.
 type Structure struct {
-	dataset.Region // it has no Matrix if it was not read
+	dataset.Region                // on the dose grid; it has no Matrix if it was not read
+	Measured       dataset.Region // as criteria measure it
 	Name           string
 	Prescription   float64      // in Gy, if the protocol states one
 	Goal           fuzzy.Number // the one that asks for most dose, if any does

@@ -49,10 +49,10 @@ func (a *Anatomy) Safeguards(o *Objective, stage Stage, optimum func(dataset.Reg
 	}
 	for _, t := range o.targets {
 		if !t.capped && !t.peaked {
-			add(t.Name, dvh.Metric{Kind: dvh.Dose, At: 2}, nearCeiling*max(covering, t.peak), t.Region)
+			add(t.Name, dvh.Metric{Kind: dvh.Dose, At: 2}, nearCeiling*max(covering, t.peak), t.Measured)
 		}
 		if t.Goal.A <= 0 {
-			add(t.Name, dvh.Metric{Kind: dvh.Min}, floor*t.coldest, t.Region)
+			add(t.Name, dvh.Metric{Kind: dvh.Min}, floor*t.coldest, t.Measured)
 		}
 	}
 	return all

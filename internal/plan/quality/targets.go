@@ -37,7 +37,7 @@ func (a *Anatomy) targetAt(index int, stage Stage) target {
 	s := &a.Structures[index]
 	t := target{Structure: s, index: index, coldest: math.Inf(1)}
 	var within, bulk float64 // the most that is asked for a part or for the mean, and for the latter alone
-	lowestCap, cc := math.Inf(1), floats.Sum(s.Volumes)
+	lowestCap, cc := math.Inf(1), floats.Sum(s.Measured.Volumes)
 	for _, c := range stage.Criteria {
 		switch wanted, percent := c.WantedDose(), c.Aimed().Percent(cc); {
 		case c.Index != index:

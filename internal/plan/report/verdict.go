@@ -29,7 +29,21 @@ func (v *verdict) sayf(format string, args ...any) {
 	v.Paragraphs = append(v.Paragraphs, fmt.Sprintf(format, args...))
 }
 
-func (r *Report) verdict() (v verdict) {
+// verdict qualifies the outcome by what was not planned for.
+func (r *Report) verdict() verdict {
+	v := r.outcome()
+	if omitted := r.Origin.Omitted; omitted != nil && v.Class != red {
+		if v.Headline += " (" + omitted.Counts() + ")"; omitted.Grave() {
+			v.Class = amber
+		}
+	}
+	for _, caveat := range r.Origin.Caveats() {
+		v.sayf("%s%s.", strings.ToUpper(caveat[:1]), caveat[1:])
+	}
+	return v
+}
+
+func (r *Report) outcome() (v verdict) {
 	switch result := r.Result; {
 	case result == nil:
 		return r.comparison()
@@ -98,6 +112,11 @@ func byCriteria(plan string, card resultfile.Scorecard) verdict {
 	}
 	for _, c := range card.Failures() {
 		v.sayf("%s", c.Shortfall())
+	}
+	for _, c := range card {
+		if c.Interpolated != nil {
+			v.sayf("%s %s is %s between two voxels, as other tools do.", c.Structure, c.Require, c.Outcome())
+		}
 	}
 	return v
 }

@@ -21,6 +21,8 @@ type Criterion struct {
 	Unit      string   `json:"unit"`
 	Met       *bool    `json:"met"` // nil if the criterion is skipped, or the dose unknown
 
+	// Interpolated is the value by the source's own tool, if the criterion is met but that would fail it.
+	Interpolated *float64 `json:"interpolated,omitempty"`
 	// WorstScenario, counted from 1, gave the value of a criterion that must hold in all.
 	WorstScenario int       `json:"worst_scenario,omitempty"`
 	Obstacle      *Obstacle `json:"obstacle,omitempty"`

@@ -3,8 +3,9 @@ package resultfile
 // Structure is what is known of a structure whatever the plan.
 type Structure struct {
 	Name       string `json:"name"`
-	Voxels     int    `json:"voxels"`      // of the whole contour
-	GoalVoxels int    `json:"goal_voxels"` // those that overlaps leave to its goals
+	Voxels     int    `json:"voxels"`              // of the whole contour, on the dose grid
+	CTVoxels   int    `json:"ct_voxels,omitempty"` // if its doses are measured on a CT grid
+	GoalVoxels int    `json:"goal_voxels"`         // those that overlaps leave to its goals
 	GoalCount  int    `json:"goals"`
 	LeftOut    int    `json:"left_out"`
 	NonZeros   int    `json:"non_zeros"`

@@ -115,6 +115,9 @@ type Origin struct {
 	Protocol   string          `json:"protocol,omitempty"` // as canonical TOML
 	Inputs     []checksum.File `json:"inputs,omitempty"`
 	Version    string          `json:"version"`
+
+	Omitted   Omissions `json:"omitted,omitempty"`
+	NoNominal string    `json:"no_nominal,omitempty"` // what scenario 1 is, if not the nominal one
 }
 
 // Request is what a batch asked of a solve, before any default was filled in.

@@ -77,6 +77,9 @@ func (c Criterion) Outcome() string {
 		return "reached"
 	case c.IsWish():
 		return "not reached"
+	case c.Interpolated != nil:
+		c.Value, c.Aim = Number(*c.Interpolated), nil
+		return "met, but " + c.Measured() + " if interpolated"
 	case c.Reached():
 		return "met, aim reached"
 	}

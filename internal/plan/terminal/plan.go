@@ -121,6 +121,9 @@ func overlap(s resultfile.Structure) string {
 	if !s.Overlapped() {
 		return ""
 	}
+	if s.CTVoxels > 0 {
+		return fmt.Sprintf("%s: the doses are of all %d voxels on the CT; its goals act on %d of its %d on the dose grid\n", astext.Line(s.Name), s.CTVoxels, s.GoalVoxels, s.Voxels)
+	}
 	return fmt.Sprintf("%s: the doses are of all %d voxels; its goals act on %d\n", astext.Line(s.Name), s.Voxels, s.GoalVoxels)
 }
 
@@ -147,10 +150,22 @@ func Verdict(r *resultfile.Result) string {
 		if len(r.Passes) > 1 {
 			effort = fmt.Sprintf("%d passes, %s", len(r.Passes), effort)
 		}
-		return fmt.Sprintf("%s: %s (%s)", r.Outcome(), resultfile.Scorecard(r.Criteria).Tally(), effort)
+		tally := resultfile.Scorecard(r.Criteria).Tally()
+		if r.Omitted != nil { // the caveats count them
+			tally.Skipped = 0
+		}
+		return fmt.Sprintf("%s: %s%s (%s)", r.Outcome(), tally, caveats(r.Origin), effort)
 	}
-	return fmt.Sprintf("%s: objective %s, lower bound %s, gap %s (%s)",
-		r.Outcome(), r.Objective.Text("%.9g"), r.LowerBound.Text("%.9g"), r.RelativeGap.Text("%.1e"), effort)
+	return fmt.Sprintf("%s: objective %s, lower bound %s, gap %s%s (%s)",
+		r.Outcome(), r.Objective.Text("%.9g"), r.LowerBound.Text("%.9g"), r.RelativeGap.Text("%.1e"), caveats(r.Origin), effort)
+}
+
+// caveats continues a verdict.
+func caveats(o resultfile.Origin) (text string) {
+	for _, caveat := range o.Caveats() {
+		text += ", " + astext.Line(caveat)
+	}
+	return text
 }
 
 // Evaluation sets plans side by side: their scorecards, their doses, and then their objectives.
@@ -178,6 +193,9 @@ func Evaluation(e *resultfile.Evaluation) string {
 			plan.Fluence.Roughness.Text("%.3f"), resultfile.Scorecard(plan.Criteria).Tally().String()})
 	}
 	text := Table("ll"+doseAlignment, rows) + footnote(structures[len(structures)-1].Structure) + notes + "\n" + filledTable("lrrrrl", plans)
+	for _, caveat := range e.Caveats() {
+		text += astext.Line(caveat) + "\n"
+	}
 	if len(e.Plans[0].Criteria) > 0 {
 		return scorecards(e.Plans) + "\n" + text
 	}

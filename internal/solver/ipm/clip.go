@@ -9,8 +9,6 @@ const leastClipped = 0.1
 // Beamlets that are put back together reach the same voxels, so they cost more than each would alone.
 const pileUp = 25
 
-func (m *method) clips() bool { return m.path.bold && m.system.KnownToBeEasy() }
-
 // curvature is the objective's along a beamlet, or a little where the barrier's drowns it.
 func (m *method) curvature(j int) float64 {
 	diagonal := m.system.Diagonal()[j]

@@ -65,6 +65,7 @@ type method struct {
 	conflict conflict
 	restarts int
 	polishes int
+	clips    bool    // whether the present step may take beamlets below zero
 	inset    float64 // the share of a ramp by which the iteration aims inside a hard limit
 	give     float64 // the compliance that the Newton systems lend a hard limit
 }

@@ -28,7 +28,7 @@ type obstacles struct{ first, firm float64 }
 
 func (m *method) longest(v, change []float64, share float64, primal bool) float64 {
 	first, firm, clipped := 1/share, 1/share, 0
-	if primal && m.clips() {
+	if primal && m.clips {
 		clipped = len(m.rhs)
 	}
 	for _, found := range presolve.EachPart(m.model, len(v), func(from, to int) obstacles { return m.findObstacles(v, change, from, to, clipped, 1/share) }) {

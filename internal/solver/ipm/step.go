@@ -55,6 +55,7 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	if err := m.system.Update(ctx, m.rowWeight, m.barrier); err != nil {
 		return lengths{}, err
 	}
+	m.clips = m.path.bold && m.system.KnownToBeEasy() // once for the step, since a solve may change the answer
 	choose := m.predictAndCorrect
 	if m.options.Centering != Mehrotra {
 		choose = m.followPath
@@ -67,7 +68,7 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	m.model.InRanges(len(m.change), func(from, to int) { m.point.move(m.before, m.direction, step, from, to) })
 	if m.path.bold {
 		mu := m.muAfter(m.before, m.direction, step)
-		if m.recentre(mu); m.clips() {
+		if m.recentre(mu); m.clips {
 			m.clip(mu)
 		}
 	}

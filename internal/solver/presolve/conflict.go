@@ -30,7 +30,7 @@ func (m *Model) disjointGoals() []int {
 			if above.A != above.B || below.C != below.D { // a ramp excludes its outer corner
 				apart = above.A >= below.D
 			}
-			if apart && low != high && m.blockOf[low] == m.blockOf[high] && m.shareFreeRow(low, high) {
+			if apart && structures[low].Shifts == nil && structures[high].Shifts == nil && low != high && m.blockOf[low] == m.blockOf[high] && m.shareFreeRow(low, high) {
 				return []int{min(low, high), max(low, high)}
 			}
 		}

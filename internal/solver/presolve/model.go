@@ -51,11 +51,14 @@ func (m *Model) RampsOf(structure int) (from, to int) {
 	return from, m.rampEnds[structure]
 }
 
-// rowsOf yields the rows of a structure's voxels.
-func (m *Model) rowsOf(structure int) iter.Seq[int] {
+// rowsOf yields the rows of a structure's voxels, and what its goal sees in them with no fluence.
+func (m *Model) rowsOf(structure int) iter.Seq2[int, float64] {
 	s, start := &m.Problem.Structures[structure], m.Matrix.Start(m.blockOf[structure])
-	return func(yield func(int) bool) {
-		for voxel := 0; voxel < s.Voxels() && yield(start+s.Row(voxel)); voxel++ {
+	return func(yield func(int, float64) bool) {
+		for voxel := range s.Voxels() {
+			if i := start + s.Row(voxel); !yield(i, m.Offset[i]-s.Shift(voxel)) {
+				return
+			}
 		}
 	}
 }
@@ -133,7 +136,7 @@ func (m *Model) surprise(some stretch, ax []float64) (cost, forgiven float64) {
 	s, start := &m.Problem.Structures[some.structure], m.Matrix.Start(m.blockOf[some.structure])
 	for voxel := some.from; voxel < some.to; voxel++ {
 		if i := start + s.Row(voxel); m.free[i] {
-			dose := ax[i] + m.Offset[i]
+			dose := ax[i] + m.Offset[i] - s.Shift(voxel)
 			surprise := s.Surprise(dose)
 			if math.IsInf(surprise, 1) {
 				within := s.Goal.Forgive(dose)
@@ -154,8 +157,8 @@ func (m *Model) Excess(ax []float64) float64 {
 		if goal == fuzzy.Any() {
 			continue
 		}
-		for i := range m.rowsOf(b) {
-			if dose := ax[i] + m.Offset[i]; m.free[i] {
+		for i, offset := range m.rowsOf(b) {
+			if dose := ax[i] + offset; m.free[i] {
 				excess += max(0, goal.A-dose, dose-goal.D)
 			}
 		}

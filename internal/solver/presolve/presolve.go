@@ -111,12 +111,15 @@ func (m *Model) shutBeamlets(surveys []survey) []int {
 	for b, block := range m.blockOf {
 		s := &m.Problem.Structures[b]
 		goal := activeGoal(s)
-		if !goal.HasUpper() || goal.C != goal.D || surveys[block].negative || s.Offset == nil && goal.D != 0 {
+		if !goal.HasUpper() || goal.C != goal.D || surveys[block].negative || s.Offset == nil && s.Shifts == nil && goal.D != 0 {
 			continue
 		}
 		full := make([]bool, m.Matrix.Rows)
-		for i := range m.rowsOf(b) {
-			full[i] = m.Offset[i] == goal.D
+		for i, offset := range m.rowsOf(b) {
+			full[i] = offset == goal.D
+		}
+		if !slices.Contains(full, true) {
+			continue
 		}
 		for j := range shutBy {
 			if m.reaches(j, full, block) {
@@ -136,8 +139,8 @@ func (m *Model) rowsWantingDose(surveys []survey) []bool {
 		if s.MeanFrom > 0 {
 			wanted = max(wanted, s.MeanFrom)
 		}
-		for i := range m.rowsOf(b) {
-			wanting[i] = wanting[i] || surveys[block].negative || wanted > m.Offset[i]
+		for i, offset := range m.rowsOf(b) {
+			wanting[i] = wanting[i] || surveys[block].negative || wanted > offset
 		}
 	}
 	return wanting
@@ -184,7 +187,7 @@ func (m *Model) addStructure(b int, found survey, shutBy []int) {
 	goal, free := activeGoal(s), m.free[start:]
 	for voxel := range s.Voxels() {
 		i := s.Row(voxel)
-		row, offset := int32(start+i), m.Offset[start+i]
+		row, offset := int32(start+i), m.Offset[start+i]-s.Shift(voxel)
 		if s.MeanFrom > 0 && s.MeanWeight > 0 {
 			m.addDistance(row, s.MeanFrom-offset, s.MeanWeight)
 		}

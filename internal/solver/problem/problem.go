@@ -33,10 +33,11 @@ type Structure struct {
 	Offset     []float64 // one per row of Matrix; nil means zero
 	Rows       []int32   // its voxels, rising; nil for every row
 	Goal       fuzzy.Number
-	Weight     float64 // per voxel; at 0 the goal, support included, is ignored
-	Linear     bool    // a ramp with no outer corner costs Weight per Gy, and not per Gy²
-	MeanWeight float64 // per Gy of the mean dose
-	MeanFrom   float64 // if above 0, MeanWeight is per Gy between the mean dose and this
+	Shifts     []float64 // per voxel, the Gy by which the goal moves; nil for none
+	Weight     float64   // per voxel; at 0 the goal, support included, is ignored
+	Linear     bool      // a ramp with no outer corner costs Weight per Gy, and not per Gy²
+	MeanWeight float64   // per Gy of the mean dose
+	MeanFrom   float64   // if above 0, MeanWeight is per Gy between the mean dose and this
 }
 
 // Voxels counts the structure's rows.
@@ -47,7 +48,15 @@ func (s *Structure) Voxels() int {
 	return len(s.Rows)
 }
 
-// Surprise is what a voxel's dose costs, before its Weight.
+// Shift is the Gy by which a voxel's goal moves.
+func (s *Structure) Shift(voxel int) float64 {
+	if s.Shifts == nil {
+		return 0
+	}
+	return s.Shifts[voxel]
+}
+
+// Surprise is what a voxel's dose less its Shift costs, before its Weight.
 func (s *Structure) Surprise(dose float64) float64 {
 	if g := s.Goal; s.Linear && (dose < g.B && math.IsInf(g.A, -1) || dose > g.C && math.IsInf(g.D, 1)) {
 		return max(g.B-dose, dose-g.C)

@@ -47,12 +47,12 @@ func (f *refutation) weigh(m *presolve.Model) bool {
 // Refuted reports whether the multipliers last examined prove that no plan exists.
 func (j *Judge) Refuted() bool { return j.refute(j.t, true) }
 
-// RefutedBy is Refuted for other multipliers t ≥ 0.
+// RefutedBy is Refuted for other multipliers.
 func (j *Judge) RefutedBy(t []float64) bool { return j.refute(t, false) }
 
 // refute is told whether ATY is known to be the multipliers' product.
 func (j *Judge) refute(t []float64, known bool) bool {
-	if !math.IsInf(j.Objective, 1) {
+	if !math.IsInf(j.Objective, 1) || !within(t, math.MaxFloat64) {
 		return false
 	}
 	f, beyond := &j.refutation, 0.0

@@ -82,7 +82,7 @@ func (j *Judge) multiplyFirst(x []float64) {
 	copy(j.repair.lift, j.ATY)
 }
 
-// Examine judges a fluence within its bounds and multipliers t ≥ 0.
+// Examine judges a fluence and multipliers. A fluence beyond its bounds is no plan, and a negative multiplier proves nothing.
 func (j *Judge) Examine(x, t []float64) {
 	j.x, j.t = append(j.x[:0], x...), append(j.t[:0], t...)
 	j.multiply(x, t)
@@ -101,7 +101,7 @@ func (j *Judge) Examine(x, t []float64) {
 	j.keepBound(bound)
 }
 
-// ExamineBound judges only multipliers t ≥ 0, with the quadratic's tangent at any x. The model must have borrowed nothing.
+// ExamineBound judges only multipliers, with the quadratic's tangent at any x. The model must have borrowed nothing.
 func (j *Judge) ExamineBound(x, t []float64) {
 	j.t = append(j.t[:0], t...)
 	j.multiply(x, t)
@@ -111,6 +111,9 @@ func (j *Judge) ExamineBound(x, t []float64) {
 // boundAt returns the bound of the multipliers last multiplied, or of their repair if that is higher.
 func (j *Judge) boundAt(x []float64) (bound float64) {
 	bound, j.Lagrangian = lowerBound(j.model, j.t, j.ATY, x, j.QX)
+	if !within(j.t, math.MaxFloat64) {
+		return math.Inf(-1)
+	}
 	if t, aty := j.repair.apply(j.model, j.t, j.ATY, j.AX, j.QX); t != nil {
 		repaired, _ := lowerBound(j.model, t, aty, x, j.QX)
 		bound = max(bound, repaired)
@@ -118,8 +121,13 @@ func (j *Judge) boundAt(x []float64) (bound float64) {
 	return bound
 }
 
+// within reports whether all values are numbers from 0 to a bound.
+func within(values []float64, bound float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !(v >= 0 && v <= bound) })
+}
+
 func (j *Judge) keepBound(bound float64) {
-	if bound > j.LowerBound { // which one that is not a number never is
+	if bound > j.LowerBound && bound < math.Inf(1) { // which one that is not a number never is
 		j.LowerBound = bound
 	}
 	if j.HardExcess > 0 { // such a plan can be better than the optimum
@@ -129,6 +137,9 @@ func (j *Judge) keepBound(bound float64) {
 
 // consider keeps the fluence last multiplied if it is the best, and returns its objective.
 func (j *Judge) consider(x []float64) float64 {
+	if !within(x, j.model.MaxFluence) {
+		return math.Inf(1)
+	}
 	found := point{x, j.AX, j.QX}
 	objective := j.keepIfBetter(found)
 	switch {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/dvh"
 )
 
 // Source is the kind of file behind a case.
@@ -27,9 +28,11 @@ type Case struct {
 	Beamlets   int      // the columns of every matrix handed out
 	Width      int      // the length of the file's own fluence: beamlets, then auxiliary variables
 	Structures []Structure
-	Reference  []float64 // the file's own plan, Beamlets long; nil if it has none
-	Start      *Start    // nil if the file describes no starting point
-	Notes      []string  // what a planner should be told about the way the file was read
+	Reference  []float64   // the file's own plan, Beamlets long; nil if it has none
+	Start      *Start      // nil if the file describes no starting point
+	Notes      []string    // what a planner should be told about the way the file was read
+	Omitted    []Omission  // of the file's own prescription
+	Reading    dvh.Reading // how the source's own tool reads a histogram between two voxels
 
 	Space  *Space    // nil unless the structures lie on one grid
 	Beams  []Beam    // nil if the file does not tell its beams apart
@@ -56,8 +59,9 @@ type Structure struct {
 	// A structure has either a matrix of its own, and perhaps one for each scenario beside the nominal...
 	Load      Loader
 	Scenarios []Loader
-	// ...or rising rows of the case's Space: its whole contour, and those that its goals act on.
-	Contour, Own []int32
+	// ...or voxels of the case's Space, and perhaps others in each later phase of the CT.
+	Outline
+	LaterPhases []Outline
 
 	// Volumes has the cc of each voxel of the whole contour; nil if they are the Grid's, or unknown.
 	Volumes []float64
@@ -71,21 +75,13 @@ type Loader func(context.Context) (Dose, error)
 // InSpace reports whether the structure is rows of its case's Space.
 func (s *Structure) InSpace() bool { return s.Load == nil }
 
-// WholeVoxels counts the voxels of the whole contour.
+// WholeVoxels counts the voxels of the whole contour, on the dose grid.
 func (s *Structure) WholeVoxels() int { return max(s.Voxels, len(s.Contour)) }
-
-// Scenarios counts those of a structure, the nominal one included.
-func (c *Case) Scenarios(structure int) int {
-	if s := &c.Structures[structure]; !s.InSpace() {
-		return 1 + len(s.Scenarios)
-	}
-	return len(c.Space.Influence)
-}
 
 // HasVolumes reports whether the size of a structure's voxels is known.
 func (c *Case) HasVolumes(structure int) bool {
 	s := &c.Structures[structure]
-	return s.Volumes != nil || s.InSpace() && c.Space.Grid.VoxelCC() > 0
+	return s.Volumes != nil || s.InSpace() && c.Space.Grid.VoxelCC() > 0 && (c.Space.CT == nil || c.Space.CT.VoxelCC() > 0)
 }
 
 // StructureNames lists the structures in the file's order.

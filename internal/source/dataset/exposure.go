@@ -10,18 +10,19 @@ type Exposure struct {
 	c      *Case
 	own    map[Part]Sample
 	shared map[int]Sample // by scenario, over all rows of the Space
+	sizes  voxelSizes
 }
 
 // Sample is what the plans give some voxels.
 type Sample struct {
 	Doses   [][]float64 // per plan and voxel
-	Entries []int32     // per voxel, how many beamlets reach it
+	Entries []int32     // per voxel of the dose grid, how many beamlets reach it
 	Volumes []float64   // cc per voxel; nil if they are equal and unknown
 }
 
 // Expose multiplies each of the table's matrices by each fluence.
 func (t *Table) Expose(fluences [][]float64, threads int) *Exposure {
-	e := &Exposure{c: t.c, own: map[Part]Sample{}, shared: map[int]Sample{}}
+	e := &Exposure{c: t.c, own: map[Part]Sample{}, shared: map[int]Sample{}, sizes: t.sizes}
 	workers := parallel.Workers(threads)
 	sample := func(dose Dose, entries, rows []int32, size int) Sample {
 		s := Sample{Entries: scatter(entries, rows, size), Doses: make([][]float64, len(fluences))}
@@ -61,10 +62,14 @@ func (e *Exposure) Sample(part Part) Sample {
 		own := e.own[Part{Structure: part.Structure, Scenario: part.Scenario}]
 		return Sample{own.Doses, own.Entries, s.Volumes}
 	}
-	all, rows := e.shared[part.Scenario], append([]int32{}, s.rows(part.Whole)...)
-	some := Sample{Entries: sparse.Gather(all.Entries, rows), Volumes: e.c.volumes(part)}
+	all, o := e.shared[part.Scenario], e.c.OutlineOf(part)
+	r := Region{Rows: append([]int32{}, o.rows(part.Whole)...)}
+	if e.c.isDrawn(part) {
+		r.Drawn = &Drawn{Voxels: o.Drawn, grid: e.c.Space.CT}
+	}
+	some := Sample{Entries: sparse.Gather(all.Entries, r.Rows), Volumes: e.sizes.of(e.c, part)}
 	for _, doses := range all.Doses {
-		some.Doses = append(some.Doses, sparse.Gather(doses, rows))
+		some.Doses = append(some.Doses, r.From(doses))
 	}
 	return some
 }

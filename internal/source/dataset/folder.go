@@ -53,7 +53,7 @@ var targetName = regexp.MustCompile(`(?i)^[pcgi]tv|target|tumou?r`)
 // Contoured returns a structure whose goals act on all of some rising rows of a Space. It is a
 // target if it is named as one.
 func Contoured(name string, rows []int32) Structure {
-	return Structure{Name: name, Voxels: len(rows), Target: targetName.MatchString(name), Contour: rows, Own: rows}
+	return Structure{Name: name, Voxels: len(rows), Target: targetName.MatchString(name), Outline: Outline{Contour: rows, Own: rows}}
 }
 
 // ShareEntries estimates the entries of each structure from those of the case's Space.

@@ -29,19 +29,31 @@ func (c *Case) TakenBy(structure int) (takers []int) {
 // OwnPart is the name for the voxels that others' priorities leave a structure.
 func OwnPart(name string) string { return name + " (own part)" }
 
+// MeanOf is the name for a structure of one row, which gives another's mean dose.
+func MeanOf(name string) string { return name + " (mean)" }
+
 // Overlaps reports whether two structures are known to have goals on the same voxels.
 func (s *Structure) Overlaps(other *Structure) bool {
 	return len(without(s.Own, other.Own)) < len(s.Own)
 }
 
-// without returns the rows of all that are not among some. Both rise.
-func without(all, some []int32) (rest []int32) {
-	for _, row := range all {
+// among tells for each of all whether it is one of some. Both rise.
+func among(all, some []int32) []bool {
+	found := make([]bool, len(all))
+	for k, row := range all {
 		for len(some) > 0 && some[0] < row {
 			some = some[1:]
 		}
-		if len(some) == 0 || some[0] != row {
-			rest = append(rest, row)
+		found[k] = len(some) > 0 && some[0] == row
+	}
+	return found
+}
+
+// without returns the rows of all that are not among some. Both rise.
+func without(all, some []int32) (rest []int32) {
+	for k, is := range among(all, some) {
+		if !is {
+			rest = append(rest, all[k])
 		}
 	}
 	return rest

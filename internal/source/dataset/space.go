@@ -36,10 +36,16 @@ type Space struct {
 	Rows    int     // of the matrix
 	RowOf   []int32 // per voxel of the grid, its row or −1; nil if the rows are the voxels
 	Entries int     // about how many one scenario's matrix has
+	CT      *CTGrid // on which whole contours are measured; nil if that is Grid
 
 	// Influence reads and checks the matrix of each scenario, the nominal one first, in Gy over the
 	// whole course. The caller owns it, and may change it. Each is safe for concurrent use.
 	Influence []func(context.Context) (*sparse.Matrix, error)
+	Scenarios Scenarios // one for each of those; nil if there is one phase
+	// NoNominal, unless it is empty, says what the first scenario is in place of the nominal one.
+	NoNominal string
+	// Lacking is set if the file speaks of scenarios that are not among these.
+	Lacking error
 	// ReferenceDose reads the dose in each row of the file's own plan, where that has no fluence; may be nil.
 	ReferenceDose func(context.Context) ([]float64, error)
 }

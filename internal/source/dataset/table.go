@@ -1,11 +1,9 @@
 package dataset
 
 import (
-	"cmp"
 	"context"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
+	"sync"
 
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
@@ -17,77 +15,12 @@ type Part struct {
 	Whole               bool // the whole contour, and not only the voxels that goals act on
 }
 
-// Region is a part's rows in a matrix that other parts may share.
-type Region struct {
-	Dose
-	Rows    []int32   // rising; nil for all
-	Volumes []float64 // cc per voxel; nil if they are equal and unknown
-}
-
-// Of returns the dose that a fluence gives each voxel.
-func (r Region) Of(fluence []float64) []float64 { return sparse.Gather(r.Dose.Of(fluence), r.Rows) }
-
-// Voxels counts the region's rows.
-func (r Region) Voxels() int {
-	if r.Rows == nil {
-		return r.Matrix.Rows
-	}
-	return len(r.Rows)
-}
-
-// Part returns some rising voxels of the region, without their volumes.
-func (r Region) Part(voxels []int32) Region {
-	if r.Rows != nil {
-		voxels = sparse.Gather(r.Rows, voxels)
-	}
-	return Region{Dose: r.Dose, Rows: voxels}
-}
-
-// Within tells for each voxel whether another region has it too.
-func (r Region) Within(other Region) []bool {
-	if r.Matrix != other.Matrix || other.Rows == nil {
-		return slices.Repeat([]bool{r.Matrix == other.Matrix}, r.Voxels())
-	}
-	return sparse.Gather(scatter(slices.Repeat([]bool{true}, len(other.Rows)), other.Rows, r.Matrix.Rows), r.Rows)
-}
-
-// Without returns the Part that lies in none of some regions.
-func (r Region) Without(others ...Region) Region {
-	taken, rest := make([]bool, r.Voxels()), []int32{}
-	for _, other := range others {
-		for voxel, is := range r.Within(other) {
-			taken[voxel] = taken[voxel] || is
-		}
-	}
-	for voxel, is := range taken {
-		if !is {
-			rest = append(rest, int32(voxel))
-		}
-	}
-	return r.Part(rest)
-}
-
-// Mean returns the one row that gives the mean dose over the region's volume.
-func (r Region) Mean(workers int) Dose {
-	shares := r.Volumes
-	if shares == nil {
-		shares = slices.Repeat([]float64{1}, cmp.Or(len(r.Rows), r.Matrix.Rows))
-	}
-	shares = floats.ScaleTo(make([]float64, len(shares)), 1/floats.Sum(shares), shares)
-	row := make([]float64, r.Matrix.Cols)
-	r.Matrix.AddMulTOn(workers, scatter(shares, r.Rows, r.Matrix.Rows), row)
-	mean := Dose{Matrix: sparse.FromRows([][]float64{row})}
-	if r.Offset != nil {
-		mean.Offset = []float64{floats.Dot(shares, sparse.Gather(r.Offset, r.Rows))}
-	}
-	return mean
-}
-
 // Table holds the matrices that some parts of a case need, each once. It does not change once made.
 type Table struct {
 	c      *Case
 	own    map[Part]Dose
 	shared map[int]spaceRows // by scenario
+	sizes  voxelSizes
 }
 
 // spaceRows is some rows of a Space's matrix.
@@ -95,6 +28,7 @@ type spaceRows struct {
 	matrix   *sparse.Matrix
 	rows     []int32
 	sizes    []int32 // the entries in each of those
+	place    []int32 // per row of the Space, its index among those; nil without a CT grid
 	complete bool    // the other rows are zero
 }
 
@@ -106,7 +40,7 @@ const worthCopying = 0.5
 // everywhere, it keeps the whole Space in their scenarios, and so every
 // contour in it. It stops at the first error.
 func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads int) (*Table, error) {
-	t := &Table{c: c, own: map[Part]Dose{}, shared: map[int]spaceRows{}}
+	t := &Table{c: c, own: map[Part]Dose{}, shared: map[int]spaceRows{}, sizes: c.voxelSizes()}
 	var own []Part
 	for _, part := range parts {
 		if !c.Structures[part.Structure].InSpace() {
@@ -118,7 +52,7 @@ func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads 
 			if err != nil {
 				return nil, err
 			}
-			t.shared[part.Scenario] = c.cutDown(whole, parts, everywhere, parallel.Workers(threads))
+			t.shared[part.Scenario] = c.cutDown(whole, part.Scenario, parts, everywhere, parallel.Workers(threads))
 		}
 	}
 	ctx, fail := context.WithCancelCause(ctx)
@@ -139,28 +73,40 @@ func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads 
 	return t, context.Cause(ctx)
 }
 
-// cutDown leaves a Space's matrix the rows of the parts' whole contours, or else all that have dose.
-func (c *Case) cutDown(whole *sparse.Matrix, parts []Part, everywhere bool, workers int) spaceRows {
+// cutDown leaves a scenario's matrix the rows of the parts' whole contours, or else all that have dose.
+func (c *Case) cutDown(whole *sparse.Matrix, scenario int, parts []Part, everywhere bool, workers int) spaceRows {
 	needed, sizes, entries := make([]bool, whole.Rows), whole.RowSizes(workers), 0
-	for _, part := range parts {
-		for _, i := range c.Structures[part.Structure].Contour {
-			if !needed[i] {
-				needed[i], entries = true, entries+int(sizes[i])
+	marked := make([]bool, len(c.Structures))
+	need := func(structure int) {
+		if o := c.OutlineOf(Part{Structure: structure, Scenario: scenario}); !marked[structure] {
+			for _, i := range o.Contour {
+				needed[i] = true
+			}
+			if marked[structure] = true; c.Space.CT != nil {
+				c.Space.CT.mark(o.Drawn, needed)
 			}
 		}
 	}
-	kept := spaceRows{rows: []int32{}, complete: everywhere || float64(entries) >= worthCopying*float64(whole.NonZeros())}
-	for _, s := range c.Structures {
-		for _, i := range s.Contour {
-			needed[i] = needed[i] || everywhere
+	for _, part := range parts {
+		need(part.Structure)
+	}
+	for i, is := range needed {
+		if is {
+			entries += int(sizes[i])
 		}
+	}
+	kept := spaceRows{rows: []int32{}, complete: everywhere || float64(entries) >= worthCopying*float64(whole.NonZeros())}
+	for structure := 0; everywhere && structure < len(c.Structures); structure++ {
+		need(structure)
 	}
 	for i, is := range needed {
 		if is || kept.complete && sizes[i] > 0 {
 			kept.rows = append(kept.rows, int32(i))
 		}
 	}
-	kept.sizes = sparse.Gather(sizes, kept.rows)
+	if kept.sizes = sparse.Gather(sizes, kept.rows); c.Space.CT != nil {
+		kept.place = whole.Places(kept.rows)
+	}
 	if kept.matrix = whole; kept.complete {
 		whole.DropEmptyRows(kept.rows, workers)
 	} else {
@@ -187,25 +133,40 @@ func (t *Table) Region(part Part) Region {
 	if !s.InSpace() {
 		return Region{Dose: t.own[Part{Structure: part.Structure, Scenario: part.Scenario}], Volumes: s.Volumes}
 	}
-	shared := t.shared[part.Scenario]
-	return Region{Dose{Matrix: shared.matrix}, placesIn(shared.rows, s.rows(part.Whole)), t.c.volumes(part)}
-}
-
-func (s *Structure) rows(whole bool) []int32 {
-	if whole {
-		return s.Contour
+	shared, o := t.shared[part.Scenario], t.c.OutlineOf(part)
+	r := Region{Dose: Dose{Matrix: shared.matrix}, Rows: placesIn(shared.rows, o.rows(part.Whole)), Volumes: t.sizes.of(t.c, part)}
+	if t.c.isDrawn(part) {
+		r.Drawn = &Drawn{o.Drawn, t.c.Space.CT, shared.place}
 	}
-	return s.Own
+	return r
 }
 
-func (c *Case) volumes(part Part) []float64 {
+// voxelSizes gives the cc of the CT grid's voxels as one list, which all contours share.
+type voxelSizes func() []float64
+
+func (c *Case) voxelSizes() voxelSizes {
+	return sync.OnceValue(func() []float64 {
+		most := 0
+		for _, s := range c.Structures {
+			for _, o := range append([]Outline{s.Outline}, s.LaterPhases...) {
+				most = max(most, len(o.Drawn))
+			}
+		}
+		return slices.Repeat([]float64{c.Space.CT.VoxelCC()}, most)
+	})
+}
+
+// of must not be changed.
+func (sizes voxelSizes) of(c *Case, part Part) []float64 {
 	switch s := &c.Structures[part.Structure]; {
 	case !c.HasVolumes(part.Structure):
 		return nil
 	case !s.InSpace():
 		return s.Volumes
+	case c.isDrawn(part):
+		return sizes()[:c.Voxels(part)]
 	case s.Volumes == nil:
-		return slices.Repeat([]float64{c.Space.Grid.VoxelCC()}, len(s.rows(part.Whole)))
+		return slices.Repeat([]float64{c.Space.Grid.VoxelCC()}, c.Voxels(part))
 	default:
 		return sparse.Gather(s.Volumes, placesIn(s.Contour, s.rows(part.Whole)))
 	}

@@ -14,15 +14,6 @@ import (
 // rounding is the share by which a distance may pass a margin, so that two steps of 2.5 mm are within 5.
 const rounding = 1e-5
 
-// Contoured marks the rows of a case's space that lie in some structure. The others may be air.
-func Contoured(c *dataset.Case) []bool {
-	var contours [][]int32
-	for _, s := range c.Structures {
-		contours = append(contours, s.Contour)
-	}
-	return Mask(c.Space, contours...)
-}
-
 // Attach returns a copy of a case with a protocol's derived structures after its own.
 func Attach(base *dataset.Case, p *protocol.Protocol) (*dataset.Case, error) {
 	// PortPy's reader has made those of its own notation.
@@ -34,7 +25,7 @@ func Attach(base *dataset.Case, p *protocol.Protocol) (*dataset.Case, error) {
 		return nil, fault.Inputf("%s: %q cannot be derived, since the structures of %s are not on one grid; remove the [[derived]] tables, or give the structure a matrix of its own",
 			p.Place(first.Line), first.Name, base.Name)
 	}
-	m := maker{Case: *base, protocol: p, contoured: Contoured(base), volumes: rowVolumes(base)}
+	m := maker{Case: *base, protocol: p, layers: layersOf(base), volumes: rowVolumes(base)}
 	m.Structures, m.Notes = slices.Clone(m.Structures), slices.Clone(m.Notes)
 	for _, d := range wanted {
 		if err := m.add(d); err != nil {
@@ -47,9 +38,9 @@ func Attach(base *dataset.Case, p *protocol.Protocol) (*dataset.Case, error) {
 // maker adds structures to a case.
 type maker struct {
 	dataset.Case
-	protocol  *protocol.Protocol
-	contoured []bool
-	volumes   []float64 // cc per row; nil if all are the grid's
+	protocol *protocol.Protocol
+	layers   []*layer
+	volumes  []float64 // cc per row; nil if all are the grid's
 }
 
 func rowVolumes(c *dataset.Case) (volumes []float64) {
@@ -72,30 +63,34 @@ func (m *maker) add(d protocol.Derived) error {
 	if i := slices.IndexFunc(m.StructureNames(), named); i >= 0 {
 		return fault.Inputf("%s: %s already has a structure %q; give the derived one another name", m.protocol.Place(d.Line), m.Name, m.Structures[i].Name)
 	}
-	rows, err := m.rowsOf(d)
-	if err != nil {
-		return err
+	s := dataset.Structure{Name: d.Name}
+	for _, l := range m.layers {
+		rows, err := m.rowsOf(d, l)
+		if err != nil {
+			return err
+		}
+		l.give(&s, rows)
 	}
-	s := dataset.Structure{Name: d.Name, Voxels: len(rows), Contour: rows, Own: rows}
-	s.Entries = int(float64(m.Space.Entries) * float64(len(rows)) / float64(max(count(m.contoured), 1)))
+	s.Voxels = len(s.Contour)
+	s.Entries = int(float64(m.Space.Entries) * float64(s.Voxels) / float64(max(count(m.layers[0].contoured), 1)))
 	s.Target = slices.ContainsFunc(m.protocol.Mentions(), func(asked protocol.Mention) bool { return asked.WantsDose && named(asked.Structure) })
 	if m.volumes != nil {
-		s.Volumes = sparse.Gather(m.volumes, rows)
+		s.Volumes = sparse.Gather(m.volumes, s.Contour)
 	}
 	m.Structures = append(m.Structures, s)
 	return nil
 }
 
-func (m *maker) rowsOf(d protocol.Derived) ([]int32, error) {
-	from, err := m.union(d, d.From, d.Margin)
+func (m *maker) rowsOf(d protocol.Derived, l *layer) ([]int32, error) {
+	from, err := m.union(d, l, d.From, d.Margin)
 	if err != nil {
 		return nil, err
 	}
-	within, err := m.union(d, d.Within, 0)
+	within, err := m.union(d, l, d.Within, 0)
 	if err != nil {
 		return nil, err
 	}
-	less, err := m.union(d, d.Less, d.LessMargin)
+	less, err := m.union(d, l, d.Less, d.LessMargin)
 	if err != nil {
 		return nil, err
 	}
@@ -103,21 +98,21 @@ func (m *maker) rowsOf(d protocol.Derived) ([]int32, error) {
 	for row, is := range from {
 		switch {
 		case !is || less[row] || d.Within != nil && !within[row]:
-		case m.contoured[row]:
+		case l.contoured[row]:
 			rows = append(rows, int32(row))
 		default:
 			inAir++
 		}
 	}
-	if inAir > len(rows) {
+	if inAir > len(rows) && l == m.layers[0] {
 		m.Notes = append(m.Notes, fmt.Sprintf("%s: most of its margin lies outside every contour and is left out, as air would be; check that the case has a whole body contour", d.Name))
 	}
 	return rows, nil
 }
 
 // union marks the whole contours of some structures, with a margin around them all.
-func (m *maker) union(d protocol.Derived, names []string, margin float64) ([]bool, error) {
-	var contours [][]int32
+func (m *maker) union(d protocol.Derived, l *layer, names []string, margin float64) ([]bool, error) {
+	mask := Mask(l.space)
 	for _, name := range names {
 		switch i, err := m.protocol.Find(name, d.Optional, d.Line, m.Name, m.StructureNames()); {
 		case err != nil:
@@ -126,19 +121,18 @@ func (m *maker) union(d protocol.Derived, names []string, margin float64) ([]boo
 		case !m.Structures[i].InSpace():
 			return nil, fault.Inputf("%s: %q has a matrix of its own and no place on the grid; derive %q from the case's contours", m.protocol.Place(d.Line), name, d.Name)
 		default:
-			contours = append(contours, m.Structures[i].Contour)
+			l.mark(&m.Structures[i], mask)
 		}
 	}
-	mask := Mask(m.Space, contours...)
 	switch {
 	case margin != 0 && !HasDistances(m.Space):
 		return nil, fault.Inputf("%s: %q needs the spacing of the grid, which %s does not give; leave out its margins", m.protocol.Place(d.Line), d.Name, m.Name)
 	case margin > 0:
-		for row, distance := range Distances(m.Space, mask) {
+		for row, distance := range Distances(l.space, mask) {
 			mask[row] = float64(distance) <= margin*(1+rounding)
 		}
 	case margin < 0:
-		for row, depth := range Depths(m.Space, mask) {
+		for row, depth := range Depths(l.space, mask) {
 			mask[row] = float64(depth) > -margin*(1+rounding)
 		}
 	}

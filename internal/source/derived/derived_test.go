@@ -72,7 +72,7 @@ func span(first, last int) (rows []int32) {
 func line() *dataset.Case {
 	c := &dataset.Case{Name: "line", Space: &dataset.Space{Rows: 20, Grid: dataset.Grid{Size: [3]int{1, 20, 1}, Step: [3]float64{4, 2.5, 4}}}}
 	for name, rows := range map[string][]int32{"Body": span(2, 17), "PTV": span(3, 7), "Node": span(13, 13), "Cord": span(9, 11)} {
-		c.Structures = append(c.Structures, dataset.Structure{Name: name, Contour: rows})
+		c.Structures = append(c.Structures, dataset.Structure{Name: name, Outline: dataset.Outline{Contour: rows}})
 	}
 	return c
 }
@@ -115,7 +115,7 @@ func TestStructuresWorkedOnPaper(t *testing.T) {
 
 func TestRowsKeepTheirVolumes(t *testing.T) {
 	c := line()
-	c.Structures = append(c.Structures, dataset.Structure{Name: "Coarse", Contour: []int32{10, 11}, Volumes: []float64{2, 3}})
+	c.Structures = append(c.Structures, dataset.Structure{Name: "Coarse", Outline: dataset.Outline{Contour: []int32{10, 11}}, Volumes: []float64{2, 3}})
 	c, err := derive(t, c, "from = 'Cord'")
 	if want := []float64{0.04, 2, 3}; err != nil || !slices.Equal(c.Structures[5].Volumes, want) {
 		t.Errorf("got %+v, %v; want %v", c, err, want)

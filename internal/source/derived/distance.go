@@ -1,6 +1,7 @@
 package derived
 
 import (
+	"iter"
 	"math"
 	"runtime"
 
@@ -76,15 +77,28 @@ func boxOf(s *dataset.Space) box {
 	if s.RowOf == nil {
 		return box{size: size}
 	}
-	first, end := size, [3]int{}
-	for voxel, row := range s.RowOf {
-		if row >= 0 {
-			for axis, i := range [3]int{voxel % size[0], voxel / size[0] % size[1], voxel / size[0] / size[1]} {
-				first[axis], end[axis] = min(first[axis], max(i-1, 0)), max(end[axis], min(i+2, size[axis]))
+	return boxAround(size, func(yield func(int) bool) {
+		for voxel, row := range s.RowOf {
+			if row >= 0 && !yield(voxel) {
+				return
 			}
+		}
+	})
+}
+
+// boxAround holds some voxels of a grid, and one more on each side.
+func boxAround(size [3]int, voxels iter.Seq[int]) box {
+	first, end := size, [3]int{}
+	for voxel := range voxels {
+		for axis, i := range indicesOf(voxel, size) {
+			first[axis], end[axis] = min(first[axis], max(i-1, 0)), max(end[axis], min(i+2, size[axis]))
 		}
 	}
 	return box{first, [3]int{max(end[0]-first[0], 0), max(end[1]-first[1], 0), max(end[2]-first[2], 0)}}
+}
+
+func indicesOf(voxel int, size [3]int) [3]int {
+	return [3]int{voxel % size[0], voxel / size[0] % size[1], voxel / size[0] / size[1]}
 }
 
 // each visits the box's voxels in order, with their rows or −1.

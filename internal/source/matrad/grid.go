@@ -11,13 +11,17 @@ import (
 
 // The limits lie well above real workspaces.
 const (
-	maxAxis       = 1 << 13 // voxels along a grid
-	maxDoseVoxels = 1 << 27 // in the dose grid, in a contour, and in all structures together
-	maxFractions  = 1000
-	maxScenarios  = 1 << 16 // cells of physicalDose, most of them empty
-	maxRBE        = 100
-	maxObjectives = 1000 // of one structure
+	maxAxis        = 1 << 13 // voxels along a grid
+	maxDoseVoxels  = 1 << 27 // in the dose grid, in a contour, and in all structures together
+	maxDrawnVoxels = 1 << 29 // in all structures together, on the CT grid or over its phases
+	maxFractions   = 1000
+	maxScenarios   = 1 << 16 // cells of physicalDose, most of them empty
+	maxRBE         = 100
+	maxObjectives  = 1000 // of one structure
 )
+
+// Positions within samePosition mm are one. The steps of a grid may differ by the share evenness, for their rounding.
+const samePosition, evenness = 1e-4, 0.02
 
 // axisNames is in the order of a cube's dimensions.
 var axisNames = [3]string{"y", "x", "z"}
@@ -25,18 +29,23 @@ var axisNames = [3]string{"y", "x", "z"}
 // grids relates the CT grid, on which structures are drawn, to the dose grid.
 type grids struct {
 	// takers holds, for each axis and each CT position on it, the dose positions nearest to that.
-	takers [3][][]int32
-	size   [3]int32 // of the dose grid
-	// outside marks, for each axis, the CT positions that the dose grid does not extend to.
-	outside  [3][]bool
+	takers   [3][][]int32
+	size     [3]int32 // of the dose grid
 	ct, dose dataset.Grid
+	measured *dataset.CTGrid // nil if the two are one
+	cropped  bool            // the dose grid leaves out more of the CT than matRad's own does, which ends up to a step short
+
+	// Of the contours read so far:
+	listed, drawn int  // voxels on the dose grid and on the CT's
+	phased        bool // one is given for each phase of the CT
 }
 
 func (r *reader) readGrids(dij, dose *matfile.Value) *grids {
 	ct, target := r.Need(dij, 0, "ctGrid"), r.Need(dij, 0, "doseGrid")
 	order := dataset.Grid{Axis: [3]int{1, 0, 2}}
 	g := &grids{ct: order, dose: order}
-	voxels := 1
+	var ctPositions, dosePositions [3][]float64
+	voxels, same := 1, true
 	for axis, name := range axisNames {
 		from, to := r.Finite(r.Need(ct, 0, name), maxAxis), r.Finite(r.Need(target, 0, name), maxAxis)
 		if len(from) == 0 || len(to) == 0 {
@@ -46,11 +55,19 @@ func (r *reader) readGrids(dij, dose *matfile.Value) *grids {
 		g.takers[axis], g.size[axis] = takers(from, to), int32(len(to))
 		r.setAxis(&g.ct, axis, from, ct)
 		r.setAxis(&g.dose, axis, to, target)
-		g.outside[axis] = beyondGrid(from, to, math.Abs(g.dose.Step[axis]), g.takers[axis])
-		voxels *= len(to)
+		ctPositions[axis], dosePositions[axis] = from, to
+		step := math.Abs(g.dose.Step[axis])
+		g.cropped = g.cropped || slices.Min(from) < slices.Min(to)-step/2 || slices.Max(from) >= slices.Max(to)+step
+		voxels, same = voxels*len(to), same && slices.EqualFunc(from, to, func(a, b float64) bool { return math.Abs(a-b) <= samePosition })
+	}
+	if g.ct.Voxels() > math.MaxInt32 {
+		r.Fail(ct.Errorf("has %d voxels, beyond the limit of %d; use a coarser CT", g.ct.Voxels(), math.MaxInt32))
 	}
 	if voxels != dose.Dims[0] {
 		r.Fail(dose.Errorf("has %d rows, but dij.doseGrid has %d voxels; compute dij again", dose.Dims[0], voxels))
+	}
+	if !same && r.Err == nil {
+		g.measured = dataset.NewCTGrid(g.ct, g.dose, ctPositions, dosePositions)
 	}
 	return g
 }
@@ -62,20 +79,13 @@ func (r *reader) setAxis(grid *dataset.Grid, axis int, positions []float64, stor
 	} else if step := r.Finite(r.Field(r.Field(stored, 0, "resolution"), 0, axisNames[axis]), 1); step != nil {
 		grid.Step[axis] = step[0]
 	}
-}
-
-// beyondGrid marks the CT positions that are more than half a step beyond the dose grid, and that no
-// dose position takes. matRad's own grid ends up to a whole step short of the CT, which is no cropping.
-func beyondGrid(ct, dose []float64, step float64, takers [][]int32) []bool {
-	low, high := slices.Min(dose)-step/2, slices.Max(dose)+step/2
-	if slices.Max(ct) < high+0.499*step {
-		high = math.Inf(1)
+	for i := 1; i < len(positions); i++ {
+		if step, first := positions[i]-positions[i-1], grid.Step[axis]; !(math.Abs(step-first) < evenness*math.Abs(first)) {
+			r.Fail(stored.Errorf("is not evenly spaced along %s: it has steps of %.4g and %.4g mm, so its voxels have no one volume; "+
+				"resample the CT to slices of one thickness, as matRad's import does, and compute dij again", axisNames[axis], first, step))
+			return
+		}
 	}
-	marks := make([]bool, len(ct))
-	for i, position := range ct {
-		marks[i] = takers[i] == nil && (position < low || position > high)
-	}
-	return marks
 }
 
 // takers gives each dose position to the nearest CT position, and a tie to the higher one, as
@@ -102,34 +112,28 @@ func takers(ct, dose []float64) [][]int32 {
 	return taken
 }
 
-func (g *grids) ctVoxels() int { return len(g.takers[0]) * len(g.takers[1]) * len(g.takers[2]) }
-
 func (g *grids) doseVoxels() int { return int(g.size[0] * g.size[1] * g.size[2]) }
 
 // takersOf returns, for each axis, the dose positions that take a CT voxel, counted from 0.
-func (g *grids) takersOf(voxel int) (ys, xs, zs []int32) {
-	ny, nx := len(g.takers[0]), len(g.takers[1])
+func (g *grids) takersOf(voxel int32) (ys, xs, zs []int32) {
+	ny, nx := int32(len(g.takers[0])), int32(len(g.takers[1]))
 	return g.takers[0][voxel%ny], g.takers[1][voxel/ny%nx], g.takers[2][voxel/ny/nx]
 }
 
-// count returns the length of move's result, and how many of the CT voxels are outside the dose grid.
-func (g *grids) count(contour []float64) (voxels, outside int) {
-	ny, nx := len(g.takers[0]), len(g.takers[1])
-	for _, index := range contour {
-		voxel := int(index) - 1
+// count returns the length of move's result.
+func (g *grids) count(contour []int32) (voxels int) {
+	for _, voxel := range contour {
 		ys, xs, zs := g.takersOf(voxel)
-		if voxels += len(ys) * len(xs) * len(zs); g.outside[0][voxel%ny] || g.outside[1][voxel/ny%nx] || g.outside[2][voxel/ny/nx] {
-			outside++
-		}
+		voxels += len(ys) * len(xs) * len(zs)
 	}
-	return voxels, outside
+	return voxels
 }
 
-// move takes distinct CT voxels, counted from 1, to rising dose voxels, counted from 0, of which there are count.
-func (g *grids) move(contour []float64, count int) []int32 {
+// move takes distinct CT voxels to rising dose voxels, of which there are count.
+func (g *grids) move(contour []int32, count int) []int32 {
 	voxels := slices.Grow([]int32(nil), count)
-	for _, index := range contour {
-		ys, xs, zs := g.takersOf(int(index) - 1)
+	for _, voxel := range contour {
+		ys, xs, zs := g.takersOf(voxel)
 		for _, z := range zs {
 			for _, x := range xs {
 				for _, y := range ys {

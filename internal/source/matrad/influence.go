@@ -2,7 +2,6 @@ package matrad
 
 import (
 	"context"
-	"slices"
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/format/matfile"
@@ -31,6 +30,9 @@ func (r *reader) readInfluence(dij *matfile.Value) *influence {
 		return nil
 	}
 	r.Beamlets, r.Width = nominal.Dims[1], nominal.Dims[1]
+	if r.phases = 1; scenarios.Kind == matfile.Cell {
+		r.phases = scenarios.Dims[0]
+	}
 	pln := r.variable("pln")
 	r.fractions = r.readFractions(pln)
 	return &influence{stored: nominal, scale: r.fractions * r.readRBE(dij, pln)}
@@ -46,36 +48,6 @@ func (r *reader) readFractions(pln *matfile.Value) float64 {
 		r.Fail(v.Errorf("is %v; give a whole number from 1 to %d", fractions, maxFractions))
 	}
 	return fractions
-}
-
-// readScenarios offers the matrices beside the nominal one. The first index of physicalDose is the
-// CT phase, and another phase is a scenario only if the contours are the same in it.
-func (r *reader) readScenarios(dij *matfile.Value, nominal *influence, contoursMove bool) {
-	cells := r.Need(dij, 0, "physicalDose")
-	if cells == nil || cells.Kind != matfile.Cell || !r.Within(cells, maxScenarios) {
-		return
-	}
-	all, phases := r.Space.Influence, 0
-	for k := 1; k < cells.Len(); k++ {
-		switch v := r.Cell(cells, k); {
-		case v == nil:
-		case contoursMove && k%cells.Dims[0] != 0:
-			phases++
-		case !v.IsMatrix() || !slices.Equal(v.Dims, nominal.stored.Dims):
-			r.Fail(v.Expected("a " + nominal.stored.String() + ", like the nominal one"))
-		default:
-			all = append(all, (&influence{v, nominal.scale}).matrix)
-		}
-	}
-	if r.Err != nil {
-		return
-	}
-	if phases > 0 {
-		r.notef("%d scenarios of dij.physicalDose are left out, since they belong to CT phases with other contours", phases)
-	}
-	if r.Space.Influence = all; len(all) > 1 {
-		r.notef(`dij.physicalDose has %d scenarios; a goal or a criterion counts only the nominal one, unless it has scenarios = "all"`, len(all))
-	}
 }
 
 // matrix returns the dose in Gy over the whole course.

@@ -23,6 +23,7 @@ type reader struct {
 	matfile.Cursor
 	file      *matfile.File
 	fractions float64
+	phases    int // of the CT
 }
 
 // Read lists what a workspace holds. The file must stay open while the case is in use, and the
@@ -67,8 +68,15 @@ func (r *reader) readDoseAndStructures() (*matfile.Value, *grids) {
 		return nil, nil
 	}
 	g := r.readGrids(dij, dose.stored)
-	contoursMove := r.readStructures(r.variable("cst"), g, dose)
-	r.optional("every scenario but the nominal", func() { r.readScenarios(dij, dose, contoursMove) })
+	if r.readStructures(r.variable("cst"), g, dose); r.Err != nil {
+		return nil, nil
+	}
+	if r.Space.Lacking = r.defectOf(func() { r.readScenarios(dij, dose) }); r.Space.Lacking != nil {
+		r.notef("every scenario but the first is left out: %v", r.Space.Lacking)
+	}
+	r.optional("pln.multScen", r.readScenarioModel)
+	r.choosePhases()
+	r.readWeightLimits(dij)
 	return dij, g
 }
 
@@ -82,13 +90,29 @@ func (r *reader) variable(name string) (v *matfile.Value) {
 
 // optional reads a part that a solve can do without, and turns its defect into a note.
 func (r *reader) optional(part string, read func()) {
+	if defect := r.defectOf(read); defect != nil {
+		r.notef("%s is left out: %v", part, defect)
+	}
+}
+
+// defectOf reads on past what is wrong with a part, and returns that.
+func (r *reader) defectOf(read func()) (defect error) {
 	if r.Err != nil {
-		return
+		return nil
 	}
 	if read(); errors.Is(r.Err, fault.ErrInput) {
-		r.notef("%s is left out: %s", part, strings.TrimPrefix(r.Err.Error(), r.file.Path+": "))
-		r.Err = nil
+		defect, r.Err = errors.New(strings.TrimPrefix(r.Err.Error(), r.file.Path+": ")), nil
 	}
+	return defect
+}
+
+// readWeightLimits notes the machine's limits on each weight, if pln asks for them.
+func (r *reader) readWeightLimits(dij *matfile.Value) {
+	r.optional("pln.propOpt.boundMU", func() {
+		if r.Number(r.Field(r.Field(r.variable("pln"), 0, "propOpt"), 0, "boundMU"), 0) != 0 && (dij.HasField("minMU") || dij.HasField("maxMU")) {
+			r.Omitted = append(r.Omitted, dataset.Omission{What: "the limits minMU and maxMU on the weights", Why: "a protocol has one bound for all weights"})
+		}
+	})
 }
 
 func (r *reader) notef(format string, args ...any) {

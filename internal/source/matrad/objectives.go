@@ -2,6 +2,7 @@ package matrad
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -27,13 +28,23 @@ func (r *reader) readObjectives(list *matfile.Value, s *dataset.Structure) {
 		count = list.Len()
 	}
 	for k := 0; k < count && r.Err == nil; k++ {
-		objective, element := r.Record(list, k)
-		if objective == nil || objective.Kind == matfile.Struct && len(objective.Fields) == 0 { // pyRadPlan's way to say none
-			continue
-		}
-		if goals := r.readObjective(objective, element, s.Target); r.Err == nil {
-			s.Prescriptions = append(s.Prescriptions, goals...)
-		}
+		r.prescribed(fmt.Sprintf("objective %d of %s", k+1, s.Name), func() {
+			objective, element := r.Record(list, k)
+			if objective == nil || objective.Kind == matfile.Struct && len(objective.Fields) == 0 { // pyRadPlan's way to say none
+				return
+			}
+			if goals := r.readObjective(objective, element, s.Target); r.Err == nil {
+				s.Prescriptions = append(s.Prescriptions, goals...)
+			}
+		})
+	}
+}
+
+// prescribed is optional for a part of the prescription.
+func (r *reader) prescribed(part string, read func()) {
+	if defect := r.defectOf(read); defect != nil {
+		r.notef("part of the prescription is left out: %v", defect)
+		r.Omitted = append(r.Omitted, dataset.Omission{What: part, Why: "it cannot be read"})
 	}
 }
 

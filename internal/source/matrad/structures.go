@@ -23,31 +23,42 @@ const (
 // contour is a row of cst.
 type contour struct {
 	dataset.Structure
-	voxels         []int32 // on the dose grid
-	priority       float64 // the lower number wins an overlap
+	phases         []dataset.Outline // one, unless it differs between the CT's phases
+	priority       float64           // the lower number wins an overlap
 	hasObjective   bool
-	drawn, outside int  // its voxels on the CT grid, and those of them beyond the dose grid
-	moves          bool // it differs between CT phases
+	drawn, outside int // its voxels on the CT grid, and those of them beyond the dose grid
 }
 
-func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) (contoursMove bool) {
+func (c *contour) in(phase int) *dataset.Outline { return &c.phases[min(phase, len(c.phases)-1)] }
+
+func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) {
 	if r.Err != nil {
-		return false
+		return
 	}
 	if cst.Kind != matfile.Cell || len(cst.Dims) != 2 || cst.Dims[1] <= voxelsColumn || cst.Len() == 0 || cst.Dims[0] > dataset.MaxStructures {
 		r.Fail(cst.Expected(fmt.Sprintf("matRad does: a cell array with 6 columns and a row for each of 1 to %d structures", dataset.MaxStructures)))
-		return false
+		return
 	}
 	var contours []*contour
-	for row, room := 0, maxDoseVoxels; row < cst.Dims[0] && r.Err == nil; row++ {
-		c := r.readContour(cst, row, g, room)
-		contours, room = append(contours, c), room-len(c.voxels)
+	for row := 0; row < cst.Dims[0] && r.Err == nil; row++ {
+		contours = append(contours, r.readContour(cst, row, g))
 	}
 	if r.Err != nil {
-		return false
+		return
 	}
-	resolveOverlaps(contours, g)
-	r.Space = &dataset.Space{Grid: g.dose, Rows: g.doseVoxels(), Entries: dose.stored.Entries()}
+	if !g.phased { // so the rows of physicalDose are scenarios of another kind
+		r.phases = 1
+	}
+	listed := 0
+	for _, c := range contours {
+		listed += r.phases * (len(c.phases[0].Contour) + 1)
+	}
+	if listed > maxDrawnVoxels {
+		r.Fail(cst.Errorf("has about %d voxels in its %d phases, beyond the limit of %d; use a coarser dose grid", listed, r.phases, maxDrawnVoxels))
+		return
+	}
+	r.resolveOverlaps(contours, g)
+	r.Space = &dataset.Space{Grid: g.dose, Rows: g.doseVoxels(), Entries: dose.stored.Entries(), CT: g.measured}
 	r.Space.Influence = append(r.Space.Influence, dose.matrix)
 	// Most of a dose grid is air, so the entries are shared out among the voxels that lie in a contour.
 	contoured := newVoxelSet(g.doseVoxels())
@@ -56,17 +67,14 @@ func (r *reader) readStructures(cst *matfile.Value, g *grids, dose *influence) (
 	}
 	perVoxel := min(float64(r.Space.Entries)/float64(max(1, contoured.count())), float64(r.Beamlets))
 	for _, c := range contours {
-		c.Voxels, c.Entries = len(c.voxels), int(perVoxel*float64(len(c.Contour)))
-		c.Own = c.voxels
+		c.Voxels, c.Entries = len(c.Own), int(perVoxel*float64(len(c.Contour)))
 		r.Structures = append(r.Structures, c.Structure)
-		contoursMove = contoursMove || c.moves
 	}
 	r.NumberNamesakes()
 	r.noteLosses(contours)
-	return contoursMove
 }
 
-func (r *reader) readContour(cst *matfile.Value, row int, g *grids, room int) *contour {
+func (r *reader) readContour(cst *matfile.Value, row int, g *grids) *contour {
 	column := func(k int) *matfile.Value {
 		if k >= cst.Dims[1] {
 			return nil
@@ -81,34 +89,65 @@ func (r *reader) readContour(cst *matfile.Value, row int, g *grids, room int) *c
 	c.Name = cmp.Or(r.text(column(nameColumn)), fmt.Sprintf("structure %d", row+1))
 	role := strings.ToUpper(r.text(column(roleColumn)))
 	c.Target = role == "TARGET"
-	r.readVoxels(c, column(voxelsColumn), g, room)
+	r.readPhases(c, column(voxelsColumn), g)
 	c.priority = r.Number(r.Field(column(propertiesColumn), 0, "Priority"), math.Inf(1))
 	objectives := column(objectivesColumn)
 	if c.hasObjective = objectives != nil; c.hasObjective && role != "IGNORED" {
-		r.optional("part of the prescription", func() { r.readObjectives(objectives, &c.Structure) })
+		r.prescribed("the objectives of "+c.Name, func() { r.readObjectives(objectives, &c.Structure) })
 	}
 	return c
 }
 
-// readVoxels reads a contour and moves it to the dose grid, where it may take room voxels.
-func (r *reader) readVoxels(c *contour, phases *matfile.Value, g *grids, room int) {
-	v := r.Cell(phases, 0)
+// readPhases reads a contour in each phase of the CT. One that is given once holds for all.
+func (r *reader) readPhases(c *contour, cells *matfile.Value, g *grids) {
+	first := r.readVoxels(r.Cell(cells, 0), g)
+	c.phases, c.drawn = []dataset.Outline{r.outlineOf(first, cells, g)}, len(first)
+	if g.measured != nil && (g.cropped || c.Target) {
+		c.outside = g.measured.Beyond(first)
+	}
+	if cells == nil || cells.Kind != matfile.Cell || cells.Len() == 1 || r.phases == 1 {
+		return
+	}
+	g.phased = true
+	for phase := 1; phase < r.phases && r.Err == nil; phase++ {
+		var o dataset.Outline
+		if phase < cells.Len() {
+			if voxels := r.readVoxels(r.Cell(cells, phase), g); slices.Equal(voxels, first) {
+				o = c.phases[0]
+			} else {
+				o = r.outlineOf(voxels, cells, g)
+			}
+		}
+		c.phases = append(c.phases, o)
+	}
+}
+
+// readVoxels gives rising CT voxels, counted from 0.
+func (r *reader) readVoxels(v *matfile.Value, g *grids) []int32 {
 	indices := r.Finite(v, maxDoseVoxels)
-	if i := slices.IndexFunc(indices, func(x float64) bool { return !isIndex(x, g.ctVoxels()) }); i >= 0 {
-		r.Fail(v.Errorf("has the voxel %v, but dij.ctGrid has voxels 1 to %d; save the cst that dij was computed from", indices[i], g.ctVoxels()))
-		return
+	voxels := make([]int32, len(indices))
+	for k, index := range indices {
+		if voxels[k] = int32(index - 1); !isIndex(index, g.ct.Voxels()) {
+			r.Fail(v.Errorf("has the voxel %v, but dij.ctGrid has voxels 1 to %d; save the cst that dij was computed from", index, g.ct.Voxels()))
+			return nil
+		}
 	}
-	for k := 1; phases != nil && phases.Kind == matfile.Cell && k < phases.Len() && !c.moves && r.Err == nil; k++ {
-		c.moves = !slices.Equal(r.Numbers(r.Cell(phases, k), maxDoseVoxels), indices)
+	slices.Sort(voxels)
+	return slices.Compact(voxels)
+}
+
+// outlineOf moves some CT voxels to the dose grid.
+func (r *reader) outlineOf(voxels []int32, stored *matfile.Value, g *grids) (o dataset.Outline) {
+	count := g.count(voxels)
+	if g.listed += count; g.measured != nil {
+		o.Drawn, g.drawn = voxels, g.drawn+len(voxels)
 	}
-	slices.Sort(indices)
-	indices = slices.Compact(indices)
-	voxels, outside := g.count(indices)
-	if voxels > room {
-		r.Fail(v.Errorf("takes the structures beyond the limit of %d voxels in all; use a coarser dose grid", maxDoseVoxels))
-		return
+	if g.listed > maxDoseVoxels || g.drawn > maxDrawnVoxels {
+		r.Fail(stored.Errorf("takes the structures beyond the limits of %d voxels on the dose grid and %d on the CT's; use coarser grids, or fewer structures", maxDoseVoxels, maxDrawnVoxels))
+		return o
 	}
-	c.voxels, c.drawn, c.outside = g.move(indices, voxels), len(indices), outside
+	o.Contour = g.move(voxels, count)
+	return o
 }
 
 // noteLosses names the voxels that no goal will see. An organ's losses to a target are ordinary,
@@ -132,24 +171,31 @@ func (r *reader) noteLosses(contours []*contour) {
 		}
 	}
 	if cropped != nil {
-		r.notef("the dose grid, dij.doseGrid, leaves out %s; their dose is neither planned nor reported, so compute dij on a larger grid", strings.Join(cropped, ", and "))
+		r.notef("the dose grid, dij.doseGrid, leaves out %s; they count as 0 Gy, as in matRad, so compute dij on a larger grid if they get more", strings.Join(cropped, ", and "))
 	}
 	if vanished != nil {
-		r.notef("the dose grid, dij.doseGrid, is too coarse to have a voxel in %q; their dose is neither planned nor reported", vanished)
+		r.notef("the dose grid, dij.doseGrid, is too coarse to have a voxel in %q; a criterion can act on them, but no goal", vanished)
 	}
 }
 
 // resolveOverlaps takes from each structure the voxels of those with a lower priority number and an
 // objective. matRad does so on the CT grid, which is the same, as each dose voxel has one CT voxel.
-func resolveOverlaps(contours []*contour, g *grids) {
+func (r *reader) resolveOverlaps(contours []*contour, g *grids) {
 	ranked := slices.SortedFunc(slices.Values(contours), func(a, b *contour) int { return cmp.Compare(a.priority, b.priority) })
-	taken, claimed := newVoxelSet(g.doseVoxels()), 0
-	for _, c := range ranked {
-		for ; cmp.Less(ranked[claimed].priority, c.priority); claimed++ {
-			if ranked[claimed].hasObjective {
-				taken.add(ranked[claimed].voxels)
+	for phase := range r.phases {
+		taken, claimed := newVoxelSet(g.doseVoxels()), 0
+		for _, c := range ranked {
+			for ; cmp.Less(ranked[claimed].priority, c.priority); claimed++ {
+				if ranked[claimed].hasObjective {
+					taken.add(ranked[claimed].in(phase).Contour)
+				}
+			}
+			o := *c.in(phase)
+			if o.Own = slices.DeleteFunc(slices.Clone(o.Contour), taken.has); phase == 0 {
+				c.Outline = o
+			} else {
+				c.LaterPhases = append(c.LaterPhases, o)
 			}
 		}
-		c.Contour, c.voxels = c.voxels, slices.DeleteFunc(slices.Clone(c.voxels), taken.has)
 	}
 }

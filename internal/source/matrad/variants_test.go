@@ -88,8 +88,8 @@ func TestScenariosAndImage(t *testing.T) {
 		ws.dij = record("physicalDose", w.Cell{w.Sparse{Matrix: sparse.FromRows(ws.dose)}, row(), shifted})
 		ws.variables = record("ct", record("cubeHU", w.Cell{w.Reshaped{Value: row(1, 2, 3, 4, 5, 6, 7, 8), Rows: 2, Cols: 4}}))
 	})
-	if c.Scenarios(0) != 2 || must(c.Space.Influence[1](t.Context())).At(5, 1) != 20 {
-		t.Errorf("got %d scenarios", c.Scenarios(0))
+	if len(c.Scenarios(0)) != 2 || must(c.Space.Influence[1](t.Context())).At(5, 1) != 20 {
+		t.Errorf("got the scenarios %v", c.Scenarios(0))
 	}
 	if got := fmt.Sprint(must(c.CT(t.Context()))); got != "&{{[2 4 1] [1 0 2] [0 0 0] [2 2 0]} [1 2 3 4 5 6 7 8]}" {
 		t.Errorf("got the CT %s", got)

@@ -123,7 +123,7 @@ func (c *builder) addStructure(i int, structure dataset.Structure, place string,
 		c.Structures = append(c.Structures, structure)
 	}
 	c.Structures[i].Voxels, c.Structures[i].Entries = s.Rows, s.Entries
-	c.Structures[i].Contour, c.Structures[i].Own, c.Structures[i].Volumes, c.Structures[i].Scenarios, c.Structures[i].Points = nil, nil, nil, nil, nil
+	c.Structures[i].Outline, c.Structures[i].LaterPhases, c.Structures[i].Volumes, c.Structures[i].Scenarios, c.Structures[i].Points = dataset.Outline{}, nil, nil, nil, nil
 	beamlets := &c.Beamlets // an empty matrix may come before the one that sets the width
 	c.Structures[i].Load = func(ctx context.Context) (dataset.Dose, error) {
 		if s.Rows == 0 {

@@ -24,14 +24,14 @@ func (t *translation) stateCriteria(entries []entry) error {
 		if err := e.checkKeys(); err != nil {
 			return err
 		}
-		if c := t.find(e.Parameters.Structure); c != nil {
+		if c := t.find(e.Parameters.Structure, e.Type); c != nil {
 			t.addCriterion(e, floats.Sum(c.Volumes))
 		}
 	}
 	if t.leftOut != nil {
 		t.notes = append(t.notes, "these criteria are not translated: "+strings.Join(t.leftOut, ", "))
 	}
-	if !slices.ContainsFunc(t.Criteria, func(c protocol.Criterion) bool { return c.WantedDose() > 0 }) && t.find(aimedAt) != nil {
+	if !slices.ContainsFunc(t.Criteria, func(c protocol.Criterion) bool { return c.WantedDose() > 0 }) && t.find(aimedAt, "the coverage") != nil {
 		covered := dvh.Requirement{Metric: dvh.Metric{Kind: dvh.Dose, At: coverage}, AtLeast: true, Limit: tidy(t.prescribed * coverage / 100)}
 		t.Criteria = append(t.Criteria, protocol.Criterion{Structure: aimedAt, Requirement: covered, Aim: new(tidy(t.prescribed)), Priority: 2})
 		t.notes = append(t.notes, fmt.Sprintf("the criteria ask for no dose, so %s %v is added after them, with the prescription as its aim", aimedAt, covered))
@@ -59,7 +59,7 @@ func (t *translation) addCriterion(e entry, wholeCC float64) {
 		c.Aim = &aimed
 	}
 	if !known || !isRequired && !isAimed || !isSound(c) {
-		t.leaveOut("%.40s of %s", e.Type, c.Structure)
+		t.leaveOut("it states no criterion that can be read", "%.40s of %s", e.Type, c.Structure)
 		return
 	}
 	t.Criteria = append(t.Criteria, c)

@@ -65,6 +65,15 @@ type scope struct {
 
 func (p *Patient) newScope() *scope { return &scope{patient: p, contours: maps.Clone(p.contours)} }
 
+// find matches a name as a TOML protocol does, and gives nil unless one structure has it.
+func (s *scope) find(name string) *contour {
+	names := slices.Sorted(maps.Keys(s.contours))
+	if index, err := new(protocol.Protocol).Find(name, true, 0, "", names); err == nil && index != protocol.Absent {
+		return s.contours[names[index]]
+	}
+	return nil
+}
+
 // define adds a structure by PortPy's structure_def: unions, intersections, differences and margins
 // from left to right, cut to the body.
 func (s *scope) define(name, definition string) (*contour, error) {
@@ -131,8 +140,8 @@ func (s *scope) operand() (*mask, error) {
 			err = errors.New("a bracket is never closed")
 		}
 		return m, err
-	case s.contours[word] != nil:
-		return s.contours[word].mask, nil
+	case s.find(word) != nil:
+		return s.find(word).mask, nil
 	case len(word) <= 1 && strings.Contains("+-|&)", word):
 		return nil, errors.New("a structure is missing beside an operator")
 	default:

@@ -11,6 +11,7 @@ import (
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/format/raw"
+	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -49,7 +50,7 @@ type Patient struct {
 
 // Read lists a patient's structures, and the beams that it may have.
 func Read(ctx context.Context, f dataset.Folder) (*Patient, error) {
-	p := &Patient{Case: &dataset.Case{Source: Source, Space: &dataset.Space{}}, store: store{f}, contours: map[string]*contour{}}
+	p := &Patient{Case: &dataset.Case{Source: Source, Reading: dvh.Curve, Space: &dataset.Space{}}, store: store{f}, contours: map[string]*contour{}}
 	for _, step := range []func(context.Context) error{p.listBeams, p.readVoxels, p.readCT, p.readStructures} {
 		if err := step(ctx); err != nil {
 			return nil, err

@@ -92,11 +92,12 @@ func TestCriteriaAloneStayCriteria(t *testing.T) {
 		criterion(doseAt, `, "volume_cc": 0.5`, `"limit_dose_gy": 30, "constraint_type": "upper"`): `"D0.5cc <= 30 Gy"`,
 		criterion("gEUD", "", `"limit_dose_gy": 30`):                                               "not translated: gEUD of PTV",
 	} {
-		goals, notes, err := p.Translate(criteria(text))
+		p.Case.Notes = nil
+		goals, err := p.Translate(criteria(text))
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := goals.TOML() + strings.Join(notes, "\n")
+		got := goals.TOML() + strings.Join(p.Case.Notes, "\n")
 		if !strings.Contains(got, want) || strings.Contains(got, "D95% >= 47.5 Gy") == strings.Contains(text, "lower") {
 			t.Errorf("%s gave\n%s", text, got)
 		}
@@ -114,7 +115,7 @@ func TestMistakesInAProtocol(t *testing.T) {
 		defined("(PTV + 5"): "never closed", defined("PTV + 5)"): "never opened", defined("PTV GTV"): "one of + - | &", defined("PTV +"): "missing beside",
 		defined(strings.Repeat("(", 999)): "beyond the limits",
 	} {
-		if _, _, err := p.Translate(criteria(text)); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
+		if _, err := p.Translate(criteria(text)); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.80s: got %v, want %q", text, err, want)
 		}
 	}
@@ -127,7 +128,7 @@ func FuzzProtocols(f *testing.F) {
 	f.Add(first, "")
 	f.Add(first, string(must(os.ReadFile("../testdata/protocols/optimization_params_Chest.json"))))
 	f.Fuzz(func(t *testing.T, criteria, parameters string) {
-		goals, _, err := p.Translate(&Protocol{Document{"c.json", criteria}, Document{"p.json", parameters}})
+		goals, err := p.Translate(&Protocol{Document{"c.json", criteria}, Document{"p.json", parameters}})
 		if errors.Is(err, fault.ErrInput) {
 			return
 		}

@@ -11,6 +11,7 @@ import (
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // The types of entry.
@@ -22,6 +23,8 @@ const (
 	limit, aim = "limit_", "goal_"
 )
 
+const notInProblem = "it is no part of PortPy's default problem"
+
 // translation is one of PortPy's protocols on its way to ours, for one patient.
 type translation struct {
 	protocol.Protocol
@@ -30,14 +33,15 @@ type translation struct {
 
 	absent, leftOut []string
 	notes           []string
+	omitted         []dataset.Omission
 }
 
-// Translate states a protocol for the patient, and says what it leaves out. With parameters, the
+// Translate states a protocol for the patient, and notes in its case what it leaves out. With parameters, the
 // result is the very problem that PortPy's create_cvxpy_problem builds. Criteria alone stay criteria.
-func (p *Patient) Translate(from *Protocol) (_ *protocol.Protocol, notes []string, _ error) {
+func (p *Patient) Translate(from *Protocol) (*protocol.Protocol, error) {
 	criteria, parameters, err := from.decode()
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	t := &translation{scope: p.newScope(), prescribed: criteria.PerFraction * criteria.Fractions}
 	t.Name, t.Fractions = cmp.Or(from.Parameters.Path, from.Criteria.Path), int(criteria.Fractions)
@@ -47,15 +51,16 @@ func (p *Patient) Translate(from *Protocol) (_ *protocol.Protocol, notes []strin
 		err = t.stateCriteria(criteria.Criteria)
 	}
 	if err != nil {
-		return nil, nil, fault.Inputf("%s: %w; %s", t.Name, err, protocolRemedy)
+		return nil, fault.Inputf("%s: %w; %s", t.Name, err, protocolRemedy)
 	}
 	if len(t.Mentions()) == 0 {
-		return nil, nil, fault.Inputf("%s asks nothing of the structures of %s, which are %q; give the protocol for this patient's site", t.Name, p.Case.Name, p.Case.StructureNames())
+		return nil, fault.Inputf("%s asks nothing of the structures of %s, which are %q; give the protocol for this patient's site", t.Name, p.Case.Name, p.Case.StructureNames())
 	}
 	if t.absent != nil {
 		t.notes = append(t.notes, "skipped as in PortPy, since the patient has no voxels of them: "+strings.Join(t.absent, ", "))
 	}
-	return &t.Protocol, t.notes, nil
+	p.Case.Notes, p.Case.Omitted = append(p.Case.Notes, t.notes...), t.omitted
+	return &t.Protocol, nil
 }
 
 // define makes the structures that the patient lacks and that have a definition.
@@ -68,7 +73,7 @@ func (t *translation) define(objectives []objective, entries []entry) error {
 		subjects = append(subjects, e.Parameters.subject)
 	}
 	for _, s := range subjects {
-		if s.Definition == "" || t.scope.contours[s.Structure] != nil {
+		if s.Definition == "" || t.scope.find(s.Structure) != nil {
 			continue
 		}
 		if protocol.NameKey(s.Structure) == "" {
@@ -83,11 +88,12 @@ func (t *translation) define(objectives []objective, entries []entry) error {
 	return nil
 }
 
-// find gives nil for a structure with no rows.
-func (t *translation) find(name string) *contour {
-	if c := t.scope.contours[name]; c != nil && c.Voxels > 0 {
+// find gives nil for a structure with no rows, and notes that an entry of some type is then skipped.
+func (t *translation) find(name, entry string) *contour {
+	if c := t.scope.find(name); c != nil && c.Voxels > 0 {
 		return c
 	}
+	t.omit(dataset.Skipped(fmt.Sprintf("%.40s of %.40s", entry, name), protocol.Near(name, t.scope.patient.Case.StructureNames())))
 	if name = fmt.Sprintf("%.40q", name); !slices.Contains(t.absent, name) {
 		t.absent = append(t.absent, name)
 	}
@@ -157,9 +163,16 @@ func overridden(criteria, constraints []entry) []entry {
 	return all
 }
 
-func (t *translation) leaveOut(format string, args ...any) {
+func (t *translation) leaveOut(why, format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); !slices.Contains(t.leftOut, text) {
 		t.leftOut = append(t.leftOut, text)
+		t.omit(dataset.Omission{What: text, Why: why})
+	}
+}
+
+func (t *translation) omit(o dataset.Omission) {
+	if !slices.Contains(t.omitted, o) {
+		t.omitted = append(t.omitted, o)
 	}
 }
 
@@ -177,13 +190,13 @@ func (t *translation) addObjective(o objective) error {
 	case "quadratic-underdose":
 		ramp = fuzzy.AtLeast(math.Inf(-1), dose)
 	default:
-		t.leaveOut("the objective %.40s", strings.TrimSpace(o.Type+" "+o.Structure))
+		t.leaveOut(notInProblem, "the objective %.40s", strings.TrimSpace(o.Type+" "+o.Structure))
 		return nil
 	}
 	if !hasDose || !o.Weight.given || o.Weight.relative {
 		return fmt.Errorf("the objective %s of %.40q lacks its weight, or its dose_gy or dose_perc", o.Type, o.Structure)
 	}
-	if ramp != (fuzzy.Number{}) && o.Weight.value > 0 && t.find(o.Structure) != nil {
+	if ramp != (fuzzy.Number{}) && o.Weight.value > 0 && t.find(o.Structure, o.Type) != nil {
 		t.Goals = append(t.Goals, protocol.Goal{Structure: o.Structure, Dose: ramp, Weight: o.Weight.value / float64(t.Fractions*t.Fractions)})
 	}
 	return nil
@@ -194,20 +207,21 @@ func (t *translation) addLimit(e entry) error {
 		return err
 	}
 	name := e.Parameters.Structure
-	c := t.find(name)
+	c := t.find(name, e.Type)
 	if c == nil {
 		return nil
 	}
 	dose, limited := t.dose(e, limit)
 	if _, aimed := t.dose(e, aim); aimed {
-		t.leaveOut("the criteria's goals")
+		t.leaveOut(notInProblem, "the criteria's goals")
 	}
 	goal := protocol.Goal{Structure: name, Dose: fuzzy.AtMost(dose, dose), Weight: 1}
 	switch {
 	case e.Parameters.Method == "cvar":
 		t.notes = append(t.notes, fmt.Sprintf("%s of %s is not translated: PortPy can bound its tail's mean (cvar), and this plan does not", e.Type, name))
-	case e.Type != maxDose && e.Type != meanDose, e.Type == maxDose && (name == "GTV" || name == "CTV"):
-		t.leaveOut("%.40s of %s", e.Type, name)
+		t.omit(dataset.Omission{What: fmt.Sprintf("%.40s of %s", e.Type, name), Why: "a bound on a tail's mean (cvar) is not translated"})
+	case e.Type != maxDose && e.Type != meanDose, e.Type == maxDose && (c.Name == "GTV" || c.Name == "CTV"):
+		t.leaveOut(notInProblem, "%.40s of %s", e.Type, name)
 	case !limited:
 	case e.Type == meanDose: // the part outside the box has no dose
 		goal.Dose, goal.OfMean = fuzzy.AtMost(dose/c.inBox, dose/c.inBox), true

@@ -45,8 +45,8 @@ func (r *reader) readPrescriptions(ctx context.Context) error {
 		if err != nil && !errors.Is(err, fault.ErrInput) {
 			return err
 		}
-		if defect == nil {
-			defect = err
+		if err != nil {
+			defect, r.Omitted = cmp.Or(defect, err), append(r.Omitted, dataset.Omission{What: fmt.Sprintf("entry %d of problem", i+1), Why: "it cannot be read"})
 		}
 	}
 	return defect
@@ -67,10 +67,14 @@ func (r *reader) readPrescription(fields *record) error {
 	} else if fields.Err == nil {
 		return fields.array.Errorf("has dataID = %v in entry %d; it must lie from 1 to %d", id, fields.element+1, len(r.matrices))
 	}
+	p := translate(fields, cost, m.isMean)
 	if m.structure == noStructure && m.namesake == noStructure {
+		if fields.Err == nil {
+			role := map[bool]string{true: "constraint", false: "objective"}[p.Constraint]
+			r.Omitted = append(r.Omitted, dataset.Omission{What: fmt.Sprintf("%s, a %s %s", cmp.Or(fields.name(), m.name), p.Label, role), Why: "it is on no structure's dose"})
+		}
 		return fields.Err
 	}
-	p := translate(fields, cost, m.isMean)
 	p.Robust = cost != chainCost && m.isStack()
 	switch {
 	case fields.Err != nil:

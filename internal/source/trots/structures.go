@@ -98,7 +98,7 @@ func (r *reader) addStructure(name string, m *matrix) {
 }
 
 // attachMeans gives each mean row to its structure. A row with none stands in for it, so that its
-// goals can be planned for, under a name that says what it is.
+// goals can be planned for, under a name that says what it is. So do rows for scenarios that their structure lacks.
 func (r *reader) attachMeans(means []*matrix, structures map[string]*matrix) {
 	for _, m := range means {
 		name := strings.TrimSuffix(key(m.name), meanSuffix)
@@ -106,10 +106,15 @@ func (r *reader) attachMeans(means []*matrix, structures map[string]*matrix) {
 			m.voxels = 1
 		}
 		switch owner := structures[name]; {
-		case owner != nil:
+		case owner != nil && (!m.isStack() || r.Structures[owner.structure].Scenarios != nil):
 			m.structure = owner.structure
+		case owner != nil && structures[name+meanSuffix] != nil:
+			m.structure = structures[name+meanSuffix].structure
+		case owner != nil:
+			r.addStructure(dataset.MeanOf(owner.name), m)
+			structures[name+meanSuffix] = m
 		case name == key(m.name):
-			r.addStructure(m.name+" "+meanSuffix, m)
+			r.addStructure(dataset.MeanOf(m.name), m)
 			structures[name] = m
 		default:
 			r.addStructure(m.name, m)

@@ -219,8 +219,8 @@ func TestAnatomyBeamsAndScenarios(t *testing.T) {
 		}
 		last, err := boost.Scenarios[7](t.Context())
 		wantMatrix(t, last.Matrix, err, [][]float64{{48, 49, 50}, {51, 52, 53}})
-		if c.Scenarios(4) != 9 || c.Scenarios(0) != 1 || !slices.Equal(last.Offset, []float64{16, 17}) {
-			t.Errorf("%s: the last of %d scenarios has the offset %v", name, c.Scenarios(4), last.Offset)
+		if len(c.Scenarios(4)) != 9 || len(c.Scenarios(0)) != 1 || !slices.Equal(last.Offset, []float64{16, 17}) {
+			t.Errorf("%s: the last of %d scenarios has the offset %v", name, len(c.Scenarios(4)), last.Offset)
 		}
 	}
 }

@@ -1,0 +1,87 @@
+package passes
+
+import (
+	"slices"
+
+	"fuzzyrt/internal/goal/dvh"
+	"fuzzyrt/internal/source/dataset"
+)
+
+// Other tools interpolate a histogram toward a voxel that goes free. A plan should pass by their reading too,
+// but that never costs a verdict: it is only ever priced.
+
+// within states the held limits and the safeguards, and a price on the free voxels that a reading needs and that are near.
+func (p *planner) within() []term {
+	terms, witness := p.limits(p.guarded()), p.witness(p.guarded())
+	for _, d := range p.readable() {
+		own, rank := d.of.own(), p.ranking(d, witness)
+		for _, r := range d.of.Regions {
+			held, next := d.Bound(rank(r), r.Volumes, 1), []int32{}
+			doses := p.guide.doses(r)
+			for _, voxel := range p.stricter(own, r).Bound(rank(r), r.Volumes, 1) {
+				if _, is := slices.BinarySearch(held, voxel); !is && d.outward()*(doses[voxel]-own.Level()) < nextVoxel*p.doseScale(d) {
+					next = append(next, voxel)
+				}
+			}
+			terms = append(terms, p.linear(own, []dataset.Region{r.Part(next)}, 0, missPrice)...)
+		}
+	}
+	return terms
+}
+
+// readable lists the held limits that meet a requirement of the protocol on part of a volume.
+func (p *planner) readable() []demand {
+	return slices.DeleteFunc(slices.Clone(p.held), func(d demand) bool {
+		return !d.OnPart() || d.of.Index < 0 || d.of.AsksNothing() || !d.of.Holds(d.Limit)
+	})
+}
+
+func (p *planner) stricter(d demand, r dataset.Region) dvh.Requirement {
+	return d.Stricter(dvh.New(p.none.doses(r), r.Volumes), p.Reading)
+}
+
+// linear prices each voxel's excess over a demand's level, less a shift inward.
+func (p *planner) linear(d demand, regions []dataset.Region, shift float64, at price) []term {
+	return weigh(p.on(d, regions, p.inside(d, hairline)-d.outward()*shift, p.guide), at.perPercent*p.objective.Unit*100/p.doseScale(d), true)
+}
+
+// misread gives the requirements that a plan meets but a reading fails, with the excess by that.
+func (p *planner) misread(c *candidate) map[*Criterion]float64 {
+	excesses := map[*Criterion]float64{}
+	for _, d := range p.readable() {
+		for _, r := range d.of.Regions {
+			if excess := d.of.Excess(d.of.Interpolated(dvh.New(c.doses(r), r.Volumes), p.Reading)); excess > excesses[d.of] {
+				excesses[d.of] = excess
+			}
+		}
+	}
+	return excesses
+}
+
+// reread repeats the last pass for what a reading still fails. It moves the limit inward, and in the end binds the next voxel.
+func (p *planner) reread() {
+	kept, account, shifts := p.best, p.outcome.Result, map[*Criterion]float64{}
+	failing := p.misread(kept)
+	for round, left := 0, failing; round < rereadings && len(failing) > 0 && !p.stopped(); round++ {
+		terms := p.within()
+		for _, held := range p.readable() {
+			d := held.of.own()
+			if shifts[d.of] += 2 * left[d.of]; shifts[d.of] == 0 {
+				continue
+			}
+			for _, r := range d.of.Regions {
+				bound, shift := d.Requirement, shifts[d.of]
+				if round == rereadings-1 || d.Kind == dvh.Volume || shift > nextVoxel*p.doseScale(d) {
+					bound, shift = p.stricter(d, r), 0
+				}
+				terms = append(terms, p.linear(d, []dataset.Region{r.Part(bound.Bound(p.guide.doses(r), r.Volumes, 1))}, shift, coverPrice)...)
+			}
+		}
+		p.offer(p.solve(pass{purpose: "the best plan that also passes when interpolated", terms: terms, last: true}))
+		if left = p.misread(p.best); len(left) < len(failing) {
+			kept, account, failing = p.best, p.outcome.Result, left
+		}
+	}
+	account.Iterations, account.Work, account.MaxFluence = p.outcome.Iterations, p.outcome.Work, p.outcome.MaxFluence
+	p.best, p.outcome.Result = kept, account
+}
