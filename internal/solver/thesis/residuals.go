@@ -16,14 +16,21 @@ func (a *algorithm) differentiate() {
 	u := a.point
 	clear(a.slope)
 	clear(a.curvature)
+	atPeak := a.voxelScratch
+	clear(atPeak)
 	a.objective = a.model.Constant
 	for _, ramp := range a.model.Ramps {
 		if e := min(ramp.Share(u.xi), 1-0x1p-53); e >= 0 && ramp.Kind != presolve.Hard {
 			a.objective += ramp.Weight * fuzzy.Phi(e)
 			a.slope[ramp.Row] += ramp.Weight * fuzzy.PhiSlope(e) * ramp.Slope
-			a.curvature[ramp.Row] = max(a.curvature[ramp.Row], ramp.Weight*fuzzy.PhiCurvature(e)*ramp.Slope*ramp.Slope)
+			if curvature := ramp.Weight * fuzzy.PhiCurvature(e) * ramp.Slope * ramp.Slope; e > 0 {
+				a.curvature[ramp.Row] += curvature
+			} else {
+				atPeak[ramp.Row] = max(atPeak[ramp.Row], curvature)
+			}
 		}
 	}
+	floats.Add(a.curvature, atPeak)
 }
 
 // examine shows the point to the judge, with the multipliers that it implies for the ramps.

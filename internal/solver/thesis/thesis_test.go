@@ -25,17 +25,22 @@ import (
 const beamlets, voxels = 4, 6
 
 // smallAlgorithm is at its start on a problem of triangles, whose matrix it also returns.
-func smallAlgorithm(t *testing.T) (*algorithm, *mat.Dense) {
+// Any further goals are for the first three voxels.
+func smallAlgorithm(t *testing.T, further ...fuzzy.Number) (*algorithm, *mat.Dense) {
 	random := rand.New(rand.NewPCG(1, 2))
 	a, rows := mat.NewDense(voxels, beamlets, nil), [][]float64{}
 	a.Apply(func(_, _ int, _ float64) float64 { return random.Float64() }, a)
 	for i := range voxels {
 		rows = append(rows, a.RawRowView(i))
 	}
-	m := presolve.New(&problem.Problem{Beamlets: beamlets, MaxFluence: 30, Structures: []problem.Structure{
+	structures := []problem.Structure{
 		{Matrix: sparse.FromRows(rows[:3]), Goal: fuzzy.Triangle(5, 22, 40), Weight: 1},
 		{Matrix: sparse.FromRows(rows[3:]), Goal: fuzzy.Triangle(0, 14, 45), Weight: 2},
-	}}, 1)
+	}
+	for _, goal := range further {
+		structures = append(structures, problem.Structure{Matrix: structures[0].Matrix, Goal: goal, Weight: 3})
+	}
+	m := presolve.New(&problem.Problem{Beamlets: beamlets, MaxFluence: 30, Structures: structures}, 1)
 	clock := meter.Start(t.Context())
 	t.Cleanup(clock.Stop)
 	stack, err := backend.Analyse(m.Matrix, kernels.Config{ISA: kernels.Portable, Threads: 1}).Open(backend.Go, true)
@@ -49,7 +54,12 @@ func smallAlgorithm(t *testing.T) (*algorithm, *mat.Dense) {
 }
 
 func TestGradientAndHessianMatchFiniteDifferences(t *testing.T) {
-	a, matrix := smallAlgorithm(t)
+	checkDerivatives(t)
+	checkDerivatives(t, fuzzy.AtMost(2, 60), fuzzy.AtLeast(-20, 35))
+}
+
+func checkDerivatives(t *testing.T, further ...fuzzy.Number) {
+	a, matrix := smallAlgorithm(t, further...)
 	at := func(x []float64) float64 {
 		copy(a.point.x, x)
 		a.system.Mul(x, a.point.xi)
@@ -186,5 +196,12 @@ func TestNoVoxelCrossesItsPeak(t *testing.T) {
 	}
 	if !limited {
 		t.Error("β never limited a step, so the problem does not test it")
+	}
+}
+
+func TestTheStartIsWithinEverySupportOfAVoxel(t *testing.T) {
+	a, _ := smallAlgorithm(t, fuzzy.Triangle(38, 39, 90), fuzzy.AtMost(1, 39), fuzzy.AtLeast(0, 50))
+	if xi := a.point.xi[:3]; slices.Min(xi) <= 38 || slices.Max(xi) >= 39 {
+		t.Errorf("the doses start at %v", xi)
 	}
 }

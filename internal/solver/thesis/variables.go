@@ -2,6 +2,9 @@ package thesis
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/solver/presolve"
 )
@@ -31,7 +34,8 @@ func (u *variables) dual() [][]float64 {
 func (u *variables) slacks() [][]float64 { return [][]float64{u.x, u.v, u.z1, u.z2} }
 func (u *variables) signs() [][]float64  { return [][]float64{u.p, u.s, u.t1, u.t2} }
 
-// side is a voxel's bound b₁ or b₂. The thesis's triangles have both; other shapes may lack one.
+// side is a voxel's bound b₁ or b₂. The thesis's triangles have both; other shapes may lack one,
+// and a voxel with several goals has those of each.
 type side struct {
 	presolve.Ramp
 	index int     // among the model's ramps
@@ -76,15 +80,8 @@ func (a *algorithm) start(fluence []float64) {
 		u.v[k], u.p[k], u.s[k], u.y[k] = bound-u.x[k], 1, 1, -1
 	}
 	a.system.Mul(u.x, u.xi)
-	width := make([]float64, len(u.xi)) // of the support, where it has two sides
-	for i := range width {
-		width[i] = math.Inf(1)
-	}
-	for _, s := range a.upper {
-		width[s.Row] = s.bound
-	}
+	width := a.supportWidths()
 	for _, s := range a.lower {
-		width[s.Row] -= s.bound
 		u.xi[s.Row] = max(u.xi[s.Row], s.bound+startMargin*min(-1/s.Slope, width[s.Row]))
 	}
 	for _, s := range a.upper {
@@ -102,4 +99,17 @@ func (a *algorithm) start(fluence []float64) {
 		u.z2[k], u.t2[k], u.w2[k] = s.bound-u.xi[s.Row], 1, -1
 		u.q[s.Row]--
 	}
+}
+
+// supportWidths gives the room between each voxel's innermost bounds, which is infinite unless it has both.
+func (a *algorithm) supportWidths() []float64 {
+	voxels := a.model.Matrix.Rows
+	lowest, highest := slices.Repeat([]float64{math.Inf(-1)}, voxels), slices.Repeat([]float64{math.Inf(1)}, voxels)
+	for _, s := range a.lower {
+		lowest[s.Row] = max(lowest[s.Row], s.bound)
+	}
+	for _, s := range a.upper {
+		highest[s.Row] = min(highest[s.Row], s.bound)
+	}
+	return floats.SubTo(highest, highest, lowest)
 }
