@@ -81,10 +81,13 @@ func (e entry) flag() (bool, error) {
 
 func (e entry) count(most int) (int, error) {
 	v, err := e.number(e.value)
-	if err == nil && (v < 1 || v > float64(most) || v != math.Trunc(v)) {
+	switch {
+	case err != nil:
+		return 0, e.refuse("needs a whole number", "write one from 1 to %d, without quotes or a unit", most)
+	case v < 1 || v > float64(most) || v != math.Trunc(v):
 		return 0, e.refuse("is %v", "give a whole number from 1 to %d", v, most)
 	}
-	return int(v), err
+	return int(v), nil
 }
 
 // quantity returns the tidy text of a number, or of a number and its unit in quotes.

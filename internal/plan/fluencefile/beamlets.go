@@ -55,8 +55,11 @@ func (l Layout) Spread(weights []float64) []float64 {
 // WriteBeamlets writes a row for each weight, with its beam, its place and its line in TextFile.
 func (l Layout) WriteBeamlets(w io.Writer, weights []float64) error {
 	number := func(x float64) string {
-		if math.IsNaN(x) {
+		switch {
+		case math.IsNaN(x):
 			return ""
+		case x == 0: // a mirrored axis gives −0
+			return "0"
 		}
 		return strconv.FormatFloat(x, 'g', -1, 64)
 	}

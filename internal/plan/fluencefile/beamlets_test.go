@@ -100,3 +100,12 @@ func FuzzBeamlets(f *testing.F) {
 		}
 	})
 }
+
+func TestAListHasNoNegativeZero(t *testing.T) {
+	c, zero := twoBeams(), math.Copysign(0, -1)
+	c.Beams[0].Gantry, c.Beams[0].Couch, c.Places[0].X, c.Places[0].Y, c.Places[0].Energy = zero, zero, zero, zero, zero
+	var list strings.Builder
+	if err := LayoutOf(c).WriteBeamlets(&list, []float64{zero, 1, 2}); err != nil || !strings.Contains(list.String(), "\n1,0,0,1,0,0,0,1,0\n") {
+		t.Errorf("got %s, %v", &list, err)
+	}
+}
