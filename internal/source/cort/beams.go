@@ -71,18 +71,26 @@ func (r *reader) readBeams(ctx context.Context, chosen []int) error {
 	if err != nil {
 		return err
 	}
+	// Positions for only some of the beams are a sign of a broken download.
+	placed := slices.ContainsFunc(chosen, func(i int) bool { return r.has(r.beams[i].stem + infoEnding) })
 	entries := 0
 	for k, d := range doses {
-		if err := r.place(ctx, k, r.beams[chosen[k]], d.Dims[1]); err != nil {
+		entries += d.Entries()
+		if err := dataset.CheckChosen(r.Path, len(r.c.Places)+d.Dims[1], entries); err != nil {
 			return err
 		}
-		entries += d.Entries()
-		if err := dataset.CheckChosen(r.Path, len(r.c.Places), entries); err != nil {
+		if !placed {
+			r.number(k, d.Dims[1])
+		} else if err := r.place(ctx, k, r.beams[chosen[k]], d.Dims[1]); err != nil {
 			return err
 		}
 	}
 	r.c.ShareEntries(entries)
-	r.c.Smoothing = smoothing.OfPlaces(r.c.Places)
+	if placed {
+		r.c.Smoothing = smoothing.OfPlaces(r.c.Places)
+	} else {
+		r.c.Notes = append(r.c.Notes, "the beams' "+infoEnding+" files are missing, so the beamlets have no positions; they would add smoothing and maps of the fluence")
+	}
 	r.c.Space.Influence = append(r.c.Space.Influence, func(ctx context.Context) (*sparse.Matrix, error) {
 		return join(ctx, doses, entries)
 	})
@@ -118,6 +126,13 @@ func (r *reader) openDoses(ctx context.Context, chosen []int) (doses []*matfile.
 		}
 		return nil
 	})
+}
+
+// number adds the beamlets of the case's k-th beam, with no positions.
+func (r *reader) number(k, beamlets int) {
+	for j := range beamlets {
+		r.c.Places = append(r.c.Places, dataset.Beamlet{Beam: k, Number: j + 1, X: math.NaN(), Y: math.NaN()})
+	}
 }
 
 // place adds the beamlets of the case's k-th beam.

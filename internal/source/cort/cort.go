@@ -27,7 +27,7 @@ type reader struct {
 	dataset.Folder
 	c        *dataset.Case
 	beams    []beam
-	gridFile string
+	gridFile string // what tells the number of voxels
 }
 
 // Read lists a case's structures, and the beams that it may have.
@@ -35,7 +35,7 @@ func Read(ctx context.Context, f dataset.Folder) (*dataset.Case, *dataset.Shelf,
 	r := &reader{Folder: f, c: &dataset.Case{Source: Source, Space: &dataset.Space{}}}
 	shelf, err := r.listBeams()
 	if err == nil {
-		err = r.readGrid()
+		err = r.readGrid(ctx)
 	}
 	if err == nil {
 		err = r.readStructures(ctx)

@@ -1,12 +1,14 @@
 package cort
 
 import (
+	"context"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/matfile"
 	"fuzzyrt/internal/format/textfile"
 	"fuzzyrt/internal/source/dataset"
 )
@@ -17,10 +19,12 @@ const (
 	mmPerCM      = 10
 )
 
-func (r *reader) readGrid() error {
+func (r *reader) readGrid(ctx context.Context) error {
 	r.gridFile = gridStem + ".txt"
 	isGrid := func(name string) bool { return strings.HasPrefix(name, gridStem) && strings.HasSuffix(name, ".txt") }
-	if i := slices.IndexFunc(r.Names, isGrid); i >= 0 && !r.has(r.gridFile) {
+	if i := slices.IndexFunc(r.Names, isGrid); i < 0 {
+		return r.countVoxels(ctx)
+	} else if !r.has(r.gridFile) {
 		r.gridFile = r.Names[i]
 	}
 	path, err := r.need(r.gridFile)
@@ -34,6 +38,31 @@ func (r *reader) readGrid() error {
 	r.c.Space.Grid, err = parseGrid(path, string(text))
 	r.c.Space.Rows = r.c.Space.Grid.Voxels()
 	return err
+}
+
+// countVoxels does without a grid: the rows of the first beam's matrix are a line of voxels of unknown size.
+func (r *reader) countVoxels(ctx context.Context) error {
+	r.c.Notes = append(r.c.Notes, r.gridFile+" is missing, so the voxels have no size or place; it would add volumes in cc, margins, the dose's fall-off with distance, and pictures of the dose")
+	first := max(0, slices.IndexFunc(r.beams, func(b beam) bool { return r.has(b.stem + doseEnding) }))
+	r.gridFile = r.beams[first].stem + doseEnding
+	path, err := r.Need(r.gridFile)
+	if err != nil {
+		return err
+	}
+	file, err := matfile.Open(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	d, err := variable(ctx, file, "D")
+	if err != nil {
+		return err
+	}
+	if !d.IsMatrix() || d.Dims[0] == 0 || d.Dims[0] > dataset.MaxVoxels {
+		return d.Errorf("is a %s, and no matrix of 1 to %d voxels; %s", d, dataset.MaxVoxels, dataset.FetchAgain)
+	}
+	r.c.Space.Rows, r.c.Space.Grid = d.Dims[0], dataset.Grid{Size: [3]int{d.Dims[0], 1, 1}, Axis: [3]int{1, 0, 2}}
+	return nil
 }
 
 // parseGrid goes by the order of the lines, since their labels vary: counts, the first voxel's place

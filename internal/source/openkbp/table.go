@@ -1,9 +1,11 @@
 package openkbp
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/format/textfile"
@@ -47,7 +49,22 @@ func (r reader) readTable(name string, columns []column) (table, error) {
 	if err != nil {
 		return table{}, err
 	}
+	if lines := blankLines(string(text)); lines != nil && columns[0] == voxelColumn {
+		r.c.Notes = append(r.c.Notes, fmt.Sprintf("%s, line %d: the voxel's number is blank, so the line is left out (%d in all); if a voxel was lost there, %s",
+			name, lines[0], len(lines), dataset.FetchAgain))
+	}
 	return parseTable(path, string(text), columns)
+}
+
+// blankLines numbers the lines that have fields, all of them empty. That is how a missing number is saved.
+func blankLines(text string) (numbers []int) {
+	number := 0
+	for line := range strings.Lines(text) {
+		if number, line = number+1, strings.Trim(line, " \r\n"); line != "" && strings.Trim(line, ",;|\t\" ") == "" {
+			numbers = append(numbers, number)
+		}
+	}
+	return numbers
 }
 
 // parseTable reads lines of the given columns, in the order that a heading names them, if there is one.
