@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/run/child"
 )
 
 // exitStatus is an exit code. As an error, it ends a command that has already said why.
@@ -26,7 +27,16 @@ const (
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
-func main() { os.Exit(int(execute(rootCommand(), os.Args[1:], os.Stderr))) }
+func main() {
+	switch status, done, err := child.GuardMemory(); {
+	case err != nil:
+		fmt.Fprintf(os.Stderr, "fuzzyrt: %v\n", err)
+		os.Exit(int(exitFault))
+	case done:
+		os.Exit(status)
+	}
+	os.Exit(int(execute(rootCommand(), os.Args[1:], os.Stderr)))
+}
 
 func execute(root *cobra.Command, args []string, stderr io.Writer) (status exitStatus) {
 	defer func() {

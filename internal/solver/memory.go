@@ -77,7 +77,7 @@ func (o Options) CheckMemory(s Size) error {
 
 func (o Options) memoryLimit() float64 {
 	if o.MaxMemory > 0 {
-		return float64(o.MaxMemory)
+		return float64(min(o.MaxMemory, machine.ProcessMemory()))
 	}
 	return float64(machine.MemoryLimit())
 }
@@ -85,6 +85,9 @@ func (o Options) memoryLimit() float64 {
 func (o Options) tooLittleMemory(needed float64, s Size) error {
 	needs := fmt.Sprintf("this solve needs at least %.0f MiB of memory, and runs fastest with %.0f MiB",
 		math.Ceil(needed/mebibyte), math.Ceil((needed+float64(o.AmpleMemory(s)-o.LeastMemory(s)))/mebibyte))
+	if own := float64(machine.ProcessMemory()); needed > own && own < float64(machine.SharedMemory()) {
+		return fmt.Errorf("%s, but the limit on this process leaves only %.0f MiB: raise ulimit -v or ulimit -d", needs, own/mebibyte)
+	}
 	if o.MaxMemory > 0 {
 		return fault.Inputf("%s, but the limit is %.0f MiB: raise --max-memory", needs, o.memoryLimit()/mebibyte)
 	}

@@ -16,8 +16,8 @@ type Resources struct {
 	Memory int64 // bytes
 }
 
-// Machine returns what this process may use.
-func Machine() Resources { return Resources{runtime.GOMAXPROCS(0), machine.MemoryLimit()} }
+// Machine returns what the cases' processes may use together.
+func Machine() Resources { return Resources{runtime.GOMAXPROCS(0), machine.SharedMemory()} }
 
 // pool shares resources among the cases that run at once.
 type pool struct {
