@@ -136,3 +136,18 @@ func TestOneOfManyCreatesAFolder(t *testing.T) {
 	}
 	expect(t, filepath.Dir(dir), map[string]string{"case": ""})
 }
+
+func TestASetMaySpanSubfolders(t *testing.T) {
+	dir := t.TempDir()
+	must(t, WriteSet(dir, []File{{"a/data", text("0")}, {"b/data", text("0")}, {"c/data", text("0")}, {"seal", text("0")}}))
+	must(t, os.WriteFile(filepath.Join(dir, "c", "notes"), []byte("mine"), 0o666))
+	if WriteSet(dir, []File{{"b/data", nil}, {"a/data", text("1")}, {"d/data", text("1")}, {"seal", fullDisk}}) == nil {
+		t.Fatal("the disk was full")
+	}
+	expect(t, dir, map[string]string{"a": "", "b": "", "c": "", "seal": "0"})
+	expect(t, filepath.Join(dir, "a"), map[string]string{"data": "0"})
+	must(t, WriteSet(dir, []File{{"a/data", nil}, {"b/data", nil}, {"c/data", nil}, {"a/data", text("2")}, {"seal", text("2")}}))
+	expect(t, dir, map[string]string{"a": "", "c": "", "seal": "2"})
+	expect(t, filepath.Join(dir, "a"), map[string]string{"data": "2"})
+	expect(t, filepath.Join(dir, "c"), map[string]string{"notes": "mine"})
+}

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -16,13 +17,14 @@ import (
 
 // File is a member of a set of files that belong together.
 type File struct {
-	Name    string
+	Name    string                // which may start with a subfolder
 	Content func(io.Writer) error // as for Write; nil if this set has no such file, which removes an older one
 }
 
 // WriteSet replaces a set of files in dir, which it creates if need be. The last file is the
 // set's seal: whenever it exists, all the others are whole and come from the same call.
-// Nothing old is touched until everything new is on disk.
+// Nothing old is touched until everything new is on disk. The files then change in their order,
+// and a subfolder that is left empty goes.
 func WriteSet(dir string, files []File) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return writeError(dir, err)
@@ -33,15 +35,25 @@ func WriteSet(dir string, files []File) error {
 		defer lock.Close()
 	}
 	removeStaged(dir, files) // what a killed writer left
-	defer removeStaged(dir, files)
+	subfolders := subfoldersOf(dir, files)
+	defer func() {
+		removeStaged(dir, files)
+		for _, subfolder := range subfolders {
+			_ = syscall.Rmdir(subfolder) // which refuses a link, and a folder with anything in it
+		}
+	}()
 
 	staged := make([]string, len(files))
 	for i, file := range files {
 		if file.Content == nil {
 			continue
 		}
-		var err error
-		if staged[i], err = stage(filepath.Join(dir, file.Name), file.Content); err != nil {
+		path := filepath.Join(dir, file.Name)
+		err := os.MkdirAll(filepath.Dir(path), 0o777)
+		if err != nil {
+			return writeError(path, err)
+		}
+		if staged[i], err = stage(path, file.Content); err != nil {
 			return err
 		}
 	}
@@ -51,7 +63,9 @@ func WriteSet(dir string, files []File) error {
 	}
 	for i, file := range files {
 		if i == 0 || i == seal {
-			syncFolder(dir) // so that the order also holds after a power cut
+			for _, folder := range append(subfolders, dir) {
+				syncFolder(folder) // so that the order also holds after a power cut
+			}
 		}
 		if err := replace(filepath.Join(dir, file.Name), staged[i]); err != nil {
 			return err
@@ -75,12 +89,23 @@ func replace(path, staged string) error {
 	return nil
 }
 
+func subfoldersOf(dir string, files []File) (paths []string) {
+	for _, file := range files {
+		if within := filepath.Dir(file.Name); within != "." {
+			paths = append(paths, filepath.Join(dir, within))
+		}
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
 func removeStaged(dir string, files []File) {
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		for _, file := range files {
-			if name := entry.Name(); strings.HasPrefix(name, "."+file.Name+".") && strings.HasSuffix(name, stagedSuffix) {
-				_ = os.Remove(filepath.Join(dir, name))
+	for _, file := range files {
+		folder, own := filepath.Split(filepath.Join(dir, file.Name))
+		entries, _ := os.ReadDir(filepath.Clean(folder))
+		for _, entry := range entries {
+			if name := entry.Name(); strings.HasPrefix(name, "."+own+".") && strings.HasSuffix(name, stagedSuffix) {
+				_ = os.Remove(filepath.Join(folder, name))
 			}
 		}
 	}
