@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"fuzzyrt/internal/plan/report"
+	"fuzzyrt/internal/plan/terminal"
 	"fuzzyrt/internal/run/batch"
 )
 
@@ -30,6 +31,7 @@ It reads no patient file, and exits with 0 however the cases have ended.`,
 			if err != nil {
 				return err
 			}
+			fmt.Fprint(command.ErrOrStderr(), terminal.Warnings(cohort.Differences()))
 			_, err = fmt.Fprint(command.OutOrStdout(), cohort.Counts(), "\n", whereToLook(args[0], report.IndexFile))
 			return err
 		},

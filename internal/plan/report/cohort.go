@@ -34,6 +34,16 @@ type Member struct {
 	Input  string
 	Result *resultfile.Result
 	Error  string
+
+	Interrupted bool // its batch was stopped before it was solved
+}
+
+// cause says why a case has no result, if that is known.
+func (m Member) cause() string {
+	if m.status() == pending && m.Interrupted {
+		return string(solution.Interrupted)
+	}
+	return m.Error
 }
 
 func (m Member) status() solution.Status {
@@ -93,6 +103,7 @@ type index struct {
 	Warnings       []string
 	Scorecard      []*table
 	Results, Notes *table
+	Origins        *table // nil if all are alike
 	Sections       []section
 	Requests       []resultfile.Request
 	Version        string
@@ -110,8 +121,8 @@ func (c Cohort) index() *index {
 			page.Requests = append(page.Requests, *m.Result.Batch)
 		}
 	}
-	if len(page.Requests) > 1 {
-		page.Warnings = []string{"the cases were not all solved with the same protocol and settings; each report gives its own"}
+	if page.Warnings = c.Differences(); page.Warnings != nil {
+		page.Origins = c.origins()
 	}
 	return page
 }
@@ -132,6 +143,7 @@ func (c Cohort) verdict() verdict {
 	default:
 		v.Class, v.Headline = amber, fmt.Sprintf("A plan that meets its criteria or is proven optimal for %d of %d cases", optimal+met, len(c))
 	}
+	c.tellStops(&v)
 	var underdosed, breached []string
 	for _, m := range c.solved() {
 		if slices.ContainsFunc(m.Result.Structures, func(s resultfile.StructureResult) bool { return s.Underdosed() }) {
@@ -153,6 +165,25 @@ func (c Cohort) verdict() verdict {
 		}
 	}
 	return v
+}
+
+// tellStops names the cases that a signal or a limit has cut short.
+func (c Cohort) tellStops(v *verdict) {
+	var interrupted, limited []string
+	for _, m := range c {
+		if m.status() == pending && m.Interrupted {
+			interrupted = append(interrupted, m.Name)
+		} else if m.status() == solution.Stopped {
+			limited = append(limited, fmt.Sprintf("%s (%s)", m.Name, m.Result.Reason))
+		}
+	}
+	if interrupted != nil {
+		v.Headline = "The batch was stopped. " + v.Headline
+		v.sayf("It was interrupted before it had solved %s. The same command goes on from there.", list(firstOf(interrupted, mostNames)))
+	}
+	if limited != nil {
+		v.sayf("The solve was stopped early in %s.", list(firstOf(limited, mostNames)))
+	}
 }
 
 // results is the thesis's Table 6.

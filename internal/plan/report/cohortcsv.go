@@ -1,9 +1,11 @@
 package report
 
 import (
+	"bytes"
 	"encoding/csv"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,6 +23,11 @@ var (
 	scoreColumns     = []string{"criteria_met", "criteria_failed", "goal_voxels", "structure_criteria"}
 )
 
+// HoldsCohort reports whether a folder has the summary of a batch.
+func HoldsCohort(dir string) bool {
+	return bytes.HasPrefix(headOf(filepath.Join(dir, SummaryFile)), []byte(strings.Join(caseColumns, ",")))
+}
+
 // writeCSV writes a row per case and structure, and one for a case that has no structures.
 func (c Cohort) writeCSV(w io.Writer) error {
 	header := slices.Concat(caseColumns, structureColumns, doseColumns)
@@ -28,9 +35,12 @@ func (c Cohort) writeCSV(w io.Writer) error {
 		header = append(header, "reference_"+column)
 	}
 	rows := [][]string{slices.Concat(header, fileColumns, scoreColumns)}
+	for _, a := range aspects {
+		rows[0] = append(rows[0], a.column)
+	}
 	for _, m := range c {
 		own := make([]string, len(caseColumns))
-		copy(own, []string{astext.Cell(m.Name), astext.Cell(string(m.status())), astext.Cell(m.Error)})
+		copy(own, []string{astext.Cell(m.Name), astext.Cell(string(m.status())), astext.Cell(m.cause())})
 		files, structures := []string{astext.Cell(m.Input), ""}, [][]string{make([]string, len(header)-len(own))}
 		if r := m.Result; r != nil {
 			copy(own[2:], []string{astext.Cell(string(r.Reason) + strings.Join(r.Conflict, " and ")), exact(r.Objective), exact(r.LowerBound),
@@ -41,7 +51,7 @@ func (c Cohort) writeCSV(w io.Writer) error {
 			}
 		}
 		for i, fields := range structures {
-			rows = append(rows, slices.Concat(own, fields, files, m.scoreFields(i)))
+			rows = append(rows, slices.Concat(own, fields, files, m.scoreFields(i), m.originFields()))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
@@ -65,6 +75,14 @@ func (m Member) scoreFields(structure int) []string {
 	}
 	if fields[3] = astext.Cell(strings.Join(own, " | ")); s.GoalCount > 0 {
 		fields[2] = strconv.Itoa(s.GoalVoxels)
+	}
+	return fields
+}
+
+func (m Member) originFields() []string {
+	fields := make([]string, len(aspects))
+	for k := 0; k < len(fields) && m.Result != nil; k++ {
+		fields[k] = astext.Cell(aspects[k].of(m.Result))
 	}
 	return fields
 }

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/csv"
+	"fmt"
 	"html/template"
 	"io"
 
@@ -12,6 +13,7 @@ import (
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -21,9 +23,13 @@ const (
 	CurveCSVFile  = "tradeoff.csv"
 )
 
+var curveColumns = []string{"plan", "vary", "against"}
+
 // Curve is a trade-off: plans in a row, of which any two neighbours may be blended.
 type Curve struct {
 	Case       string
+	Stop       solution.Reason // empty unless the search was cut short
+	Wanted     int             // the plans that were asked for
 	Notes      []string
 	Points     []CurvePoint
 	Axes       [2]CurveMeasure
@@ -66,13 +72,21 @@ func (m CurveMeasure) Values() []float64 {
 	return values
 }
 
+// StopNotice says that the curve was cut short, and is empty if it was not.
+func (c *Curve) StopNotice() string {
+	if c.Stop == "" {
+		return ""
+	}
+	return fmt.Sprintf("stopped (%s) with %d of %d plans, so the curve is unfinished", c.Stop, len(c.Points), c.Wanted)
+}
+
 // Files returns the page and the table.
 func (c *Curve) Files() []atomicfile.File {
 	return []atomicfile.File{{Name: CurveHTMLFile, Content: c.writePage}, {Name: CurveCSVFile, Content: c.writeCSV}}
 }
 
 func (c *Curve) writeCSV(w io.Writer) error {
-	rows, vary, against := [][]string{{"plan", "vary", "against"}}, c.Axes[0].Values(), c.Axes[1].Values()
+	rows, vary, against := [][]string{curveColumns}, c.Axes[0].Values(), c.Axes[1].Values()
 	for i, point := range c.Points {
 		rows = append(rows, []string{point.Folder, exact(resultfile.Number(vary[i])), exact(resultfile.Number(against[i]))})
 	}

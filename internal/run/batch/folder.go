@@ -34,8 +34,9 @@ const (
 type marker struct {
 	FormatVersion int           `json:"format_version"`
 	Input         checksum.Path `json:"input"`
-	Error         string        `json:"error,omitempty"`    // why the last attempt failed
-	Outdated      string        `json:"outdated,omitempty"` // the SHA-256 of a result.json that is to be redone
+	Error         string        `json:"error,omitempty"`       // why the last attempt failed
+	Outdated      string        `json:"outdated,omitempty"`    // the SHA-256 of a result.json that is to be redone
+	Interrupted   bool          `json:"interrupted,omitempty"` // the last batch was stopped before it had solved the case
 }
 
 func (m marker) write(w io.Writer) error { return resultfile.Write(w, &m) }

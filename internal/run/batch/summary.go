@@ -55,7 +55,7 @@ func (f folder) member(ctx context.Context) (report.Member, error) {
 	member := report.Member{Name: f.name()}
 	m, err := f.marker()
 	if err == nil {
-		member.Input, member.Error = string(m.Input), m.Error
+		member.Input, member.Error, member.Interrupted = string(m.Input), m.Error, m.Interrupted
 		if m.Error == "" && m.Outdated != f.resultSum(ctx) {
 			member.Result, err = f.result(ctx)
 		}
