@@ -23,6 +23,7 @@ func tradeoffCommand() *cobra.Command {
 		Long: `Tradeoff finds plans from the best in one quantity to the best in another, while the protocol's other
 criteria hold. A QUANTITY is a structure and a metric, such as "Core Mean" or "PTV D99%".
 It writes a folder for each plan, tradeoff.csv, and tradeoff.html, whose slider blends the plans.
+A run that is stopped leaves a finished one in DIR as it is, and goes to DIR-stopped.
 
 Exit status: as for solve. It is 5 only if one of the other criteria does not hold.`,
 		Example:           `  fuzzyrt tradeoff c-shape.mat --protocol c-shape-easier --vary "Core Mean" --against "OuterTarget D99%"`,
@@ -67,9 +68,9 @@ func runTradeoff(command *cobra.Command, t planning.Tradeoff) error {
 	fmt.Fprintln(command.ErrOrStderr(), terminal.Warnings(curve.Warnings))
 	switch out := command.OutOrStdout(); {
 	case curve.Status == solution.Infeasible:
-		fmt.Fprint(out, terminal.Result(curve.Plans[0].Record()), whereToLook(t.Out, report.HTMLFile))
+		fmt.Fprint(out, terminal.Result(curve.Plans[0].Record()), whereToLook(curve.Folder, report.HTMLFile))
 	case len(curve.Plans) > 0:
-		fmt.Fprint(out, terminal.Curve(&curve.Curve), "\n", whereToLook(t.Out, report.CurveHTMLFile))
+		fmt.Fprint(out, terminal.Curve(&curve.Curve), "\n", whereToLook(curve.Folder, report.CurveHTMLFile))
 	}
 	return exitFor(curve.Status)
 }

@@ -13,11 +13,11 @@ import (
 
 // describe gives a curve the doses that its page blends, and its verdict.
 func (c *Curve) describe(s *Setup, criteria []passes.Criterion, axes [2]int, wanted int) {
-	c.Case = s.Case.Name
+	c.Case, c.Wanted = s.Case.Name, wanted
 	var fluences [][]float64
 	for i, plan := range c.Plans {
 		fluences = append(fluences, plan.Fluence)
-		c.Points = append(c.Points, report.CurvePoint{Folder: fmt.Sprintf("plan-%d", i+1), Fluence: plan.Fluence})
+		c.Points = append(c.Points, report.CurvePoint{Folder: report.PlanFolder(i), Fluence: plan.Fluence})
 	}
 	exposure := s.table.Expose(fluences, c.Plans[0].Threads)
 	for i, criterion := range criteria {
@@ -32,7 +32,11 @@ func (c *Curve) describe(s *Setup, criteria []passes.Criterion, axes [2]int, wan
 		c.Criteria = append(c.Criteria, measure)
 		if failing := slices.ContainsFunc(measure.Values(), func(value float64) bool { return !criterion.Holds(value) }); failing && !criterion.Free {
 			c.Status = solution.Unmet
-			c.Warnings = append(c.Warnings, fmt.Sprintf("%s is not met, and is held as near as it came", &criterion))
+			if c.Stop != "" {
+				c.Warnings = append(c.Warnings, fmt.Sprintf("%s was not met when the run stopped", &criterion))
+			} else {
+				c.Warnings = append(c.Warnings, fmt.Sprintf("%s is not met, and is held as near as it came", &criterion))
+			}
 		}
 	}
 	for _, subject := range s.subjects {
@@ -40,7 +44,9 @@ func (c *Curve) describe(s *Setup, criteria []passes.Criterion, axes [2]int, wan
 		c.Structures = append(c.Structures, report.CurveStructure{Name: s.Case.Structures[subject.index].Name, Sample: sample})
 	}
 	c.Warnings = append(c.Warnings, resultfile.Breaches(c.Plans[0].safeguards)...)
-	if len(c.Plans) < wanted {
+	if c.Stop != "" {
+		c.Status = solution.Stopped
+	} else if len(c.Plans) < wanted {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("%d of %d plans were found in which neither quantity can gain for nothing; the two may hardly compete", len(c.Plans), wanted))
 	}
 	c.Warnings = slices.Concat(s.Warnings, c.Warnings)

@@ -3,15 +3,12 @@ package planning
 import (
 	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"time"
 
-	"fuzzyrt/internal/base/atomicfile"
 	"fuzzyrt/internal/base/fault"
-	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/passes"
@@ -39,12 +36,13 @@ type Curve struct {
 	Status   solution.Status // Met, Unmet if one of the other criteria is, Stopped or Infeasible
 	Plans    []*Plan
 	Warnings []string
+	Folder   string // where it was written
 }
 
 // Run traces the curve, and writes a folder for each plan and then the page and the table.
 // If the goals conflict, the folder is that of a solve.
 func (t Tradeoff) Run(ctx context.Context) (*Curve, error) {
-	if err := cmp.Or(t.Prepare(), atomicfile.CheckFolder(t.Out, report.CurveHTMLFile, report.CurveCSVFile)); err != nil {
+	if err := cmp.Or(t.Prepare(), t.checkFolder()); err != nil {
 		return nil, err
 	}
 	if t.TimeLimit > 0 {
@@ -57,17 +55,14 @@ func (t Tradeoff) Run(ctx context.Context) (*Curve, error) {
 	curve, err := t.trace(r)
 	switch {
 	case err != nil && r.reading.Err() != nil:
-		return &Curve{Status: solution.Stopped, Warnings: []string{"stopped while reading the case, so nothing is written"}}, nil
+		return &Curve{Status: solution.Stopped, Warnings: []string{fmt.Sprintf("stopped (%s) while reading the case, so nothing is written", solution.ReasonFor(ctx))}}, nil
 	case err != nil:
 		return nil, err
 	case curve.Status == solution.Infeasible:
+		curve.Folder = t.Out
 		return curve, curve.Plans[0].Write(t.Out)
 	}
-	errs := make([]error, len(curve.Plans))
-	parallel.Each(parallel.Workers(t.Options.Threads), len(errs), func(_, i int) {
-		errs[i] = curve.Plans[i].Write(filepath.Join(t.Out, curve.Points[i].Folder))
-	})
-	return curve, errors.Join(errors.Join(errs...), atomicfile.WriteSet(t.Out, curve.Files()))
+	return curve, curve.write(t.Out, t.Options.Threads)
 }
 
 func (t Tradeoff) trace(r *run) (*Curve, error) {
@@ -104,10 +99,13 @@ func (t Tradeoff) trace(r *run) (*Curve, error) {
 			return curve, nil
 		}
 	}
-	curve.describe(traced, request.Criteria, axes, t.Points)
-	if r.ctx.Err() != nil || slices.ContainsFunc(outcomes, func(o *passes.Outcome) bool { return o.Status == solution.Stopped }) {
-		curve.Status = solution.Stopped
+	if r.ctx.Err() != nil {
+		curve.Stop = solution.ReasonFor(r.ctx)
 	}
+	for _, outcome := range outcomes {
+		curve.Stop = cmp.Or(outcome.Reason, curve.Stop)
+	}
+	curve.describe(traced, request.Criteria, axes, t.Points)
 	return curve, nil
 }
 

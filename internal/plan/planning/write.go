@@ -25,8 +25,14 @@ const (
 var planFiles = []string{FluenceFile, MATFile, fluencefile.BeamletsFile, ResultFile, report.HTMLFile, report.CSVFile, report.SVGFile, report.PNGFile}
 
 // Write puts the plan's files in dir. ResultFile comes last, so a folder that has it is complete,
-// and holds no file of an earlier plan. If a file cannot be drawn, the others are still written.
+// and holds no file of an earlier plan or trade-off. If a file cannot be drawn, the others are still written.
 func (p *Plan) Write(dir string) error {
+	files, err := p.files(p.Threads)
+	return errors.Join(atomicfile.WriteSet(dir, append(curveRemovals(dir), files...)), err)
+}
+
+// files makes the plan's files in memory, with ResultFile last. The error is of those that it lacks.
+func (p *Plan) files(threads int) ([]atomicfile.File, error) {
 	result := p.Record()
 	account := report.Report{Appraisal: p.appraisal, Origin: p.origin, Warnings: p.Warnings, Result: result, History: p.History}
 	fluence, mat, beamlets := atomicfile.File{Name: FluenceFile}, atomicfile.File{Name: MATFile}, atomicfile.File{Name: fluencefile.BeamletsFile}
@@ -38,12 +44,12 @@ func (p *Plan) Write(dir string) error {
 		}
 	}
 	files := append(account.Files(), fluence, mat, beamlets, atomicfile.File{Name: EvaluationFile})
-	sums, err := render(files, p.Threads)
+	sums, err := render(files, threads)
 	if result.Files = sums; err != nil {
 		result.Batch = nil // so that a batch tries again
 	}
 	seal := atomicfile.File{Name: ResultFile, Content: func(w io.Writer) error { return resultfile.Write(w, result) }}
-	return errors.Join(atomicfile.WriteSet(dir, append(files, seal)), err)
+	return append(files, seal), err
 }
 
 // render makes the files' contents side by side, and keeps them in memory. One that fails is left without.

@@ -18,5 +18,8 @@ func Curve(c *report.Curve) string {
 			rows[i+1] = append(rows[i+1], number("%.2f", value))
 		}
 	}
+	if notice := c.StopNotice(); notice != "" {
+		return notice + "\n\n" + Table("lrr", rows)
+	}
 	return Table("lrr", rows)
 }
