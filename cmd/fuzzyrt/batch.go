@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -42,7 +43,8 @@ Exit status: 0 if every case is optimal or met, and otherwise the lowest that so
 		},
 		RunE: func(command *cobra.Command, args []string) error {
 			if worker {
-				signal.Ignore(os.Interrupt) // Ctrl-C is for the batch to act on
+				// Ctrl-C and Slurm signal every process, and it is for the batch to act on them.
+				signal.Ignore(os.Interrupt, syscall.SIGTERM)
 				return batch.Work(command.InOrStdin(), command.OutOrStdout())
 			}
 			b.Inputs = args
@@ -65,6 +67,7 @@ func runBatch(command *cobra.Command, b batch.Batch) error {
 	slurm := batch.Slurm(os.Getenv)
 	if err == nil && b.Shard.Count == 0 {
 		b.Shard, err = slurm.Shard()
+		b.Task = slurm.Task()
 	}
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"fuzzyrt/internal/base/astext"
@@ -17,6 +18,7 @@ import (
 	"fuzzyrt/internal/plan/planning"
 	"fuzzyrt/internal/plan/report"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/plan/terminal"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/solution"
 )
@@ -27,6 +29,7 @@ type Batch struct {
 	Job       planning.Job // its Out and its memory limit are the whole batch's
 	Jobs      int          // the most cases to run at once; 0 to go by the cores
 	Shard     Shard
+	Task      ArrayTask // if set, Shard is only the first to try for
 	Available Resources
 	Worker    []string // the command that calls Work
 	Log       io.Writer
@@ -76,7 +79,28 @@ func (b Batch) Run(ctx context.Context) (Tally, error) {
 			b.attempt(ctx, pending[i], resources, log)
 		}
 	})
+	if ctx.Err() != nil {
+		b.recordStop(pending)
+	}
 	return count(tasks), b.summarize(context.WithoutCancel(ctx))
+}
+
+// recordStop tells the log and the summary which cases a signal has left unsolved.
+func (b Batch) recordStop(tasks []*task) {
+	unsolved := 0
+	for _, t := range tasks {
+		if t.result != nil || t.err != nil {
+			continue
+		}
+		unsolved++
+		if m, err := t.folder.marker(); err == nil {
+			m.Interrupted = true
+			_ = t.folder.mark(*m) // it is pending in any case
+		}
+	}
+	if unsolved > 0 {
+		fmt.Fprintf(b.Log, "stopped (%s) with %d left to solve; the same command goes on from here\n", solution.Interrupted, unsolved)
+	}
 }
 
 // prepare checks the request, gives every input its folder, and sees which of the shard's are finished.
@@ -92,8 +116,14 @@ func (b *Batch) prepare(ctx context.Context) (tasks []*task, err error) {
 	if err := atomicfile.CheckFolder(b.Job.Out, report.IndexFile, report.SummaryFile); err != nil {
 		return nil, err
 	}
+	if earlier, _ := listFolders(b.Job.Out); planning.HoldsRun(b.Job.Out) && !slices.ContainsFunc(earlier, folder.isCase) {
+		return nil, fault.Inputf("%s holds the results of a solve, an evaluation or a trade-off; choose another output folder", b.Job.Out)
+	}
 	folders, err := readClaims(b.Job.Out, inputs)
 	if err != nil {
+		return nil, err
+	}
+	if b.Shard, err = b.Task.claim(b.Job.Out, b.Shard); err != nil {
 		return nil, err
 	}
 	for position, input := range inputs {
@@ -196,7 +226,8 @@ func (b Batch) summarize(ctx context.Context) error {
 		fmt.Fprintf(b.Log, "%s cannot be locked; run 'fuzzyrt summarize' on it when all shards have ended\n", astext.Line(b.Job.Out))
 		return nil
 	}
-	_, err := writeSummary(ctx, b.Job.Out)
+	cohort, err := writeSummary(ctx, b.Job.Out)
+	fmt.Fprint(b.Log, terminal.Warnings(cohort.Differences()))
 	return err
 }
 

@@ -160,7 +160,13 @@ func TestAnOutdatedResultIsKeptButDoesNotCount(t *testing.T) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 	w.expectSummary("1 pending")
+	if !strings.Contains(w.read("out/summary.csv"), "conflict,pending,interrupted,") || !strings.Contains(w.read("out/index.html"), "The batch was stopped") {
+		t.Error("the summary does not say that the batch was stopped")
+	}
 	w.expect(Tally{Infeasible: 1}, "0")
+	if strings.Contains(w.read("out/index.html"), "was stopped") {
+		t.Error("the summary of a finished batch says that it was stopped")
+	}
 	w.expectSummary("1 infeasible")
 }
 
@@ -225,6 +231,33 @@ func TestASavedBatchOpensAndResumesAfterItsInputsMove(t *testing.T) {
 			t.Errorf("a later %s gave %v and %v", file, err, runErr)
 		}
 		w.write(file, saved)
+	}
+}
+
+func TestTheSummaryNamesTheCasesOfAnotherReleaseOrDefault(t *testing.T) {
+	w := newWorkspace(t, "inputs/easy.toml", "inputs/copy.toml")
+	w.write("inputs/copy.toml", w.read("inputs/easy.toml"))
+	w.expect(Tally{Optimal: 2}, "2")
+	saved := must(resultfile.Read[resultfile.Result](w.path("out/easy/result.json"), resultfile.FormatVersion))
+	differences := func(change func(*resultfile.Result)) string {
+		earlier, text := *saved, strings.Builder{}
+		change(&earlier)
+		w.check(resultfile.Write(&text, &earlier))
+		w.write("out/easy/result.json", text.String())
+		w.expect(Tally{Optimal: 2}, "0")
+		return strings.Join(w.expectSummary("2 optimal").Differences(), "\n")
+	}
+	if got := differences(func(r *resultfile.Result) {
+		r.Protocol = strings.Replace(r.Protocol, "max_fluence = ", "max_fluence = 1", 1)
+	}); got != "" {
+		t.Errorf("a derived bound gives %q", got)
+	}
+	if got := differences(func(r *resultfile.Result) { r.Protocol += "weight = 2\n" }); !strings.Contains(got, "same protocol: copy had ") || strings.Contains(got, "release") {
+		t.Errorf("another default gives %q", got)
+	}
+	got := differences(func(r *resultfile.Result) { r.Version = "v0.1" })
+	if !strings.HasSuffix(got, "; easy had v0.1") || !strings.Contains(w.read("out/index.html"), got) || !strings.Contains(w.read("out/summary.csv"), ",v0.1,") {
+		t.Errorf("another release gives %q, or is not in the summary", got)
 	}
 }
 

@@ -2,7 +2,10 @@ package batch
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 )
@@ -22,7 +25,7 @@ func TestShardsFromSlurm(t *testing.T) {
 	refused := Shard{-1, -1}
 	for settings, want := range map[string]Shard{
 		"": {}, "ID=2 COUNT=4": {2, 4}, "ID=0 COUNT=4 MIN=0 MAX=3 STEP=1": {1, 4}, "ID=30 COUNT=3 MIN=10 MAX=30 STEP=10": {3, 3},
-		"ID=3 COUNT=3 MIN=1 MAX=7 STEP=1": refused, "ID=2": refused, "ID=x COUNT=2": refused,
+		"ID=3 COUNT=3 MIN=1 MAX=5 STEP=1": {2, 3}, "ID=9 COUNT=1 MIN=9 MAX=9": {1, 1}, "ID=8 COUNT=3 MIN=1 MAX=7": refused, "ID=2": refused, "ID=x COUNT=2": refused,
 	} {
 		if got, err := environment(settings).Shard(); (err != nil) != (want == refused) || err == nil && got != want {
 			t.Errorf("%q gave %v, %v; want %v", settings, got, err, want)
@@ -34,6 +37,31 @@ func TestShardsFromSlurm(t *testing.T) {
 	} {
 		if got := environment(settings).Limit(Resources{64, 1 << 40}); got != want {
 			t.Errorf("%q gives the resources %v, want %v", settings, got, want)
+		}
+	}
+}
+
+func TestEveryArrayCoversEachShardOnce(t *testing.T) {
+	out := t.TempDir()
+	for job, ids := range [][]int{{1, 2, 3}, {1, 3, 5}, {1, 2, 5}, {1, 3, 4, 7}, {0, 97, 98, 99, 100}, {2, 4}, {7}, {10, 20, 30, 31}} {
+		claim := func(id int) int {
+			slurm := environment(fmt.Sprintf("ARRAY_JOB_ID=%d ID=%d COUNT=%d MIN=%d MAX=%d STEP=2", job, id, len(ids), ids[0], slices.Max(ids)))
+			shard, err := slurm.Task().claim(out, must(slurm.Shard()))
+			if err != nil || shard.Count != len(ids) {
+				t.Errorf("%d of %v has the shard %v, %v", id, ids, shard, err)
+			}
+			return shard.Index
+		}
+		var tasks sync.WaitGroup
+		shards := make([]int, len(ids))
+		for k, id := range ids {
+			tasks.Go(func() { shards[k] = claim(id) })
+		}
+		tasks.Wait()
+		for k, id := range ids {
+			if requeued := claim(id); requeued != shards[k] || !slices.Contains(shards, k+1) {
+				t.Errorf("%v have the shards %v, and %d has %d when requeued", ids, shards, id, requeued)
+			}
 		}
 	}
 }
