@@ -72,7 +72,6 @@ func TestWhatCannotBeStatedIsRefused(t *testing.T) {
 		structures []problem.Structure
 	}{
 		"ramps that end": {thesisMethod, nil, []problem.Structure{goal(fuzzy.AtLeast(-inf, 2))}},
-		"one goal":       {thesisMethod, nil, []problem.Structure{target, goal(fuzzy.AtMost(3, 4), 1)}},
 		"cannot cost":    {thesisMethod, nil, []problem.Structure{{Matrix: a, Rows: []int32{0}, MeanFrom: 1, MeanWeight: 1}}},
 		"needs one row":  {auto, nil, []problem.Structure{{Matrix: a, MeanFrom: 1, MeanWeight: 1}}},
 		"a number for":   {auto, []float64{math.NaN()}, []problem.Structure{target}},

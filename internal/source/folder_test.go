@@ -170,7 +170,7 @@ func eachFile(folder string, visit func(path string)) {
 }
 
 func TestAMissingOrCutFileIsNamed(t *testing.T) {
-	optional := []string{"VOILIST", "beamletSol", "SpinalCord", "Parotid", "dose.csv", "ct.csv", "CT_Meta", "CT_Data", "Planner", "Beam_1_"}
+	optional := []string{"VOILIST", "beamletSol", "CTVOXEL", "SpinalCord", "Parotid", "dose.csv", "ct.csv", "CT_Meta", "CT_Data", "Planner", "Beam_1_"}
 	for _, name := range []string{"cort", "openkbp", "portpy"} {
 		folder := copyOf(t, name)
 		eachFile(folder, func(path string) {

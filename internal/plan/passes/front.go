@@ -35,10 +35,11 @@ type tracer struct {
 // Trace returns the plans of a front, from the best on its first axis to the best on its second. Each end is as far as
 // a missed requirement would go. The other criteria and the safeguards are held on the same voxels in all plans, so they hold in any
 // blend too. If there is no front, because the goals conflict or ctx ends early, it returns Run's one outcome.
-func Trace(ctx context.Context, session *solver.Session, r Request, f Front) ([]*Outcome, error) {
+// The reason is empty unless the search was cut short.
+func Trace(ctx context.Context, session *solver.Session, r Request, f Front) ([]*Outcome, solution.Reason, error) {
 	t := &tracer{planner: newPlanner(ctx, session, r)}
 	if t.outcome.Status == solution.Infeasible {
-		return []*Outcome{&t.outcome}, nil
+		return []*Outcome{&t.outcome}, "", nil
 	}
 	// A push is exact on a mean, and dearest on a volume.
 	t.pushed, t.pinned = &t.Criteria[f.Axes[0]], &t.Criteria[f.Axes[1]]
@@ -61,7 +62,7 @@ func Trace(ctx context.Context, session *solver.Session, r Request, f Front) ([]
 	if swapped {
 		slices.Reverse(outcomes)
 	}
-	return outcomes, t.err
+	return outcomes, t.stop, t.err
 }
 
 func (t *tracer) findEnds() {

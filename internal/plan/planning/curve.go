@@ -22,7 +22,7 @@ func (c *Curve) describe(s *Setup, criteria []passes.Criterion, axes [2]int, wan
 	exposure := s.table.Expose(fluences, c.Plans[0].Threads)
 	for i, criterion := range criteria {
 		measure := report.CurveMeasure{Criterion: criterion.Criterion, Traced: criterion.Free}
-		for scenario := range criterion.Regions {
+		for _, scenario := range criterion.Scenarios {
 			measure.Samples = append(measure.Samples, exposure.Sample(dataset.Part{Structure: criterion.Index, Scenario: scenario, Whole: true}))
 		}
 		if k := slices.Index(axes[:], i); k >= 0 {
@@ -49,6 +49,6 @@ func (c *Curve) describe(s *Setup, criteria []passes.Criterion, axes [2]int, wan
 	} else if len(c.Plans) < wanted {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("%d of %d plans were found in which neither quantity can gain for nothing; the two may hardly compete", len(c.Plans), wanted))
 	}
-	c.Warnings = slices.Concat(s.Warnings, c.Warnings)
+	c.Warnings = slices.Concat(s.Warnings, c.Plans[0].origin.Caveats(), c.Warnings)
 	c.Notes = c.Warnings
 }

@@ -37,6 +37,12 @@ func (j Job) Evaluate(ctx context.Context, plans []string) (*resultfile.Evaluati
 	if _, err := os.Lstat(filepath.Join(j.Out, ResultFile)); err == nil {
 		return nil, fault.Inputf("%s holds the results of a solve, whose report this would replace; choose another output folder", j.Out)
 	}
+	if report.FindCurve(j.Out).Plans != nil {
+		return nil, fault.Inputf("%s holds the results of a trade-off; choose another output folder", j.Out)
+	}
+	if err := refuseCohort(j.Out); err != nil {
+		return nil, err
+	}
 	c, err := j.openFor(ctx, plans)
 	if err != nil {
 		return nil, err

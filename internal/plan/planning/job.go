@@ -1,6 +1,7 @@
 package planning
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -76,7 +77,7 @@ func (j Job) Run(ctx context.Context) (*Plan, error) {
 	if err := j.Dose.prepare(&j); err != nil {
 		return nil, err
 	}
-	if err := atomicfile.CheckFolder(j.Out, planFiles...); err != nil {
+	if err := cmp.Or(atomicfile.CheckFolder(j.Out, planFiles...), refuseCohort(j.Out)); err != nil {
 		return nil, err
 	}
 	if j.TimeLimit > 0 {

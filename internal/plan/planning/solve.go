@@ -87,7 +87,7 @@ func (r *run) prepare(c source.Input, goals *protocol.Protocol) (*Setup, error) 
 		return nil, err
 	}
 	if r.job.Options.NeedsClosedRamps() {
-		if setup, err = setup.withClosedRamps(); err != nil {
+		if setup, err = setup.withClosedRamps(r.reading); err != nil {
 			return nil, err
 		}
 	}

@@ -18,7 +18,7 @@ import (
 )
 
 // withClosedRamps suits a draft to the thesis's method. A protocol of the user's is never changed.
-func (s *Setup) withClosedRamps() (*Setup, error) {
+func (s *Setup) withClosedRamps(ctx context.Context) (*Setup, error) {
 	if s.draft == nil {
 		if s.hasCriteria() {
 			return nil, fault.Inputf("%s has criteria, which the thesis's method cannot plan for; give it fuzzy goals alone, or use the default method", s.Protocol.Name)
@@ -26,7 +26,7 @@ func (s *Setup) withClosedRamps() (*Setup, error) {
 		s.warnOfMergedGoals()
 		return s, nil
 	}
-	s, err := s.withoutNonDoses(context.Background())
+	s, err := s.withoutNonDoses(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -15,6 +15,7 @@ import (
 	"fuzzyrt/internal/plan/report"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source"
+	"fuzzyrt/internal/source/dataset"
 )
 
 // Quantity is a metric of a structure's whole contour.
@@ -84,7 +85,7 @@ func (t Tradeoff) trace(r *run) (*Curve, error) {
 	request, indices := traced.request(r.reading, t.Options, t.SkipOthers)
 	axes := setAside(request.Criteria)
 	session, done := r.session()
-	outcomes, err := passes.Trace(r.ctx, session, request, passes.Front{Axes: axes, Points: t.Points})
+	outcomes, stop, err := passes.Trace(r.ctx, session, request, passes.Front{Axes: axes, Points: t.Points})
 	if done(); err != nil {
 		return nil, err
 	}
@@ -99,11 +100,8 @@ func (t Tradeoff) trace(r *run) (*Curve, error) {
 			return curve, nil
 		}
 	}
-	if r.ctx.Err() != nil {
+	if curve.Stop = stop; r.ctx.Err() != nil {
 		curve.Stop = solution.ReasonFor(r.ctx)
-	}
-	for _, outcome := range outcomes {
-		curve.Stop = cmp.Or(outcome.Reason, curve.Stop)
 	}
 	curve.describe(traced, request.Criteria, axes, t.Points)
 	return curve, nil
@@ -144,7 +142,7 @@ func (s *Setup) axis(q Quantity, flag string) (protocol.Criterion, error) {
 	switch {
 	case err != nil:
 		return protocol.Criterion{}, err
-	case index == protocol.Absent || s.Case.Structures[index].WholeVoxels() == 0:
+	case index == protocol.Absent || s.Case.Voxels(dataset.Part{Structure: index, Whole: true}) == 0:
 		return protocol.Criterion{}, fault.Inputf("%s: %s has no structure %q with any voxels; name one of %q", flag, s.Case.Name, q.Structure, names)
 	case q.InCC && !s.Case.HasVolumes(index):
 		return protocol.Criterion{}, fault.Inputf("%s: %s needs the size of a voxel, which %s does not give; give the volume in %%", flag, q.Metric, s.Case.Name)
@@ -170,7 +168,7 @@ func (s *Setup) axis(q Quantity, flag string) (protocol.Criterion, error) {
 	axis.Metric = q.Metric
 	hotSide := q.Kind == dvh.Max || q.Kind == dvh.Dose && (q.InCC || q.At < 50) || q.Kind == dvh.Volume && q.At > 1.02*prescribed
 	if axis.AtLeast = prescribed > 0 && !hotSide; stated != nil {
-		axis.AtLeast, axis.AllScenarios = stated.AtLeast, stated.AllScenarios
+		axis.AtLeast, axis.AllScenarios, axis.Phases = stated.AtLeast, stated.AllScenarios, stated.Phases
 	}
 	if !axis.AtLeast {
 		axis.Limit = math.Inf(1)

@@ -65,8 +65,8 @@ func (c *Curve) data() curveData {
 	}
 	for i, s := range c.Structures[:min(len(c.Structures), 2*len(palette))] {
 		// A random choice, since a stride would follow the grid.
-		voxels := make([]int32, min(len(s.Entries), histogramVoxels))
-		for k, voxel := range rand.New(rand.NewPCG(1, 1)).Perm(len(s.Entries))[:len(voxels)] {
+		voxels := make([]int32, min(len(s.Doses[0]), histogramVoxels))
+		for k, voxel := range rand.New(rand.NewPCG(1, 1)).Perm(len(s.Doses[0]))[:len(voxels)] {
 			voxels[k] = int32(voxel)
 		}
 		colour := palette[i%len(palette)]

@@ -110,7 +110,7 @@ func TestACohortsScorecard(t *testing.T) {
 	mustHold(t, content(t, files, IndexFile), "1 met, 1 unmet, 1 pending", "every criterion for 1 of 3 cases", "✗ 57.00 Gy", ">1 of 2<", "missed by 1 Gy")
 	rows := readCSV(t, content(t, files, SummaryFile))
 	want := []string{"b/report.html", "1", "1", "", "Min >= 50 Gy: 56.00 Gy, met, aim reached | Mean <= 56 Gy: 57.00 Gy, NOT MET"}
-	if got := rows[2][len(rows[2])-len(want):]; !slices.Equal(got, want) {
+	if got := rows[2][slices.Index(rows[0], "report"):][:len(want)]; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 	cold := Member{Name: "c", Result: judged(solution.Met, 55).Result}
