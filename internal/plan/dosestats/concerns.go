@@ -19,16 +19,22 @@ const (
 	coldSpot    = 0.8  // for the part of a target that its criteria let go free
 	covered     = 0.95 // about what a criterion asks for in the coldest part of a target
 
+	noticeable = 0.02 // of a target's volume
+
 	// A plan made to meet a limit sits on it, give or take its optimiser's tolerance.
 	limitSlack, constraintSlack = 1.01, 1e-3
 )
 
-// LeftOut warns of the voxels that no plan can reach and that do not count.
+// LeftOut warns of the voxels that no plan can reach.
 func (a *Appraisal) LeftOut() (warnings []string) {
 	for _, s := range a.Structures {
 		if s.LeftOut > 0 {
 			warnings = append(warnings, fmt.Sprintf("%s: no beamlet reaches %d of its %d voxels, which are left out of the objective",
 				s.Name, s.LeftOut, s.Voxels))
+		}
+		if s.Diluted > noticeable {
+			warnings = append(warnings, fmt.Sprintf("%s: %.0f%% of its CT voxels are interpolated toward voxels that have no dose in dij, so they read too low, as in matRad, "+
+				"and covering them overdoses the rest; if they are not at the skin, add a body contour and compute dij again", s.Name, 100*s.Diluted))
 		}
 	}
 	return warnings

@@ -52,3 +52,25 @@ func TestTheFilesConstraintsAreCheckedUnderAnyGoal(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestTheFileIsHeldToItsOwnVoxelsAndAPriceIsNoLimit(t *testing.T) {
+	for want, p := range map[string]dataset.Prescription{
+		"price":                         {Kind: dataset.Maximum, Dose: 30, Penalty: 100},
+		"kept outside the target":       {Kind: dataset.Maximum, Dose: 45, Constraint: true},
+		"maximum of 40.0 Gy against 30": {Kind: dataset.Maximum, Dose: 30, Constraint: true},
+	} {
+		body := dataset.Structure{Name: "Body", Voxels: 1, Prescriptions: []dataset.Prescription{p}}
+		got := appraised(Subject{Structure: body, Whole: samples(nil, []float64{40, 60}), Own: samples(nil, []float64{40})}).Concerns(0)
+		if strings.Contains(want, "against") != (len(got) == 1 && strings.Contains(got[0], want)) || len(got) > strings.Count(want, "against") {
+			t.Errorf("%s: got %q", want, got)
+		}
+	}
+}
+
+func TestAValueSaysWhenInterpolationWouldFailIt(t *testing.T) {
+	doses := samples(nil, []float64{10, 20, 30, 40, 50})
+	a := appraised(Subject{Whole: doses}, atMost(dvh.Metric{Kind: dvh.Dose, At: 30}, 40), atLeast(dvh.Metric{Kind: dvh.Dose, At: 80}, 19))
+	if got := a.Plans[0].Criteria; got[0].Outcome() != "met" || got[1].Outcome() != "met, but 18.00 Gy if interpolated" {
+		t.Errorf("got %q and %q", got[0].Outcome(), got[1].Outcome())
+	}
+}

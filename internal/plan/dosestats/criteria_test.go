@@ -39,6 +39,7 @@ func appraised(subject Subject, criteria ...protocol.Criterion) *Appraisal {
 	if subject.Own == nil {
 		subject.Own = subject.Whole
 	}
+	subject.Scenarios = dataset.OnePhase(len(subject.Whole))
 	a.Structures = []Structure{a.Measure(subject)}
 	a.Assess(nil, 0)
 	return a

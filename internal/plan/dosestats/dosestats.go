@@ -24,7 +24,7 @@ const largestDose = 1e100
 
 // Appraisal sets plans side by side. It holds on to no matrix.
 type Appraisal struct {
-	Protocol   *protocol.Protocol
+	Protocol   protocol.Protocol
 	Reading    dvh.Reading
 	MaxFluence float64
 	Plans      []Plan
@@ -50,8 +50,9 @@ type Structure struct {
 	Index    int          // in the case
 	Goal     fuzzy.Number // the doses that all its goals for voxels agree on; fuzzy.Any if there is none
 	Goals    []protocol.Goal
-	Criteria []int  // indices into the Appraisal's
-	Doses    []Dose // one per plan
+	Criteria []int   // indices into the Appraisal's
+	Doses    []Dose  // one per plan
+	Diluted  float64 // of a target: the share of its CT voxels that are interpolated toward a voxel with no dose
 
 	prescriptions []dataset.Prescription
 	inSpace       bool
@@ -118,13 +119,13 @@ func (a *Appraisal) Measure(subject Subject) Structure {
 				histograms[scenario] = dvh.New(sample.Doses[k], sample.Volumes)
 			}
 		}
-		if own := subject.Own[0]; !s.InProtocol && s.prescriptions != nil && subject.Voxels > 0 {
-			s.Doses[k].own = dvh.New(own.Doses[k], own.Volumes)
+		if !s.InProtocol && s.prescriptions != nil && subject.Voxels > 0 {
+			s.Doses[k].own = dvh.New(subject.Own[0].Doses[k], subject.Own[0].Volumes)
 		}
 		if h := histograms[0]; math.Abs(h.Min()) < largestDose && math.Abs(h.Max()) < largestDose {
 			s.Doses[k].describe(histograms, &s)
 			s.Doses[k].CoverageMet = s.Doses[k].Underdosed() && !a.Underdosed(&s, k)
-			s.LeftOut = s.Doses[k].weigh(a.Protocol, subject, k)
+			s.LeftOut = s.Doses[k].weigh(&a.Protocol, subject, k)
 		}
 	}
 	return s

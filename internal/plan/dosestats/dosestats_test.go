@@ -81,5 +81,5 @@ func measure(a *Appraisal, s dataset.Structure, rows [][]float64, offset []float
 		sample.Doses = append(sample.Doses, matrix.Affine(plan.Weights, offset))
 	}
 	s.Voxels = len(rows)
-	return a.Measure(Subject{Structure: s, Goals: goals, Whole: []dataset.Sample{sample}, Own: []dataset.Sample{sample}})
+	return a.Measure(Subject{Structure: s, Goals: goals, Scenarios: dataset.OnePhase(1), Whole: []dataset.Sample{sample}, Own: []dataset.Sample{sample}})
 }

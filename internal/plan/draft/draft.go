@@ -56,7 +56,7 @@ func New(c *dataset.Case, noDoses ...int) *Draft {
 	}
 	for i, s := range c.Structures {
 		e := &d.entries[i]
-		*e = entry{Structure: s, robust: len(s.Scenarios) > 0 || s.InSpace() && c.Space != nil && (len(c.Scenarios(i)) > 1 || c.Space.Lacking != nil)}
+		*e = entry{Structure: s, robust: len(c.Scenarios(i)) > 1 || c.Space != nil && c.Space.Lacking != nil}
 		switch {
 		case s.WholeVoxels() == 0:
 			e.dropped = "it has no voxels that the dose was computed in"

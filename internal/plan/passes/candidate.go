@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -64,7 +65,14 @@ func (c *candidate) value(of *Criterion) float64 {
 func (c *candidate) excess(d demand) float64 { return d.Excess(c.value(d.of)) }
 
 func (c *candidate) meets(demands ...demand) bool {
-	return !slices.ContainsFunc(demands, func(d demand) bool { return !d.Holds(c.value(d.of)) })
+	return !slices.ContainsFunc(demands, func(d demand) bool { return !c.staysUnder(d) && !d.Holds(c.value(d.of)) })
+}
+
+// staysUnder reports that no voxel at all passes an upper limit on a dose. That spares interpolating a whole body.
+func (c *candidate) staysUnder(d demand) bool {
+	return !d.AtLeast && d.Kind == dvh.Max && !slices.ContainsFunc(d.of.Regions, func(r dataset.Region) bool {
+		return r.Drawn == nil || !(slices.Max(c.everywhere(r)) < d.Limit*(1-rounding))
+	})
 }
 
 // toward returns the plan a share of the way to another.

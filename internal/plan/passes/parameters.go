@@ -31,8 +31,9 @@ const (
 const (
 	surveyPull                   = 0.3 // but a survey pulls about as hard as a target's evenness
 	restoring, pressing, seeking = 2, 10, 30
-	outlook                      = 3 // passes go on while so many gains like the last would meet the limit
-	shuffle                      = 2 // the spread of the logarithm by which a later search blurs its ranking
+	outlook                      = 3    // passes go on while so many gains like the last would meet the limit
+	shuffle                      = 2    // the spread of the logarithm by which a later search blurs its ranking
+	heavier, balancings          = 3, 4 // times the weight of what a balancing pass has missed, and how many there are
 	mostSearches                 = 10
 )
 

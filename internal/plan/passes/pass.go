@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"time"
 
@@ -37,6 +38,9 @@ func (p *planner) solve(s pass) *candidate {
 		return nil
 	}
 	stated, began := p.problemOf(s), time.Now()
+	if p.searches() == 0 {
+		runtime.GC() // the matrices make the heap so large that no pass's vectors would ever be collected
+	}
 	result, err := p.session.Solve(p.ctx, stated, p.optionsOf(s))
 	if p.err = err; err != nil {
 		return nil

@@ -56,6 +56,7 @@ type planner struct {
 	probing      bool // CT voxels near a limit get rows of their own, which costs each pass a new analysis
 	guards       []*safeguard
 	obstacles    map[*Criterion]*obstacle
+	pulls        map[*Criterion]pull   // that have balanced so far
 	objective    quality.Objective     // what is minimised where the criteria leave freedom
 	frozen       map[*Criterion][]term // limits whose voxels are chosen for good
 
@@ -82,7 +83,7 @@ func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, err
 
 // newPlanner begins with a plan inside the supports of the goals, which no criterion may leave.
 func newPlanner(ctx context.Context, session *solver.Session, r Request) *planner {
-	p := &planner{Request: r, ctx: ctx, session: session, obstacles: map[*Criterion]*obstacle{}}
+	p := &planner{Request: r, ctx: ctx, session: session, obstacles: map[*Criterion]*obstacle{}, pulls: map[*Criterion]pull{}}
 	p.Criteria = slices.Clone(r.Criteria)
 	p.best = newCandidate(make([]float64, r.Goals.Beamlets), parallel.Workers(r.Options.Threads))
 	p.none, p.guide, p.even = p.best, p.best, newCandidate(slices.Repeat([]float64{1}, r.Goals.Beamlets), p.best.workers)

@@ -5,21 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/source/dataset"
 )
-
-// survey ranks the voxels, beside some other terms. Each demand pulls gently on all of its voxels, and the less the more may go free.
-func (p *planner) survey(demands []demand, terms []term) *candidate {
-	for _, d := range demands {
-		weight, r := math.Pow(100/p.doseScale(d), 2)*p.objective.Unit, d.of.Regions[0]
-		if d.Kind != dvh.Mean {
-			weight *= surveyPull / (float64(r.Voxels()-len(d.Bound(p.guide.doses(r), r.Volumes, 1))) + math.Sqrt(float64(r.Voxels())))
-		}
-		terms = append(terms, weigh(p.ramps(d, p.guide.doses, 0, p.inside(d, margin)), weight, false)...)
-	}
-	return p.solve(pass{purpose: "ranking the voxels", terms: terms, gap: roughGap})
-}
 
 // reach meets a demand at any cost to the objective and the safeguards, or else returns what stands in its way.
 // It tries the cheapest means first.
@@ -71,6 +58,9 @@ func (p *planner) press(open []demand) (nearest *candidate) {
 			sum += c.cost(weigh(p.ramps(d, c.doses, 1, d.Level()), d.perVoxel(), true))
 		}
 		return sum
+	}
+	if nearest = p.balance(open); nearest != nil {
+		return nearest
 	}
 	nearest = p.best
 	for round, inside := 0, margin; round < mostPasses && !nearest.meets(open...); round, inside = round+1, inside/2 {

@@ -81,7 +81,7 @@ func (p *planner) bound(d demand, rank func(dataset.Region) []float64, freeShare
 				d.of.means = append(d.of.means, dataset.Region{Dose: r.Mean(p.best.workers)})
 			}
 			r = d.of.means[k]
-		case d.OnPart():
+		case d.OnPart() && freeShare > 0:
 			r = r.Part(d.Bound(rank(r), r.Volumes, freeShare))
 		}
 		regions = append(regions, r)
@@ -98,7 +98,7 @@ func (p *planner) on(d demand, regions []dataset.Region, knee float64, known *ca
 	for _, r := range regions {
 		stated := []term{termOn(d, r.OnDoseGrid(), goal)}
 		if r.Drawn != nil && (known != p.none || !d.AtLeast) { // no dose at all says nothing of a target's edge
-			restated := r.Restate(dataset.Limit{Level: knee, Outward: d.outward()}, known.everywhere(r), probed)
+			restated := r.Restate(dataset.Limit{Level: knee, Outward: d.outward(), Clear: margin * p.doseScale(d)}, known.everywhere(r), probed)
 			stated = []term{termOn(d, restated.Rows, goal), termOn(d, restated.Probes, goal)}
 			stated[0].Shifts = restated.Shifts
 		}

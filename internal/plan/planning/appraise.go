@@ -33,7 +33,7 @@ type appraiser struct {
 // It takes the matrices from the setup, so that the others are read into their room.
 func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Options, skipOthers bool) (*dosestats.Appraisal, []string) {
 	a := &appraiser{setup: s, options: o, sampled: make([][][]float64, len(s.Case.Structures)), Appraisal: &dosestats.Appraisal{
-		MaxFluence: s.Problem.MaxFluence, Plans: plans, Protocol: s.Protocol, Reading: s.Case.Reading, Criteria: s.Protocol.Criteria, Structures: make([]dosestats.Structure, len(s.subjects)),
+		MaxFluence: s.Problem.MaxFluence, Plans: plans, Protocol: *s.Protocol, Reading: s.Case.Reading, Criteria: s.Protocol.Criteria, Structures: make([]dosestats.Structure, len(s.subjects)),
 	}}
 	var exposure *dataset.Exposure
 	if s.table != nil {
@@ -100,7 +100,11 @@ func (a *appraiser) measure(s subject, exposure *dataset.Exposure) dosestats.Str
 	if measured.Points != nil && measured.Whole != nil {
 		a.sampled[s.index] = measured.Whole[0].Doses
 	}
-	return a.Measure(measured)
+	found := a.Measure(measured)
+	if found.Target && exposure != nil {
+		found.Diluted = exposure.Diluted(s.index)
+	}
+	return found
 }
 
 func (a *appraiser) readSmoothing(ctx context.Context) *sparse.Matrix {

@@ -39,6 +39,10 @@ func (f DoseFile) prepare(j *Job) error {
 			closeCase(c)
 			return source.Input{}, fault.Inputf("%s has no dose grid, only a matrix for each structure, so there is no dose cube to write; leave out --dose", c.Name)
 		}
+		if err == nil && c.Space.Grid.Size[0] == c.Space.Grid.Voxels() && c.Space.Grid.Step == [3]float64{} {
+			closeCase(c)
+			return source.Input{}, fault.Inputf("%s does not say where its voxels lie, so there is no dose cube to write; add its file of the grid, or leave out --dose", c.Name)
+		}
 		return c, err
 	}
 	return atomicfile.CheckFolder(filepath.Dir(path), filepath.Base(path))

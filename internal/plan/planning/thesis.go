@@ -42,7 +42,7 @@ func (s *Setup) withClosedRamps(ctx context.Context) (*Setup, error) {
 	warnings = append(warnings, fmt.Sprintf("for the thesis's method, the draft's open ramps end after %.4g Gy", closeRamps(closed.Goals)))
 	suited, err := NewSetup(source.Input{Case: s.Case}, &closed)
 	if err == nil {
-		suited.Warnings = warnings
+		suited.Warnings, suited.Omitted = warnings, s.Omitted
 		suited.warnOfMergedGoals()
 	}
 	return suited, err
@@ -73,7 +73,7 @@ func replaceCriteria(p *protocol.Protocol) {
 	}
 	for _, c := range p.Criteria {
 		level := c.Aimed().Level()
-		goal := protocol.Goal{Structure: c.Structure, Dose: fuzzy.AtMost(level, math.Inf(1)), Weight: weight, OfMean: c.Kind == dvh.Mean, AllScenarios: c.AllScenarios}
+		goal := protocol.Goal{Structure: c.Structure, Dose: fuzzy.AtMost(level, math.Inf(1)), Weight: weight, OfMean: c.Kind == dvh.Mean, AllScenarios: c.AllScenarios, Phases: c.Phases}
 		if c.AtLeast {
 			goal.Dose = fuzzy.AtLeast(math.Inf(-1), level)
 		}

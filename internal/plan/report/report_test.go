@@ -33,7 +33,7 @@ func solved(goal fuzzy.Number, weights []float64, names ...string) *Report {
 			samples[0].Doses = append(samples[0].Doses, []float64{weight, 2 * weight})
 		}
 		a.Structures = append(a.Structures, a.Measure(dosestats.Subject{
-			Structure: dataset.Structure{Name: name, Voxels: 2}, Goals: []protocol.Goal{{Dose: goal, Weight: 1}}, Whole: samples, Own: samples,
+			Structure: dataset.Structure{Name: name, Voxels: 2}, Goals: []protocol.Goal{{Dose: goal, Weight: 1}}, Scenarios: dataset.OnePhase(len(samples)), Whole: samples, Own: samples,
 		}))
 	}
 	a.Assess(nil, 0)

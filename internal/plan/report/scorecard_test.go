@@ -28,7 +28,7 @@ func judged(status solution.Status, doses ...float64) *Report {
 		samples[0].Doses, samples[1].Doses = append(samples[0].Doses, []float64{dose}), append(samples[1].Doses, []float64{dose - 1})
 	}
 	a.Structures = []dosestats.Structure{a.Measure(dosestats.Subject{
-		Structure: dataset.Structure{Name: hostile, Voxels: 1}, Criteria: []int{0, 1}, Whole: samples, Own: samples,
+		Structure: dataset.Structure{Name: hostile, Voxels: 1}, Criteria: []int{0, 1}, Scenarios: dataset.OnePhase(len(samples)), Whole: samples, Own: samples,
 	})}
 	a.Assess(nil, 0)
 	r := &Report{Appraisal: a}

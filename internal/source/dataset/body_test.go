@@ -4,7 +4,9 @@ import "testing"
 
 func TestTheBodyIsNamedSoOrHoldsAllElse(t *testing.T) {
 	tumour, cord := Structure{Name: "Tumour", Target: true, Outline: Outline{Contour: []int32{1}}}, Structure{Name: "Cord", Outline: Outline{Contour: []int32{3}}}
-	around := func(name string, rows ...int32) Structure { return Structure{Name: name, Outline: Outline{Contour: rows}} }
+	around := func(name string, rows ...int32) Structure {
+		return Structure{Name: name, Outline: Outline{Contour: rows}}
+	}
 	for name, test := range map[string]struct {
 		structures []Structure
 		want       int

@@ -58,19 +58,30 @@ type stencil struct {
 	size    int
 }
 
+// eachLine visits the runs of some rising voxels along the first index, with the stencil of the other two and the voxel at index 0.
+func (g *CTGrid) eachLine(voxels []int32, visit func(from, to int, start int32, line *stencil)) {
+	var line, plane stencil
+	length, unit := int32(g.Size[0]), stencil{weights: [8]float64{1}, size: 1}
+	for from, to := 0, 0; from < len(voxels); from = to {
+		number := voxels[from] / length
+		for to < len(voxels) && voxels[to]-number*length < length {
+			to++
+		}
+		plane.extend(&unit, g, 2, int(number)/g.Size[1])
+		line.extend(&plane, g, 1, int(number)%g.Size[1])
+		visit(from, to, number*length, &line)
+	}
+}
+
 // each visits the stencils of some rising voxels.
 func (g *CTGrid) each(voxels []int32, visit func(k int, s *stencil)) {
-	var line, s stencil // the former serves a whole line along the first index
-	length := int32(g.Size[0])
-	for k, end := 0, int32(0); k < len(voxels); k++ {
-		if voxel := voxels[k]; voxel >= end {
-			end, line = voxel-voxel%length+length, stencil{weights: [8]float64{1}, size: 1}
-			s.extend(&line, g, 2, int(voxel/length)/g.Size[1])
-			line.extend(&s, g, 1, int(voxel/length)%g.Size[1])
+	var s stencil
+	g.eachLine(voxels, func(from, to int, start int32, line *stencil) {
+		for k := from; k < to; k++ {
+			s.extend(line, g, 0, int(voxels[k]-start))
+			visit(k, &s)
 		}
-		s.extend(&line, g, 0, int(voxels[k]-end+length))
-		visit(k, &s)
-	}
+	})
 }
 
 // extend makes s the product of another stencil and an index's own.
@@ -89,22 +100,46 @@ func (s *stencil) extend(from *stencil, g *CTGrid, axis, index int) {
 // interpolate gives the doses of some rising voxels. Place has the index in doses of each row; nil if they are the rows.
 func (g *CTGrid) interpolate(voxels []int32, doses []float64, place []int32) []float64 {
 	values := make([]float64, len(voxels))
-	g.each(voxels, func(k int, s *stencil) {
-		for i, row := range s.rows[:s.size] {
-			if place != nil {
-				row = place[row]
+	g.eachLine(voxels, func(from, to int, start int32, line *stencil) {
+		// Neighbours mostly blend the same two places along the line.
+		offsets, blends := [2]int32{-1, -1}, [2]float64{}
+		at := func(offset int32) float64 {
+			if slot := offset & 1; offsets[slot] != offset {
+				offsets[slot], blends[slot] = offset, line.dose(offset, doses, place)
 			}
-			values[k] += s.weights[i] * doses[row]
+			return blends[offset&1]
+		}
+		for k := from; k < to; k++ {
+			if t := g.taps[0][voxels[k]-start]; t.offset >= 0 {
+				if values[k] = (1 - t.share) * at(t.offset); t.share > 0 {
+					values[k] += t.share * at(t.offset+1)
+				}
+			}
 		}
 	})
 	return values
 }
 
+func (s *stencil) dose(offset int32, doses []float64, place []int32) (dose float64) {
+	for i, row := range s.rows[:s.size] {
+		if row += offset; place != nil {
+			row = place[row]
+		}
+		dose += s.weights[i] * doses[row]
+	}
+	return dose
+}
+
 // mark marks the rows that some rising voxels take their dose from.
 func (g *CTGrid) mark(voxels []int32, rows []bool) {
-	g.each(voxels, func(_ int, s *stencil) {
-		for _, row := range s.rows[:s.size] {
-			rows[row] = true
+	g.eachLine(voxels, func(from, to int, start int32, line *stencil) {
+		for _, voxel := range voxels[from:to] {
+			t := g.taps[0][voxel-start]
+			for i := 0; i < line.size && t.offset >= 0; i++ {
+				if rows[line.rows[i]+t.offset] = true; t.share > 0 {
+					rows[line.rows[i]+t.offset+1] = true
+				}
+			}
 		}
 	})
 }

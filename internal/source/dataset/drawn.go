@@ -17,6 +17,18 @@ type Drawn struct {
 
 func (d *Drawn) with(voxels []int32) *Drawn { return &Drawn{voxels, d.grid, d.place} }
 
+// rows lists those of the matrix that the voxels take their dose from.
+func (d *Drawn) rows() []int32 {
+	marked, rows := make([]bool, len(d.place)), []int32{}
+	d.grid.mark(d.Voxels, marked)
+	for row, is := range marked {
+		if is {
+			rows = append(rows, d.place[row])
+		}
+	}
+	return rows
+}
+
 // each visits the voxels' stencils, in the rows of the matrix.
 func (d *Drawn) each(visit func(k int, s *stencil)) {
 	d.grid.each(d.Voxels, func(k int, s *stencil) {
@@ -28,7 +40,10 @@ func (d *Drawn) each(visit func(k int, s *stencil)) {
 }
 
 // Limit keeps doses on one side of a level: at most there if Outward is +1, and at least if it is −1.
-type Limit struct{ Level, Outward float64 }
+type Limit struct {
+	Level, Outward float64
+	Clear          float64 // the Gy to spare with which a plan is clear of it
+}
 
 // Restated is a limit on the CT voxels of a region, in a form that a solver can take. If the Rows keep to the level plus
 // their Shifts, and the Probes to the level, then all those voxels do, as far as they lie in the dose grid.
@@ -40,11 +55,14 @@ type Restated struct {
 
 // Restate states a limit so that a plan which keeps to it does so in the new form too, given its dose in each row of the matrix.
 //
-// Inside the contour, the limit goes on the rows. At its edge, and where that plan passes the limit, each row may move by no more
+// Inside the contour, or if that plan is clear of it, the limit goes on the rows. At its edge, and where that plan passes the limit, each row may move by no more
 // than the least that a voxel beside it has to spare. That keeps the shape of the dose there, so voxels within about
 // probed Gy of the level become probes instead.
 func (r Region) Restate(l Limit, doses []float64, probed float64) Restated {
 	const highest = math.MaxFloat64
+	if rows := r.Drawn.rows(); !slices.ContainsFunc(rows, func(row int32) bool { return l.Outward*(l.Level-doses[row]) < max(probed, l.Clear) }) {
+		return Restated{Rows: Region{Dose: r.Dose, Rows: rows}, Probes: r.Part([]int32{})}
+	}
 	keeps := make([]bool, len(doses))
 	for _, row := range r.Rows {
 		keeps[row] = l.Outward*(doses[row]-l.Level) <= 0

@@ -1,6 +1,8 @@
 package dataset
 
 import (
+	"slices"
+
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 )
@@ -76,3 +78,18 @@ func (e *Exposure) Sample(part Part) Sample {
 
 // Everywhere returns each plan's nominal dose in every row of the Space, if the table was complete.
 func (e *Exposure) Everywhere() [][]float64 { return e.shared[0].Doses }
+
+// Diluted is the share of a whole contour's CT voxels whose dose is interpolated toward a voxel that no beamlet reaches.
+func (e *Exposure) Diluted(structure int) float64 {
+	part := Part{Structure: structure, Whole: true}
+	if !e.c.isDrawn(part) {
+		return 0
+	}
+	voxels, diluted := e.c.Structures[structure].Drawn, 0
+	e.c.Space.CT.each(voxels, func(_ int, s *stencil) {
+		if slices.ContainsFunc(s.rows[:s.size], func(row int32) bool { return e.shared[0].Entries[row] == 0 }) {
+			diluted++
+		}
+	})
+	return float64(diluted) / float64(max(1, len(voxels)))
+}

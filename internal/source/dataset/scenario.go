@@ -20,11 +20,16 @@ type Outline struct {
 func (c *Case) Scenarios(structure int) Scenarios {
 	s := &c.Structures[structure]
 	count := 1 + len(s.Scenarios)
-	if s.InSpace() {
+	if s.InSpace() && c.Space != nil {
 		if count = len(c.Space.Influence); c.Space.Scenarios != nil {
 			return c.Space.Scenarios
 		}
 	}
+	return OnePhase(count)
+}
+
+// OnePhase describes so many scenarios of a CT that does not move.
+func OnePhase(count int) Scenarios {
 	return append(Scenarios{{First: true}}, make(Scenarios, count-1)...)
 }
 
@@ -61,7 +66,7 @@ func (c *Case) OutlineOf(part Part) Outline {
 // Voxels counts those of a part, on the grid on which it is measured.
 func (c *Case) Voxels(part Part) int {
 	switch s, o := &c.Structures[part.Structure], c.OutlineOf(part); {
-	case !s.InSpace():
+	case !s.InSpace() || c.Space == nil:
 		return s.Voxels
 	case c.isDrawn(part):
 		return len(o.Drawn)

@@ -57,7 +57,7 @@ func (r *reader) readGrids(dij, dose *matfile.Value) *grids {
 		r.setAxis(&g.dose, axis, to, target)
 		ctPositions[axis], dosePositions[axis] = from, to
 		step := math.Abs(g.dose.Step[axis])
-		g.cropped = g.cropped || slices.Min(from) < slices.Min(to)-step/2 || slices.Max(from) >= slices.Max(to)+step
+		g.cropped = g.cropped || slices.Min(from) < slices.Min(to)-step/2 || slices.Max(from) > slices.Max(to)+0.999*step
 		voxels, same = voxels*len(to), same && slices.EqualFunc(from, to, func(a, b float64) bool { return math.Abs(a-b) <= samePosition })
 	}
 	if g.ct.Voxels() > math.MaxInt32 {

@@ -151,7 +151,7 @@ func TestNotesSayWhatIsOptimised(t *testing.T) {
 	}{
 		"constant RBE of 1.5":             {func(ws *workspace) { ws.mode, ws.rbe = "protons", row(1.5) }, 45},
 		"only physical dose is optimised": {func(ws *workspace) { ws.mode = "carbon" }, 30},
-		"but the first is left out":     {func(ws *workspace) { ws.scenario = row(1) }, 30},
+		"but the first is left out":       {func(ws *workspace) { ws.scenario = row(1) }, 30},
 		`has 2 scenarios`:                 {func(ws *workspace) { ws.scenario = w.Sparse{Matrix: sparse.FromRows(ws.dose)} }, 30},
 		"taken to be one fraction":        {func(ws *workspace) { ws.fractions = nil }, 3},
 		"reference plan is left out":      {func(ws *workspace) { ws.reference = row(1) }, 30},

@@ -119,7 +119,7 @@ func TestLostVoxelsAreNamed(t *testing.T) {
 func TestTheBodyIsEstimatedToHoldTheWholeMatrix(t *testing.T) {
 	c := changed(t, func(ws *workspace) { // the last column of the dose grid is air
 		ws.dose[4][0], ws.dose[5] = 0, []float64{0, 0, 0}
-		ws.dij = record("doseGrid", record("x", row(0, 3, 9), "y", row(0, 2), "z", row(0)))
+		ws.dij = record("doseGrid", record("x", row(0, 4.5, 9), "y", row(0, 2), "z", row(0)))
 	})
 	if c.Space.Entries != 5 || c.Structures[0].Entries != 5 {
 		t.Errorf("got %d entries, and %d in the body", c.Space.Entries, c.Structures[0].Entries)

@@ -135,3 +135,14 @@ func FuzzProtocols(f *testing.F) {
 		must(p.Under(must(protocol.Parse("translated", goals.TOML()))))
 	})
 }
+
+func TestNamesMatchAsInTOMLAndWhatIsSkippedIsListed(t *testing.T) {
+	p := patient()
+	limit := func(name string) string {
+		return `{"type": "max_dose", "parameters": {"structure_name": "` + name + `"}, "constraints": {"limit_dose_gy": 30}}`
+	}
+	goals := must(p.Translate(criteria(limit("Cord") + "," + limit("Spinal_Cord"))))
+	if want := []dataset.Omission{dataset.Skipped("max_dose of Spinal_Cord", "CORD")}; goals.Criteria[0].Structure != "Cord" || !slices.Equal(p.Case.Omitted, want) {
+		t.Errorf("got %s, less %+v", goals.TOML(), p.Case.Omitted)
+	}
+}
