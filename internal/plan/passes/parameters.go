@@ -6,6 +6,7 @@ package passes
 var (
 	aimPrice     = price{perPercent: 10, passes: 4}
 	missPrice    = price{perPercent: 25, passes: 4}                // of a missed requirement, and of an end of a trade-off
+	readingPrice = price{perPercent: 100}                          // of a free voxel that another tool would interpolate toward
 	coverPrice   = price{perPercent: 1000, passes: 4}              // of the volume that a missed coverage still covers
 	anyPrice     = price{perPercent: 1e5, passes: mostPasses}      // of all these, with no safeguards
 	betweenPrice = price{perPercent: 25, passes: 1, gap: roughGap} // between two plans of a trade-off
@@ -22,7 +23,7 @@ const (
 	margin     = 5e-3 // by which a quadratic ramp begins inside a limit; a gain of half as much ends an approach
 	narrow     = 0.02 // a safeguard of a large case that is missed by less is pressed like a requirement
 	near       = 0.15 // a requirement of a large case that is missed by less gets a search; what is priced and farther, a new ranking
-	nextVoxel  = 0.05 // a free voxel that another tool would interpolate toward is drawn in from so far
+	nextVoxel  = 0.05 // the last pass draws in such a free voxel from so far; a deeper one would drown its objective
 	probeDepth = 0.03 // a CT voxel so near a limit gets a row of its own, once the dose grid's have failed
 	salvaging  = 0.2  // a voxel this far beyond a volume's dose is still pushed; a third as far in each further pass
 )

@@ -73,7 +73,7 @@ func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, err
 		return &p.outcome, nil
 	}
 	p.takeTurns()
-	p.offer(p.solve(pass{purpose: "the best plan within the criteria", terms: p.within(), last: true}))
+	p.offer(p.solve(pass{purpose: "the best plan within the criteria", terms: p.within(nextVoxel), last: true}))
 	p.reread()
 	if o := &p.outcome; o.Status != solution.Optimal && !p.stopped() {
 		o.Warnings = append(o.Warnings, "the last pass ended short of its optimum, so a better plan may keep to the same criteria")

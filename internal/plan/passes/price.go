@@ -79,7 +79,7 @@ func (p *planner) approach(demands []demand, at price) {
 			trial = p.solve(s)
 		}
 		if trial == nil { // no plan is known to have the new choice, so there may be none
-			s.terms = append(p.within(), slices.Concat(ramps...)...)
+			s.terms = append(p.within(salvaging), slices.Concat(ramps...)...)
 			trial = p.solve(s)
 		}
 		if p.offer(trial); trial == nil {

@@ -10,8 +10,8 @@ import (
 // Other tools interpolate a histogram toward a voxel that goes free. A plan should pass by their reading too,
 // but that never costs a verdict: it is only ever priced.
 
-// within states the held limits and the safeguards, and a price on the free voxels that a reading needs and that are near.
-func (p *planner) within() []term {
+// within states the held limits and the safeguards, and a price on the free voxels that a reading needs, up to a depth beyond their limit.
+func (p *planner) within(depth float64) []term {
 	terms, witness := p.limits(p.guarded()), p.witness(p.guarded())
 	for _, d := range p.readable() {
 		own, rank := d.of.own(), p.ranking(d, witness)
@@ -19,11 +19,11 @@ func (p *planner) within() []term {
 			held, next := d.Bound(rank(r), r.Volumes, 1), []int32{}
 			doses := p.guide.doses(r)
 			for _, voxel := range p.stricter(own, r).Bound(rank(r), r.Volumes, 1) {
-				if _, is := slices.BinarySearch(held, voxel); !is && d.outward()*(doses[voxel]-own.Level()) < nextVoxel*p.doseScale(d) {
+				if _, is := slices.BinarySearch(held, voxel); !is && d.outward()*(doses[voxel]-own.Level()) < depth*p.doseScale(d) {
 					next = append(next, voxel)
 				}
 			}
-			terms = append(terms, p.linear(own, []dataset.Region{r.Part(next)}, 0, missPrice)...)
+			terms = append(terms, p.linear(own, []dataset.Region{r.Part(next)}, 0, readingPrice)...)
 		}
 	}
 	return terms
@@ -63,7 +63,7 @@ func (p *planner) reread() {
 	kept, account, shifts := p.best, p.outcome.Result, map[*Criterion]float64{}
 	failing := p.misread(kept)
 	for round, left := 0, failing; round < rereadings && len(failing) > 0 && !p.stopped(); round++ {
-		terms := p.within()
+		terms := p.within(nextVoxel)
 		for _, held := range p.readable() {
 			d := held.of.own()
 			if shifts[d.of] += 2 * left[d.of]; shifts[d.of] == 0 {
