@@ -37,7 +37,7 @@ type Goal struct {
 	MeanFrom     float64      // if above 0, MeanWeight is per Gy between the mean dose and this
 	OfMean       bool         // Dose is a goal for the mean dose, which counts as one voxel
 	AllScenarios bool         // limits hold in each scenario, and costs are averaged
-	Phases       Phases       // likewise in each of these
+	Phases       dvh.Phases   // likewise in each of these
 	Optional     bool         // the case may lack the structure
 	Matrix       string       // an absolute path, perhaps ending in :variable; empty to use the case's own doses
 	Line         int          // where the goal starts in its file; 0 if it has none
@@ -47,13 +47,13 @@ type Goal struct {
 type Criterion struct {
 	Structure string
 	dvh.Requirement
-	Typed        string   // the requirement as its file spells it; empty if it has none
-	Aim          *float64 // in the limit's unit, and at least as strict; nil for none
-	Priority     int      // 1 comes first
-	AllScenarios bool     // it must hold in each scenario
-	Phases       Phases   // likewise in each of these
-	Optional     bool     // the case may lack the structure
-	Matrix       string   // as for a Goal
+	Typed        string     // the requirement as its file spells it; empty if it has none
+	Aim          *float64   // in the limit's unit, and at least as strict; nil for none
+	Priority     int        // 1 comes first
+	AllScenarios bool       // it must hold in each scenario
+	Phases       dvh.Phases // likewise in each of these
+	Optional     bool       // the case may lack the structure
+	Matrix       string     // as for a Goal
 	Line         int
 }
 

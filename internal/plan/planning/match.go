@@ -16,7 +16,7 @@ type request struct {
 	name, what                          string
 	line                                int
 	optional, allScenarios, whole, mean bool
-	phases                              protocol.Phases
+	phases                              dvh.Phases
 }
 
 func (s *Setup) matchGoals() error {
@@ -108,7 +108,7 @@ func (s *Setup) scenariosOf(r request, index int) ([]int, error) {
 	if r.allScenarios && c.Structures[index].InSpace() && c.Space.Lacking != nil {
 		return nil, fault.Inputf("%s: all scenarios are asked for, but %s does not have them all: %v; compute the doses again, or leave out scenarios = \"all\"", place, c.Name, c.Space.Lacking)
 	}
-	for phase := range protocol.MostPhases {
+	for phase := range dvh.MostPhases {
 		if r.phases.Has(phase) && !slices.Contains(all, dataset.Scenario{Phase: phase, First: true}) {
 			return nil, fault.Inputf("%s: %s has no dose for the CT's phase %d; take it out of phases", place, c.Name, phase+1)
 		}

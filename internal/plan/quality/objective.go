@@ -71,7 +71,7 @@ func (b *builder) uniformFluence(t target) float64 {
 }
 
 func (b *builder) add(r dataset.Region, goal fuzzy.Number, weight float64) {
-	if s := GoalOn(r, goal, weight*math.Pow(100/b.Dose, 2)); s.Voxels() > 0 {
+	if s := GoalOn(r, goal, weight*(100/b.Dose)*(100/b.Dose)); s.Voxels() > 0 {
 		b.Structures = append(b.Structures, s)
 	}
 }

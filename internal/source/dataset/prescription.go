@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"fuzzyrt/internal/goal/dvh"
-	"fuzzyrt/internal/goal/protocol"
 )
 
 // Kind says what a prescription asks of a structure.
@@ -37,8 +36,8 @@ type Prescription struct {
 	Sufficient float64 // the value beyond which the file asks for no better; NaN if absent
 	Label      string  // the file's name for the cost function, such as "LTCP"
 	Constraint bool
-	Robust     bool            // it is meant for every scenario
-	Phases     protocol.Phases // of the CT, over which its cost is summed, or averaged if it is Robust
+	Robust     bool       // it is meant for every scenario
+	Phases     dvh.Phases // of the CT, over which its cost is summed, or averaged if it is Robust
 
 	// Penalty is the cost per Gy² of excess, averaged over the voxels. A mean or an EUD costs that
 	// for its distance from Dose on either side, and per Gy if it is Linear.

@@ -1,6 +1,6 @@
 package dataset
 
-import "fuzzyrt/internal/goal/protocol"
+import "fuzzyrt/internal/goal/dvh"
 
 // Scenario says what one of a Space's matrices stands for.
 type Scenario struct {
@@ -37,7 +37,7 @@ func OnePhase(count int) Scenarios {
 type Scenarios []Scenario
 
 // Select lists those that a goal or a criterion holds in.
-func (s Scenarios) Select(all bool, phases protocol.Phases) (chosen []int) {
+func (s Scenarios) Select(all bool, phases dvh.Phases) (chosen []int) {
 	for k, scenario := range s {
 		if (all || scenario.First) && (phases.Has(scenario.Phase) || phases == 0 && (all || scenario.Phase == 0)) {
 			chosen = append(chosen, k)

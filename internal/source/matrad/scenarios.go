@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"fuzzyrt/internal/format/matfile"
-	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -82,7 +82,7 @@ func (r *reader) choosePhases() {
 	if r.phases == 1 {
 		return
 	}
-	v, chosen := r.Field(r.Field(r.variable("pln"), 0, "propOpt"), 0, "scen4D"), protocol.Phases(0)
+	v, chosen := r.Field(r.Field(r.variable("pln"), 0, "propOpt"), 0, "scen4D"), dvh.Phases(0)
 	numbers := []float64{1}
 	if r.setting(v) == "all" {
 		for phase := 2; phase <= r.phases; phase++ {
@@ -92,8 +92,8 @@ func (r *reader) choosePhases() {
 		numbers = r.Finite(v, maxScenarios)
 	}
 	for _, number := range numbers {
-		if !isIndex(number, min(r.phases, protocol.MostPhases)) || !slices.Contains(r.Space.Scenarios, dataset.Scenario{Phase: int(number) - 1, First: true}) {
-			r.Fail(v.Errorf("has the phase %v, which is not among the first %d of dij.physicalDose; give some of those, or 'all'", number, min(r.phases, protocol.MostPhases)))
+		if !isIndex(number, min(r.phases, dvh.MostPhases)) || !slices.Contains(r.Space.Scenarios, dataset.Scenario{Phase: int(number) - 1, First: true}) {
+			r.Fail(v.Errorf("has the phase %v, which is not among the first %d of dij.physicalDose; give some of those, or 'all'", number, min(r.phases, dvh.MostPhases)))
 			return
 		}
 		chosen |= 1 << int(number-1)
