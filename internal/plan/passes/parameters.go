@@ -44,7 +44,7 @@ var searchedEntries = 5_000_000
 // The solver's effort.
 const (
 	mostPasses, passIterations = 12, 60 // of one press, search or approach, and of one of its passes
-	roughGap, passGap, lastGap = 0.2, 0.02, 0.01
+	roughGap, passGap          = 0.2, 0.02
 	rereadings                 = 3    // passes for what fails when it is interpolated
 	overUniform                = 100  // times the uniform fluence that doses a target is a loose bound on any beamlet
 	noticeable                 = 0.05 // of the highest multiplier in a pass shows a limit to be in the way

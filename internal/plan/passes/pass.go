@@ -100,7 +100,7 @@ func (p *planner) optionsOf(s pass) solver.Options {
 	case !s.last:
 		o.Tolerance = max(o.Tolerance, passGap, s.gap)
 	case p.Anatomy.Automatic():
-		o.Tolerance = cmp.Or(o.Tolerance, lastGap)
+		o.Tolerance = cmp.Or(o.Tolerance, passGap)
 	}
 	if o.MaxIterations > 0 {
 		o.MaxIterations = max(1, o.MaxIterations-p.outcome.Iterations)
