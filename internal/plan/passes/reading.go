@@ -8,22 +8,27 @@ import (
 )
 
 // Other tools interpolate a histogram toward a voxel that goes free. A plan should pass by their reading too,
-// but that never costs a verdict: it is only ever priced.
+// but that never costs a verdict: no pass for a requirement heeds it.
 
-// within states the held limits and the safeguards, and a price on the free voxels that a reading needs, up to a depth beyond their limit.
+// within states the held limits and the safeguards. The free voxels that a reading needs are held too where a known plan allows,
+// and else have a price, up to a depth beyond their limit.
 func (p *planner) within(depth float64) []term {
 	terms, witness := p.limits(p.guarded()), p.witness(p.guarded())
 	for _, d := range p.readable() {
 		own, rank := d.of.own(), p.ranking(d, witness)
 		for _, r := range d.of.Regions {
-			held, next := d.Bound(rank(r), r.Volumes, 1), []int32{}
-			doses := p.guide.doses(r)
+			held, doses := d.Bound(rank(r), r.Volumes, 1), witness.doses(r)
+			inside, outside := []int32{}, []int32{}
 			for _, voxel := range p.stricter(own, r).Bound(rank(r), r.Volumes, 1) {
-				if _, is := slices.BinarySearch(held, voxel); !is && d.outward()*(doses[voxel]-own.Level()) < depth*p.doseScale(d) {
-					next = append(next, voxel)
+				switch _, is := slices.BinarySearch(held, voxel); {
+				case is || d.outward()*(doses[voxel]-own.Level()) >= depth*p.doseScale(d):
+				case d.outward()*(doses[voxel]-own.Level()) < 0 && p.frozen == nil:
+					inside = append(inside, voxel)
+				default:
+					outside = append(outside, voxel)
 				}
 			}
-			terms = append(terms, p.linear(own, []dataset.Region{r.Part(next)}, 0, readingPrice)...)
+			terms = slices.Concat(terms, p.hard(own, []dataset.Region{r.Part(inside)}, witness), p.linear(own, []dataset.Region{r.Part(outside)}, 0, readingPrice))
 		}
 	}
 	return terms

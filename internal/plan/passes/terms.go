@@ -165,11 +165,17 @@ func (p *planner) limits(demands []demand) (terms []term) {
 			terms = append(terms, fixed...)
 			continue
 		}
-		for _, t := range p.on(d, p.bound(d, p.ranking(d, witness), 1), d.Level(), witness) {
-			spare := max(0, min(rounding*p.doseScale(d), -witness.beyond([]term{t}).worst))
-			t.Goal = d.ramp(d.Level()-d.outward()*spare, 0)
-			terms = append(terms, t)
-		}
+		terms = append(terms, p.hard(d, p.bound(d, p.ranking(d, witness), 1), witness)...)
+	}
+	return terms
+}
+
+// hard puts a demand's limit on some regions in which a witness keeps to it.
+func (p *planner) hard(d demand, regions []dataset.Region, witness *candidate) []term {
+	terms := p.on(d, regions, d.Level(), witness)
+	for i := range terms {
+		spare := max(0, min(rounding*p.doseScale(d), -witness.beyond(terms[i:i+1]).worst))
+		terms[i].Goal = d.ramp(d.Level()-d.outward()*spare, 0)
 	}
 	return terms
 }
