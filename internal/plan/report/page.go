@@ -97,6 +97,9 @@ func goalRows(goal protocol.Goal) (rows []row) {
 		if goal.AllScenarios {
 			subject += ", in every scenario"
 		}
+		if goal.Phases != 0 {
+			subject += ", in the phases " + goal.Phases.String()
+		}
 		rows = append(rows, row{Cells: []cell{label(""), label(subject), label(ideal), label(allowed), {}, {}}})
 	}
 	if goal.Dose != fuzzy.Any() || goal.MeanWeight == 0 {
