@@ -1,7 +1,8 @@
 #!/usr/bin/python3
 """Write seeded protocols that can be met only by a good choice of the voxels that go free, and print their paths.
 
-A target's coverage comes first. An organ's criterion follows, 3% looser than the optimum of HiGHS's mixed-integer programme.
+A target's coverage comes first. An organ's criterion follows, 3% looser than the optimum of HiGHS's
+mixed-integer programme.
 """
 import argparse
 import math
@@ -23,7 +24,8 @@ def anatomy(random: np.random.Generator) -> tuple[Vector, Vector, Vector]:
     wide, high = random.uniform(19, 27, 2)
     bearing, reach = random.uniform(0, 2 * math.pi), random.uniform(1.15, 1.45)
     target = np.hypot(x / wide, y / high) <= 1
-    organ = np.hypot(x - reach * wide * math.cos(bearing), y - reach * high * math.sin(bearing)) <= random.uniform(12, 17)
+    to_organ = np.hypot(x - reach * wide * math.cos(bearing), y - reach * high * math.sin(bearing))
+    organ = to_organ <= random.uniform(12, 17)
     columns, beams = [], random.choice([3, 5, 7])
     for angle in random.uniform(0, 1) + 2 * math.pi * np.arange(beams) / beams:
         across, along = x * math.cos(angle) + y * math.sin(angle), y * math.cos(angle) - x * math.sin(angle)
@@ -43,7 +45,8 @@ def optimum(body: Vector, target: Vector, organ: Vector, percent: int, by_volume
 
     limits = [LinearConstraint(rows(body), ub=HIGHEST),
               LinearConstraint(rows(target, COVERING * np.eye(covered)), lb=COVERING),
-              LinearConstraint(rows(np.zeros((1, beamlets)), np.ones((1, covered))), ub=covered * (100 - percent) // 100)]
+              LinearConstraint(rows(np.zeros((1, beamlets)), np.ones((1, covered))),
+                               ub=covered * (100 - percent) // 100)]
     costs = rows(organ.mean(axis=0, keepdims=True))[0]
     if by_volume:
         limits.append(LinearConstraint(rows(organ, None, (LEVEL - HIGHEST) * np.eye(spared)), ub=LEVEL - 0.01))
@@ -62,10 +65,12 @@ def write(path: Path, seed: int) -> bool:
     spare = f"V{LEVEL}Gy <= {LOOSER * least:.4f} %" if by_volume else f"Mean <= {LOOSER * least:.4f} Gy"
     text = ""
     for name, matrix, require, priority in zip(("Body", "Target", "Organ"), matrices,
-                                               (f"Max <= {HIGHEST} Gy", f"D{percent}% >= {COVERING} Gy", spare), (1, 1, 2)):
+                                               (f"Max <= {HIGHEST} Gy", f"D{percent}% >= {COVERING} Gy", spare),
+                                               (1, 1, 2)):
         file = path.with_name(f"{path.stem}-{name}.npy")
         np.save(file, matrix)
-        text += f'[[criterion]]\nstructure = "{name}"\nmatrix = "{file.name}"\nrequire = "{require}"\npriority = {priority}\n'
+        text += f'[[criterion]]\nstructure = "{name}"\nmatrix = "{file.name}"\n'
+        text += f'require = "{require}"\npriority = {priority}\n'
     path.write_text(text, encoding="utf-8")
     return True
 
