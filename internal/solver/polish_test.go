@@ -12,9 +12,9 @@ import (
 )
 
 // inAWideBody is a disc of target in a square, under beams with scatter. It is large enough for rough products.
-func inAWideBody() *problem.Problem {
+func inAWideBody(seed uint64) *problem.Problem {
 	const side, beams, perBeam = 90, 7, 40
-	random, rows := rand.New(rand.NewPCG(6, 6)), make([][]float64, side*side)
+	random, rows := rand.New(rand.NewPCG(seed, 6)), make([][]float64, side*side)
 	var target []int32
 	for i := range rows {
 		x, y := float64(i%side)/side-0.5, float64(i/side)/side-0.5
@@ -23,7 +23,7 @@ func inAWideBody() *problem.Problem {
 			across := (x*cos+y*sin)*2*perBeam - float64(j%perBeam-perBeam/2)
 			rows[i] = append(rows[i], math.Exp(x*sin-y*cos)*(math.Exp(-across*across)+0.01*random.Float64()))
 		}
-		if math.Hypot(x, y) < 0.2 {
+		if math.Hypot(x, y) < 0.17+0.005*float64(seed) {
 			target = append(target, int32(i))
 		}
 	}
@@ -48,7 +48,7 @@ func TestAPolishProvesAPointThatIsFarFromStationary(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			p := inAWideBody()
+			p := inAWideBody(6)
 			change(p)
 			var last solution.Iteration
 			result := mustSolve(t, p, Options{Threads: 2, Progress: func(it solution.Iteration) { last = it }}, solution.Optimal)

@@ -60,7 +60,7 @@ func TestATrailLeadsToTheSameVerdict(t *testing.T) {
 }
 
 func TestATrailSavesMoreThanItsFluence(t *testing.T) {
-	s, p := Session{KeepsTrails: true}, inAWideBody()
+	s, p := Session{KeepsTrails: true}, inAWideBody(6)
 	defer s.Close()
 	solve := func(o Options) *solution.Result {
 		result, err := s.Solve(t.Context(), p, o)
