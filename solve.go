@@ -31,7 +31,6 @@ type Options struct {
 	SkipOtherStructures bool // neither read nor report the structures that the protocol leaves out
 
 	// StartFrom is a fluence to start from, such as an earlier plan's for goals that have moved a little.
-	// It saves most if it is the unchanged Fluence of one of this Case's last few plans.
 	StartFrom []float64
 
 	// Progress, if set, is called after each iteration, and the solve waits for it.

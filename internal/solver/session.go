@@ -16,16 +16,11 @@ import (
 // their addresses, it keeps the analysis, the ordering and the tiles. So a matrix must not change
 // once it has been solved with. The zero value is ready, and serves one goroutine at a time.
 type Session struct {
-	// KeepsTrails has it remember the way to its last plans, for a problem whose guess is one of them.
-	// No limit on memory counts them, so a solve under one leaves none.
-	KeepsTrails bool
-
 	surveyor presolve.Surveyor
 	matrix   *backend.Matrix
 	backend  newton.Backend
 	name     backend.Name
 	double   bool
-	trails   trails
 }
 
 // Solve is the package's Solve.
@@ -37,7 +32,7 @@ func (s *Session) Solve(ctx context.Context, p *problem.Problem, o Options) (*so
 // Close frees what the session has kept. It may be used again.
 func (s *Session) Close() {
 	s.closeBackend()
-	s.matrix, s.surveyor, s.trails = nil, presolve.Surveyor{}, nil
+	s.matrix, s.surveyor = nil, presolve.Surveyor{}
 }
 
 func (s *Session) closeBackend() {
@@ -53,7 +48,7 @@ func (s *Session) analyse(a *sparse.Stack, config kernels.Config) (_ *backend.Ma
 		return m, false
 	}
 	s.closeBackend()
-	s.matrix, s.trails = nil, nil // so that the old ones can be collected meanwhile
+	s.matrix = nil // so that the old one can be collected meanwhile
 	s.matrix = backend.Analyse(a, config)
 	return s.matrix, true
 }

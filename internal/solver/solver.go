@@ -34,7 +34,6 @@ type run struct {
 	matrix  *backend.Matrix
 	backend newton.Backend
 	system  *newton.System
-	trail   *ipm.Trail // nil unless a session keeps it
 
 	iterations    int // under bounds that have since been raised
 	end           context.CancelCauseFunc
@@ -85,9 +84,6 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
 		return nil, err
 	}
 	r.finish(verdict)
-	if r.trail != nil && r.result.Fluence != nil {
-		o.session.trails.keep(r.result.Fluence, r.trail)
-	}
 	return r, nil
 }
 
@@ -112,12 +108,9 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 	if err != nil {
 		return solution.Verdict{}, err
 	}
-	if s := r.options.session; s != nil && s.KeepsTrails && r.options.MaxMemory == 0 {
-		r.trail = s.trails.to(guess)
-	}
 	options := ipm.Options{
 		Tolerance: r.options.Tolerance, MaxIterations: r.options.MaxIterations,
-		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Trail: r.trail, Level: level, Progress: r.report,
+		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Level: level, Progress: r.report,
 	}
 	r.meter.Enter(meter.Rest)
 	for {
@@ -126,7 +119,6 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 		if verdict.Iterations = r.iterations; err != nil || !r.freeBound(verdict) {
 			return verdict, err
 		}
-		options.Trail = nil // it leads to where the bound held the plan
 		options.Guess, options.MaxIterations = r.model.Expand(r.judge.Best), r.options.MaxIterations-r.iterations
 	}
 }

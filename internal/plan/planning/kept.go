@@ -14,7 +14,7 @@ import (
 )
 
 // Kept is what one solve of a case leaves to the next: its matrices, its files' checksums, and the
-// solver's tiles, ordering and trails. The zero value is ready. A solve that finds it in use goes without.
+// solver's tiles and ordering. The zero value is ready. A solve that finds it in use goes without.
 type Kept struct {
 	inUse   sync.Mutex
 	key     string

@@ -128,8 +128,6 @@ func (r *run) iterate(setup *Setup) (*Plan, error) {
 	options := r.recording(&plan.History)
 	session, done := r.session()
 	defer done()
-	// Passes differ in their ramps, so one's trail is of no use to another.
-	session.KeepsTrails = r.kept != nil && !setup.hasCriteria()
 	if setup.hasCriteria() {
 		request, indices := setup.request(r.reading, options, r.job.SkipOthers)
 		outcome, err := passes.Run(r.ctx, session, request)

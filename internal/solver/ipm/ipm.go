@@ -20,13 +20,9 @@ type System interface {
 	Update(ctx context.Context, d, shift []float64) error
 	Solve(ctx context.Context, rhs, x, ax []float64, want newton.Accuracy) error
 	CanEase() bool
-	Diagonal() []float64
 	Ease(ctx context.Context, d, shift []float64) error
 	Sharpen() (bool, error)
 	SkipDiagonal()
-	Difficulty() newton.Difficulty
-	KnownToBeEasy() bool
-	Recall(first, last newton.Difficulty)
 	Expect(systems float64)
 }
 
@@ -37,7 +33,6 @@ type Options struct {
 	Centering     Centering
 	Start         []float64 // a fluence to start near, for the problem's beamlets
 	Guess         []float64 // one that is thought to be near the optimum, and is preferred if it is; may be nil
-	Trail         *Trail    // that led to Guess, or an empty one; the run makes it its own. May be nil
 	Level         float64   // the size of a typical fluence
 	Progress      func(solution.Iteration)
 }
@@ -65,7 +60,6 @@ type method struct {
 	conflict conflict
 	restarts int
 	polishes int
-	clips    bool    // whether the present step may take beamlets below zero
 	inset    float64 // the share of a ramp by which the iteration aims inside a hard limit
 	give     float64 // the compliance that the Newton systems lend a hard limit
 }
@@ -74,18 +68,13 @@ type method struct {
 func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, system System, options Options) (solution.Verdict, error) {
 	m := newMethod(problem, judge, system, options)
 	m.choosePath(options.Centering == Mehrotra && slices.ContainsFunc(problem.Ramps, func(r presolve.Ramp) bool { return r.Curved() }))
-	if !m.resume() {
-		m.start()
-	}
+	m.start()
 	var step lengths
 	for iteration := 0; ; iteration++ {
 		judge.Examine(m.point.x, m.point.t)
 		m.linearise()
 		if err := m.retractSpoiltStep(); err != nil {
 			return solution.Verdict{}, err
-		}
-		if iteration > 0 {
-			m.markTrail()
 		}
 		if err := m.polish(ctx); err != nil {
 			return solution.Verdict{}, err

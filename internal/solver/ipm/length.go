@@ -27,16 +27,13 @@ func (m *method) stepTo(d *pairs, share float64) lengths {
 type obstacles struct{ first, firm float64 }
 
 func (m *method) longest(v, change []float64, share float64, primal bool) float64 {
-	first, firm, clipped := 1/share, 1/share, 0
-	if primal && m.clips {
-		clipped = len(m.rhs)
-	}
-	for _, found := range presolve.EachPart(m.model, len(v), func(from, to int) obstacles { return m.findObstacles(v, change, from, to, clipped, 1/share) }) {
+	first, firm := 1/share, 1/share
+	for _, found := range presolve.EachPart(m.model, len(v), func(from, to int) obstacles { return m.findObstacles(v, change, from, to, 1/share) }) {
 		first, firm = min(first, found.first), min(firm, found.firm)
 	}
 	safe, length := min(1, share*first), min(1, share*firm)
 	for range mostBacktracks {
-		if length == safe || m.overshoot(v, change, length, primal)+m.clippingCost(v[:clipped], change, length) <= overshootCost*m.sum {
+		if length == safe || m.overshoot(v, change, length, primal) <= overshootCost*m.sum {
 			return length
 		}
 		length = safe + backtracking*(length-safe)
@@ -44,13 +41,13 @@ func (m *method) longest(v, change []float64, share float64, primal bool) float6
 	return safe
 }
 
-// findObstacles lets the pairs before clipped cross zero, and on a bold path the curved ramps.
-func (m *method) findObstacles(v, change []float64, from, to, clipped int, limit float64) obstacles {
+// findObstacles lets the curved ramps cross zero on a bold path.
+func (m *method) findObstacles(v, change []float64, from, to int, limit float64) obstacles {
 	found := obstacles{limit, limit}
 	for i := from; i < to; i++ {
 		if v[i]+found.firm*change[i] < 0 {
 			length, r := -v[i]/change[i], i-2*len(m.rhs)
-			crosses := i < clipped || m.path.bold && r >= 0 && r < len(m.model.Ramps) && m.model.Ramps[r].Curved()
+			crosses := m.path.bold && r >= 0 && r < len(m.model.Ramps) && m.model.Ramps[r].Curved()
 			if found.first = min(found.first, length); !crosses {
 				found.firm = length
 			}

@@ -55,7 +55,6 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	if err := m.system.Update(ctx, m.rowWeight, m.barrier); err != nil {
 		return lengths{}, err
 	}
-	m.clips = m.path.bold && m.system.KnownToBeEasy() // once for the step, since a solve may change the answer
 	choose := m.predictAndCorrect
 	if m.options.Centering != Mehrotra {
 		choose = m.followPath
@@ -67,10 +66,7 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	m.before, m.point = m.point, m.before
 	m.model.InRanges(len(m.change), func(from, to int) { m.point.move(m.before, m.direction, step, from, to) })
 	if m.path.bold {
-		mu := m.muAfter(m.before, m.direction, step)
-		if m.recentre(mu); m.clips {
-			m.clip(mu)
-		}
+		m.recentre(m.muAfter(m.before, m.direction, step))
 	}
 	m.keepInBounds()
 	return step, nil

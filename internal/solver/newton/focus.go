@@ -22,7 +22,6 @@ type focus struct {
 	exact     bool      // no row of any weight is rough now
 	blind     bool      // no direction was known when the rough rows were chosen
 	variances []float64 // per column, in a typical direction of unit energy
-	recalled  []float64 // variances from an earlier run, for a system that has none before it
 }
 
 func (s *System) initFocus() {
@@ -39,19 +38,16 @@ func (s *System) refocus() {
 	if f.allowed == 0 && f.exact {
 		return
 	}
-	if f.blind = s.krylov.kept == 0 && f.recalled == nil; f.blind {
+	if f.blind = s.krylov.kept == 0; f.blind {
 		s.findDiagonal()
 	}
 	defer s.config.Meter.Enter(s.config.Meter.Enter(meter.Setup))
-	variances := f.recalled
-	if f.recalled = nil; variances == nil {
-		variances = s.findVariances(f.variances)
-	}
-	f.exact = s.backend.Focus(s.inner(s.d), variances, f.allowed)
+	s.findVariances(f.variances)
+	f.exact = s.backend.Focus(s.inner(s.d), f.variances, f.allowed)
 }
 
-// findVariances fills a vector from the last system, and returns it.
-func (s *System) findVariances(variances []float64) []float64 {
+// findVariances fills a vector from the last system.
+func (s *System) findVariances(variances []float64) {
 	const unexplored = 0.1 // the weight of a random direction beside those taken
 	directions := s.krylov.directions[:s.krylov.kept]
 	for j, d := range s.factor.diagonal {
@@ -65,7 +61,6 @@ func (s *System) findVariances(variances []float64) []float64 {
 			}
 		}
 	})
-	return variances
 }
 
 // beStrict notes a solve that is held to a small error in stationarity.

@@ -46,7 +46,6 @@ const (
 // policy decides when to factor, and what, by weighing a factor's cost against the steps it saves.
 type policy struct {
 	level         level
-	sufficed      level   // for an earlier run to its end, or diagonal if there was none
 	stale         bool    // the factor is of an earlier system
 	eased         bool    // it is of an eased one, and serves no other
 	stepsNow      int     // on the current system with the current factor
@@ -58,10 +57,6 @@ type policy struct {
 	next          Cost    // of the next level's factor, when it was last planned
 	nextAge       int     // in systems
 }
-
-// trusted reports that the level has served an earlier run. A dearer one must then pay for itself on
-// the steps that have been taken, and not on those that are foreseen.
-func (p *policy) trusted() bool { return p.sufficed > diagonal && p.level >= p.sufficed }
 
 // prepare chooses the preconditioner for a new system. The steps of a blind one before it, which has
 // a start's errors to mend, are no reason for a dearer factor.
@@ -89,12 +84,8 @@ func (s *System) prepare(ctx context.Context, afterBlind bool) error {
 		keep = math.Inf(1)
 	}
 	p.nextAge++
-	lifetime := p.lifetime
-	if p.trusted() {
-		lifetime = 1
-	}
 	price := func() float64 {
-		return math.Pow(shrink, float64(p.nextAge))*p.next.toMake()/lifetime + freshSteps*s.stepCost(p.next)
+		return math.Pow(shrink, float64(p.nextAge))*p.next.toMake()/p.lifetime + freshSteps*s.stepCost(p.next)
 	}
 	if p.level < reduced && (p.level == diagonal || expected > 2*freshSteps && !afterBlind) && price() < min(renew, keep) {
 		if p.next, p.nextAge = s.planLevel(p.level+1), 0; price() < min(renew, keep) && s.fits(p.next) {

@@ -9,7 +9,7 @@ const hopelessSteps = 60
 func (s *System) reconsider(ctx context.Context, pace *pace) error {
 	p := &s.factor
 	steps := p.stepsNow
-	if p.level < whole && (p.stale || !p.reviewed && !p.trusted()) {
+	if p.level < whole && (p.stale || !p.reviewed) {
 		steps = max(steps, int(pace.stepsLeft()))
 	}
 	if err := ctx.Err(); err != nil || p.eased || steps < p.reviewAt {

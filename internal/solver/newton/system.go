@@ -112,6 +112,3 @@ func (s *System) enterProduct(times float64) meter.Phase {
 	s.config.Meter.Count(2*times*work.Entries, work.Bytes)
 	return previous
 }
-
-// Diagonal is that of the matrix, without the border. It is the system's own, and changes with it.
-func (s *System) Diagonal() []float64 { return s.factor.diagonal }
