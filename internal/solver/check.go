@@ -16,6 +16,11 @@ func checkProblem(p *problem.Problem, o Options) error {
 	if !(p.MaxFluence > 0) || math.IsInf(p.MaxFluence, 1) {
 		return fault.Inputf("max_fluence is %v: give a positive number", p.MaxFluence)
 	}
+	for j := 0; (p.Lower != nil || p.Upper != nil) && j < p.Beamlets; j++ {
+		if lower, upper := p.BoundsOf(j); !(lower >= 0 && lower <= min(upper, p.MaxFluence)) || p.Quadratics != nil {
+			return fault.Inputf("beamlet %d is to have at least %g and at most %g: raise max_fluence, or do without the limits on each weight", j+1, lower, min(upper, p.MaxFluence))
+		}
+	}
 	for _, s := range p.Structures {
 		if s.Matrix.Cols != p.Beamlets {
 			return fault.Inputf("the matrix of %q has %d columns, but there are %d beamlets", s.Name, s.Matrix.Cols, p.Beamlets)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/base/sparse"
@@ -30,15 +31,47 @@ func checkSmoothing(ctx context.Context, p *problem.Problem, o Options) (lift fl
 	if p.Smoothing.Rows != p.Beamlets || p.Smoothing.Cols != p.Beamlets || !isSymmetric(p.Smoothing) {
 		return 0, fault.Inputf("the smoothing matrix must be symmetric and %d×%d: remove smoothing from the protocol", p.Beamlets, p.Beamlets)
 	}
-	if isDominant(p.Smoothing) || hasCholesky(ctx, p.Smoothing, nil, doubleLift, o) {
-		return 0, nil
-	}
-	for lift := singleLift / 1000; lift < 2*singleLift; lift *= 10 {
-		if hasCholesky(ctx, p.Smoothing, nil, lift, o) {
-			return lift, nil
-		}
+	if lift, convex := liftFor(ctx, p.Smoothing, o); convex {
+		return lift, nil
 	}
 	return 0, fault.Inputf("the smoothing matrix is not positive semi-definite, so no optimum can be proven: remove smoothing from the protocol")
+}
+
+// liftFor returns the share by which a matrix's diagonal must be raised to make it convex, if rounding can explain that.
+func liftFor(ctx context.Context, m *sparse.Matrix, o Options) (lift float64, convex bool) {
+	if isDominant(m) || hasCholesky(ctx, m, nil, doubleLift, o) {
+		return 0, true
+	}
+	for lift := singleLift / 1000; lift < 2*singleLift; lift *= 10 {
+		if hasCholesky(ctx, m, nil, lift, o) {
+			return lift, true
+		}
+	}
+	return 0, false
+}
+
+// checkQuadratics refuses a quadratic limit that is not convex, and raises the diagonal of one that rounding has left slightly indefinite.
+func (r *run) checkQuadratics(ctx context.Context) error {
+	for _, q := range r.model.Quadratics {
+		switch lift, convex := liftFor(ctx, q.Matrix, r.options); {
+		case !convex:
+			return fault.Inputf("the matrix of the quadratic limit %q is not positive semi-definite, so no optimum can be proven", q.Name)
+		case lift > 0:
+			r.raiseDiagonal(q.Matrix, "the matrix of "+q.Name, lift)
+		}
+	}
+	return nil
+}
+
+func (r *run) raiseDiagonal(m *sparse.Matrix, name string, lift float64) {
+	for j := range m.Cols {
+		rows, values := m.Column(j)
+		if k, found := slices.BinarySearch(rows, int32(j)); found {
+			values[k] *= 1 + lift
+		}
+	}
+	r.result.Warnings = append(r.result.Warnings, fmt.Sprintf(
+		"rounding has left %s slightly indefinite, so the objective and its bound are for one whose diagonal is larger by %.0e of itself", name, lift))
 }
 
 // makeConvex copes with a smoothing matrix that rounding has left slightly indefinite. If the goals
@@ -52,9 +85,7 @@ func (r *run) makeConvex(ctx context.Context, lift float64) {
 			return
 		}
 	}
-	m.LiftQuadratic(lift)
-	r.result.Warnings = append(r.result.Warnings, fmt.Sprintf(
-		"rounding has left the smoothing matrix slightly indefinite, so the objective and its bound are for one whose diagonal is larger by %.0e of itself", lift))
+	r.raiseDiagonal(m.Quadratic, "the smoothing matrix", lift)
 }
 
 func isSymmetric(m *sparse.Matrix) bool {

@@ -34,6 +34,7 @@ type run struct {
 	matrix  *backend.Matrix
 	backend newton.Backend
 	system  *newton.System
+	hessian presolve.Hessian
 
 	iterations    int // under bounds that have since been raised
 	end           context.CancelCauseFunc
@@ -51,7 +52,7 @@ func Solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result
 	if err != nil {
 		return nil, err
 	}
-	if r.result.Status == solution.Infeasible && !o.NoWidening {
+	if r.result.Status == solution.Infeasible && !o.NoWidening && !p.IsCoupled() {
 		r.widen(ctx)
 	}
 	return r.result, nil
@@ -77,6 +78,9 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
 	r.model = cmp.Or(o.session, &Session{}).surveyor.Prepare(p, config.Threads)
 	if lift > 0 {
 		r.makeConvex(ctx, lift)
+	}
+	if err := r.checkQuadratics(ctx); err != nil {
+		return nil, err
 	}
 	r.judge = proof.NewJudge(r.model, config.Threads, r.meter)
 	verdict, err := r.iterate(ctx)
@@ -110,7 +114,7 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 	}
 	options := ipm.Options{
 		Tolerance: r.options.Tolerance, MaxIterations: r.options.MaxIterations,
-		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Level: level, Progress: r.report,
+		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Hessian: r.hessian, Level: level, Progress: r.report,
 	}
 	r.meter.Enter(meter.Rest)
 	for {

@@ -19,9 +19,7 @@ func (r *run) startingFluence(ctx context.Context, level float64) []float64 {
 		return p.Guess
 	}
 	if r.options.Start == uniform {
-		fluence := r.model.Expand(r.model.Even)
-		floats.Scale(level, fluence)
-		return fluence
+		return r.model.Expand(floats.ScaleTo(make([]float64, len(r.model.Even)), level, r.model.Even))
 	}
 	fit := p.Start
 	if fit == nil || len(fit.Blocks) == 0 {

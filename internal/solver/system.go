@@ -46,8 +46,9 @@ func (r *run) openSystem(ctx context.Context) error {
 			go debug.FreeOSMemory()
 		}
 	}
+	r.hessian = r.model.NewHessian()
 	config := newton.Config{
-		Matrix: a, Border: border, Quadratic: r.model.Quadratic, Meter: r.meter, Workers: r.result.Threads,
+		Matrix: a, Border: border, Quadratic: r.hessian.Matrix, Meter: r.meter, Workers: r.result.Threads,
 		Exact: exact, Faithful: r.options.Method == thesisMethod, FactorBytes: factorBytes,
 	}
 	if !exact {

@@ -102,6 +102,12 @@ func (w *widening) size() Size {
 func (w *widening) programme(fluence []float64) *problem.Problem {
 	beamlets := w.problem.Beamlets
 	lp := &problem.Problem{Beamlets: beamlets + len(w.edges), MaxFluence: w.bound, Guess: slices.Clone(fluence)}
+	if w.problem.Lower != nil {
+		lp.Lower = slices.Concat(w.problem.Lower, make([]float64, len(w.edges)))
+	}
+	if w.problem.Upper != nil {
+		lp.Upper = slices.Concat(w.problem.Upper, slices.Repeat([]float64{w.bound}, len(w.edges)))
+	}
 	lp.Structures = make([]problem.Structure, len(w.edges))
 	for b := range w.blocks {
 		w.copyRows(b, lp.Structures)

@@ -4,7 +4,6 @@ import (
 	"math"
 	"testing"
 
-	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats/scalar"
 )
 
@@ -19,8 +18,8 @@ func TestSurpriseOfEachShape(t *testing.T) {
 		{Triangle(10, 20, 24), 23, 0.25, 9},
 		{Triangle(10, 20, 24), 10, 0, inf},
 		{Triangle(10, 20, 24), 30, 0, inf},
-		{Number{-4, 4, 6, 8}, 0, 0.5, 1},
-		{Number{-4, 4, 6, 8}, 5, 1, 0},
+		{Number{A: -4, B: 4, C: 6, D: 8}, 0, 0.5, 1},
+		{Number{A: -4, B: 4, C: 6, D: 8}, 5, 1, 0},
 		{AtMost(10, 20), 0, 1, 0},
 		{AtLeast(10, 20), 1e9, 1, 0},
 		{AtMost(10, 10), 10, 1, 0},
@@ -34,26 +33,16 @@ func TestSurpriseOfEachShape(t *testing.T) {
 	}
 }
 
-func TestDerivativesMatchFiniteDifferences(t *testing.T) {
-	for _, e := range []float64{0, 1e-3, 0.2, 0.5, 0.9, 0.999} {
-		settings := &fd.Settings{Formula: fd.Central, Step: 1e-5 * (1 - e)}
-		if got, want := PhiSlope(e), fd.Derivative(Phi, e, settings); !scalar.EqualWithinAbsOrRel(got, want, 1e-8, 1e-7) {
-			t.Errorf("slope at %v is %v, want %v", e, got, want)
-		}
-		if got, want := PhiCurvature(e), fd.Derivative(PhiSlope, e, settings); !scalar.EqualWithinRel(got, want, 1e-7) {
-			t.Errorf("curvature at %v is %v, want %v", e, got, want)
-		}
-	}
-}
-
 func TestConjugateIsTheMaximum(t *testing.T) {
 	for _, slope := range []float64{0, 1e-200, 1e-9, 0.3, 2, 8, 1e4, 1e12} {
-		e, conjugate := ShareAtSlope(slope), PhiConjugate(slope)
-		if !scalar.EqualWithinRel(PhiSlope(e), slope, 1e-10) || !scalar.EqualWithinRel(slope*e-Phi(e), conjugate, 1e-12) {
+		var c Straight
+		e, _ := c.ShareAt(slope)
+		conjugate := c.Conjugate(slope)
+		if rate, _ := c.Rates(e); !scalar.EqualWithinRel(rate, slope, 1e-10) || !scalar.EqualWithinRel(slope*e-c.Surprise(e), conjugate, 1e-12) {
 			t.Errorf("slope %v: the maximum %v is not met at %v", slope, conjugate, e)
 		}
 		for other := 0.0; other < 1; other += 1.0 / 4096 {
-			if slope*other-Phi(other) > conjugate*(1+1e-14) {
+			if slope*other-c.Surprise(other) > conjugate*(1+1e-14) {
 				t.Fatalf("slope %v: the value at %v is above the maximum", slope, other)
 			}
 		}

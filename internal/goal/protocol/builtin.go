@@ -12,6 +12,7 @@ const (
 	HeadAndNeck  = "head-and-neck"
 	Thesis       = "thesis"
 	Draft        = "draft"
+	WeightedSum  = "weighted-sum"
 	OpenKBP      = "openkbp"
 	OpenKBPOpt   = "openkbp-opt"
 	CShapeEasier = "c-shape-easier"
@@ -33,6 +34,7 @@ var builtins = []builtin{
 		return thesisDoses(func(best, limit float64) fuzzy.Number { return fuzzy.Triangle(0, best, limit) })
 	}},
 	{Draft, func() Protocol { return Protocol{Draft: true} }},
+	{WeightedSum, func() Protocol { return Protocol{WeightedSum: true} }},
 	{OpenKBP, openKBP},
 	{OpenKBPOpt, openKBPOpt},
 	{CShapeEasier, func() Protocol { return cShape(25) }},

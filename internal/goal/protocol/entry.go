@@ -174,6 +174,12 @@ func (e entry) dose(s shape) (fuzzy.Number, error) {
 			corners = append(corners, corner)
 		}
 	}
+	if s.allows != nil {
+		if len(corners) != s.corners || !s.allows(corners[0], corners[1]) {
+			return fuzzy.Number{}, e.refuse("needs a list of %s", "write it like %s = %s", s.needs, s.key, s.example)
+		}
+		return s.number(corners), nil
+	}
 	if len(corners) != s.corners {
 		return fuzzy.Number{}, e.refuse("needs a list of %d doses, and has %d", "write it like %s = %s", s.corners, len(corners), s.key, s.example)
 	}

@@ -91,7 +91,9 @@ func (b *builder) checkWhole() error {
 	switch asked := len(p.Goals) + len(p.Criteria); {
 	case p.Draft && asked+len(p.Derived)+len(p.Prescriptions)+len(b.topLines) > 1:
 		return place{b.name, b.topLines[keyDraft]}.errorf("draft = true stands for a whole protocol; to change a draft, save it with `fuzzyrt protocol CASE` and edit that")
-	case !p.Draft && asked == 0:
+	case p.WeightedSum && asked+len(p.Derived)+len(p.Prescriptions)+len(b.topLines) > 1:
+		return place{b.name, b.topLines[keyWeightedSum]}.errorf("weighted_sum = true stands for a whole protocol, which is the case's own; give it nothing else")
+	case !p.Draft && !p.WeightedSum && asked == 0:
 		return fault.Inputf(`%s: the protocol is empty; add a [[criterion]] table, such as structure = "Larynx" and require = "Mean <= 45 Gy", or a [[structure]] table with a name and a shape`, b.name)
 	}
 	first := map[string]Mention{}
@@ -189,6 +191,10 @@ func (b *builder) setAtTop(e entry) error {
 		b.protocol.Fractions, err = e.count(maxFractions)
 	case keyDraft:
 		b.protocol.Draft, err = e.flag()
+	case keyWeightLimits:
+		b.protocol.WeightLimits, err = e.flag()
+	case keyWeightedSum:
+		b.protocol.WeightedSum, err = e.flag()
 	case keyPrescription:
 		err = b.setPrescription(e)
 	case keySafeguards:

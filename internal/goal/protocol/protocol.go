@@ -21,7 +21,10 @@ type Protocol struct {
 	Derived      []Derived
 	Draft        bool // it stands for each case's own draft, and has nothing else
 
+	WeightedSum bool // likewise for the problem that each case's file states; its Criteria are then the file's
+
 	Prescriptions []Prescription
+	WeightLimits  bool // each beamlet keeps to the case's own limits
 	NoSafeguards  bool // a missed criterion or an aim is pursued at any cost
 
 	// At most one of these gives B in place of the case's own. See Goal.Matrix for their form.
@@ -99,6 +102,8 @@ const (
 	keySmoothing    = "smoothing"
 	keyFractions    = "fractions"
 	keyDraft        = "draft"
+	keyWeightedSum  = "weighted_sum"
+	keyWeightLimits = "weight_limits"
 	keyPrescription = "prescription"
 	keySafeguards   = "safeguards"
 
@@ -132,7 +137,7 @@ const (
 )
 
 var (
-	topKeys  = []string{keyMaxFluence, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyFractions, keyPrescription, keySafeguards, keyDraft, keyStructure, keyCriterion, keyDerived}
+	topKeys  = []string{keyMaxFluence, keyWeightLimits, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyFractions, keyPrescription, keySafeguards, keyDraft, keyWeightedSum, keyStructure, keyCriterion, keyDerived}
 	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyScenarios, keyPhases, keyOptional, keyMatrix})
 
 	criterionKeys = []string{keyStructure, keyRequire, keyAim, keyPriority, keyScenarios, keyPhases, keyOptional, keyMatrix}

@@ -12,6 +12,9 @@ import (
 // TOML writes the protocol in canonical form: equal protocols give equal text, defaults are left
 // out, and Parse reads back exactly the same values.
 func (p *Protocol) TOML() string {
+	if p.WeightedSum {
+		return keyWeightedSum + " = true\n"
+	}
 	parts := []string{p.Settings()}
 	for _, derived := range p.Derived {
 		parts = append(parts, derived.TOML())
@@ -33,6 +36,7 @@ func (p *Protocol) Settings() string {
 	text.set(keySafeguards, "false", p.NoSafeguards)
 	text.set(keyFractions, strconv.Itoa(p.Fractions), p.Fractions != 0)
 	text.set(keyMaxFluence, formatNumber(p.MaxFluence), p.MaxFluence != 0)
+	text.set(keyWeightLimits, "true", p.WeightLimits)
 	text.set(keyPerStructure, "true", p.PerStructure)
 	text.set(keySmoothing, formatNumber(p.Smoothing), p.Smoothing != 0)
 	text.setPath(keySmoothingMatrix, p.SmoothingMatrix)

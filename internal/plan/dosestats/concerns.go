@@ -84,6 +84,9 @@ func (a *Appraisal) Concerns(plan int) (warnings []string) {
 			strings.Join(unlimited, "; "))
 	}
 	p := a.Plans[plan]
+	if p.Breach != "" {
+		warnf("%s", p.Breach)
+	}
 	if len(p.Weights) == 0 {
 		return warnings
 	}
@@ -93,10 +96,23 @@ func (a *Appraisal) Concerns(plan int) (warnings []string) {
 	case p.Fluence.AtBound > 0:
 		warnf("%d of %d beamlets are at the bound max_fluence = %g, which therefore shapes the plan", p.Fluence.AtBound, len(p.Weights), a.MaxFluence)
 	}
+	if outside := a.outsideLimits(p.Weights); outside > 0 {
+		warnf("%d of %d weights are outside the machine's limits in the file; weight_limits = true in a protocol keeps to those", outside, len(p.Weights))
+	}
 	if least := slices.Min(p.Weights); least < 0 {
 		warnf("some weights are negative, down to %.4g, which no machine can deliver", least)
 	}
 	return warnings
+}
+
+// outsideLimits counts the weights that break the file's limits, if it or the protocol asks for those.
+func (a *Appraisal) outsideLimits(weights []float64) (count int) {
+	for j := 0; a.Weights != nil && (a.Weights.Asked || a.Protocol.WeightLimits) && j < len(weights); j++ {
+		if w := a.Weights; w.Lower != nil && weights[j] < w.Lower[j]*(1-constraintSlack) || w.Upper != nil && weights[j] > w.Upper[j]*(1+constraintSlack) {
+			count++
+		}
+	}
+	return count
 }
 
 // Underdosed reports whether a target gets too little of its prescribed dose. One that meets all its

@@ -27,6 +27,7 @@ type Appraisal struct {
 	Protocol   protocol.Protocol
 	Reading    dvh.Reading
 	MaxFluence float64
+	Weights    *dataset.WeightLimits
 	Plans      []Plan
 	Structures []Structure // the protocol's, in its order, and then any others
 	Criteria   []protocol.Criterion
@@ -39,6 +40,9 @@ type Plan struct {
 	Name    string
 	Weights []float64
 	Given   []float64 // the dose in each row of the case's Space, of a plan with no Weights
+	// Under a file's own weighted sum: its value, and the constraint that the plan breaks most, if any.
+	Sum    float64
+	Breach string
 	resultfile.Assessment
 	Criteria   []resultfile.Criterion // one for each of the Appraisal's
 	Everywhere []float64              // the nominal dose in each row of the Appraisal's Space
@@ -95,7 +99,7 @@ func (a *Appraisal) Measure(subject Subject) Structure {
 		Goals: subject.Goals,
 		Structure: resultfile.Structure{
 			Name: subject.Name, Voxels: subject.WholeVoxels(), CTVoxels: len(subject.Drawn), GoalVoxels: subject.Voxels,
-			GoalCount: len(subject.Goals), InProtocol: len(subject.Goals)+len(subject.Criteria) > 0,
+			GoalCount: len(subject.Goals), InProtocol: len(subject.Goals)+len(subject.Criteria) > 0 || a.Protocol.WeightedSum,
 		},
 	}
 	for _, goal := range subject.Goals {

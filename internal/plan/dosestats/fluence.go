@@ -18,7 +18,7 @@ const nearness = 1e-3
 func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
 	for i := range a.Plans {
 		plan := &a.Plans[i]
-		objective := 0.0
+		objective := plan.Sum
 		if !a.HasGoals() {
 			objective = math.NaN() // criteria alone have none
 		}
@@ -34,7 +34,7 @@ func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
 			}
 			continue
 		}
-		if smoothing != nil && weight > 0 {
+		if smoothing != nil && weight > 0 && !a.Protocol.WeightedSum {
 			product := make([]float64, len(plan.Weights))
 			smoothing.AddMul(plan.Weights, product)
 			objective += weight / 2 * floats.Dot(plan.Weights, product)
@@ -45,7 +45,7 @@ func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
 
 // HasGoals reports whether the protocol has more than criteria, and so an objective.
 func (a *Appraisal) HasGoals() bool {
-	return slices.ContainsFunc(a.Structures, func(s Structure) bool { return len(s.Goals) > 0 })
+	return a.Protocol.WeightedSum || slices.ContainsFunc(a.Structures, func(s Structure) bool { return len(s.Goals) > 0 })
 }
 
 func describe(weights []float64, bound float64, smoothing *sparse.Matrix) resultfile.Fluence {

@@ -159,7 +159,7 @@ func (d *Draft) SetMaxFluence(bound float64) { d.maxFluence = bound }
 
 // Protocol returns the goals and the criteria.
 func (d *Draft) Protocol() *protocol.Protocol {
-	p := &protocol.Protocol{Name: "drafted from " + d.c.Name, MaxFluence: d.maxFluence}
+	p := &protocol.Protocol{Name: "drafted from " + d.c.Name, MaxFluence: d.maxFluence, WeightLimits: d.c.Weights != nil && d.c.Weights.Asked}
 	if d.c.Source == dataset.TROTS {
 		p.MaxFluence = d.trotsBound()
 	}

@@ -118,7 +118,7 @@ func (p *planner) refute(d demand, found *obstacle) {
 			terms = append(terms, p.implied(limit)...)
 		}
 	}
-	if d.OnPart() || onPart > total/2 {
+	if d.OnPart() || onPart > total/2 || p.Goals.IsCoupled() {
 		return
 	}
 	guide := p.guide

@@ -99,7 +99,7 @@ func (p *planner) optionsOf(s pass) solver.Options {
 	switch {
 	case !s.last:
 		o.Tolerance = max(o.Tolerance, passGap, s.gap)
-	case p.Anatomy.Automatic():
+	case p.Anatomy.Automatic:
 		o.Tolerance = cmp.Or(o.Tolerance, passGap)
 	}
 	if o.MaxIterations > 0 {

@@ -60,7 +60,7 @@ type planner struct {
 	objective    quality.Objective     // what is minimised where the criteria leave freedom
 	frozen       map[*Criterion][]term // limits whose voxels are chosen for good
 
-	none, even *candidate // no fluence, and 1 in every beamlet
+	none, even *candidate // the least fluence that is allowed, and more in every beamlet
 	opening    *candidate // the optimum of the goals alone
 	best       *candidate // keeps to all that is held
 	guide      *candidate // the last pass's plan, which ranks the voxels
@@ -85,8 +85,13 @@ func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, err
 func newPlanner(ctx context.Context, session *solver.Session, r Request) *planner {
 	p := &planner{Request: r, ctx: ctx, session: session, obstacles: map[*Criterion]*obstacle{}, pulls: map[*Criterion]pull{}}
 	p.Criteria = slices.Clone(r.Criteria)
-	p.best = newCandidate(make([]float64, r.Goals.Beamlets), parallel.Workers(r.Options.Threads))
-	p.none, p.guide, p.even = p.best, p.best, newCandidate(slices.Repeat([]float64{1}, r.Goals.Beamlets), p.best.workers)
+	least, more := make([]float64, r.Goals.Beamlets), make([]float64, r.Goals.Beamlets)
+	for j := range least {
+		least[j], _ = r.Goals.BoundsOf(j)
+		more[j] = 1 + 2*least[j]
+	}
+	p.best = newCandidate(least, parallel.Workers(r.Options.Threads))
+	p.none, p.guide, p.even = p.best, p.best, newCandidate(more, p.best.workers)
 	if p.objective = p.Anatomy.Objective(p.Goals.Structures, p.stage); len(p.Goals.Structures) > 0 {
 		p.offer(p.solve(pass{purpose: "the goals alone", opening: true}))
 	}

@@ -33,8 +33,9 @@ type appraiser struct {
 // It takes the matrices from the setup, so that the others are read into their room.
 func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Options, skipOthers bool) (*dosestats.Appraisal, []string) {
 	a := &appraiser{setup: s, options: o, sampled: make([][][]float64, len(s.Case.Structures)), Appraisal: &dosestats.Appraisal{
-		MaxFluence: s.Problem.MaxFluence, Plans: plans, Protocol: *s.Protocol, Reading: s.Case.Reading, Criteria: s.Protocol.Criteria, Structures: make([]dosestats.Structure, len(s.subjects)),
+		MaxFluence: s.Problem.MaxFluence, Plans: plans, Protocol: *s.Protocol, Reading: s.Case.Reading, Weights: s.Case.Weights, Criteria: s.Protocol.Criteria, Structures: make([]dosestats.Structure, len(s.subjects)),
 	}}
+	s.measureSum(plans)
 	var exposure *dataset.Exposure
 	if s.table != nil {
 		if exposure = a.expose(s.table); s.table.Complete() {
@@ -52,7 +53,7 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 	})
 	if len(plans) > 0 {
 		a.Assess(smoothing, s.Problem.SmoothingWeight)
-		if !skipOthers {
+		if !skipOthers || s.Protocol.WeightedSum {
 			a.addOthers(ctx)
 			a.readSpace(ctx)
 		}
@@ -109,7 +110,7 @@ func (a *appraiser) measure(s subject, exposure *dataset.Exposure) dosestats.Str
 
 func (a *appraiser) readSmoothing(ctx context.Context) *sparse.Matrix {
 	smoothing := a.setup.Problem.Smoothing
-	if read := a.setup.Case.Smoothing; smoothing == nil && read != nil {
+	if read := a.setup.Case.Smoothing; (smoothing == nil || a.Protocol.WeightedSum) && read != nil {
 		a.attempt(ctx, "the fluence's roughness is not reported", func() (err error) {
 			smoothing, err = read(ctx)
 			return err

@@ -32,7 +32,7 @@ func (s *Setup) looseBound() float64 {
 		}
 	}
 	bound := cmp.Or(forTargets, forOthers, 1)
-	for _, weight := range s.Case.Reference {
+	for _, weight := range slices.Concat(s.Case.Reference, s.Problem.Lower) {
 		bound = max(bound, 2*weight)
 	}
 	const largestInProtocol = 1e30

@@ -22,7 +22,7 @@ func (s *Setup) hasCriteria() bool { return len(s.Protocol.Criteria) > 0 }
 
 // shapesPlan reports whether the automatic objective applies, since no goal asks for dose.
 func (s *Setup) shapesPlan() bool {
-	return s.hasCriteria() && !slices.ContainsFunc(s.subjects, func(subject subject) bool {
+	return s.hasCriteria() && !s.Protocol.WeightedSum && !slices.ContainsFunc(s.subjects, func(subject subject) bool {
 		return s.wantedByGoals(subject.index).WantsDose()
 	})
 }
@@ -66,7 +66,7 @@ func (s *Setup) request(ctx context.Context, o solver.Options, skipOthers bool) 
 // anatomy gathers all of the case that can be read, so that no part of it gets dose unheeded.
 func (s *Setup) anatomy(ctx context.Context, o solver.Options, skipOthers bool) quality.Anatomy {
 	c, size := s.Case, s.Size()
-	a := quality.Anatomy{Structures: make([]quality.Structure, len(c.Structures)), Workers: parallel.Workers(o.Threads)}
+	a := quality.Anatomy{Structures: make([]quality.Structure, len(c.Structures)), Workers: parallel.Workers(o.Threads), Automatic: s.shapesPlan()}
 	if s.shapesPlan() {
 		a.Smoothing = s.automaticSmoothing(ctx, o)
 	}

@@ -42,7 +42,7 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 		p.stated = append(p.stated, structure.Name)
 	}
 	for _, i := range p.Conflict {
-		p.conflict = append(p.conflict, p.stated[i])
+		p.conflict = append(p.conflict, s.Problem.NameOf(i))
 	}
 	p.job.Open, p.job.Options.Progress = nil, nil // they may hold the case
 	var plans []dosestats.Plan
@@ -57,6 +57,9 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 	p.appraisal, warnings = appraise(ctx, s, plans, p.job.Options, skipOthers || p.Fluence == nil)
 	if p.Fluence != nil {
 		warnings = slices.Concat(resultfile.Breaches(p.safeguards), p.appraisal.Concerns(0), warnings)
+		if hasReference && plans[1].Breach != "" {
+			warnings = append(warnings, "in the file's own plan, "+plans[1].Breach)
+		}
 		if s.DerivedBound && plans[0].Fluence.AtBound > 0 {
 			warnings = append(warnings, "the bound that binds was derived from the case and is no machine's limit; set max_fluence in the protocol")
 		}

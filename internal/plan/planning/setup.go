@@ -6,10 +6,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"fuzzyrt/internal/base/fault"
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/draft"
+	"fuzzyrt/internal/plan/weighted"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/source"
@@ -35,7 +38,8 @@ type Setup struct {
 	kept       *Kept     // nil unless the case may be solved again
 	native     []string  // the structures that the case had before the protocol added any
 	table      *dataset.Table
-	draft      *draft.Draft // nil unless the protocol is one
+	sum        *weighted.Sum // nil unless the protocol is the file's own, and is loaded
+	draft      *draft.Draft  // nil unless the protocol is one
 }
 
 // subject is a structure of the case with what the protocol asks of it.
@@ -50,6 +54,8 @@ type subject struct {
 func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	if p = cmp.Or(p, in.Protocol, builtinFor(in.Case)); p == nil || p.Draft {
 		return ownSetup(in)
+	} else if p.WeightedSum {
+		return sumSetup(in.Case, p)
 	}
 	c, err := in.Under(p)
 	if err == nil {
@@ -69,6 +75,12 @@ func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	}
 	if err := cmp.Or(s.matchGoals(), s.matchCriteria(), s.matchPrescriptions()); err != nil {
 		return nil, err
+	}
+	if p.WeightLimits {
+		if c.Weights == nil {
+			return nil, fault.Inputf("%s has weight_limits, but %s gives none that can be read, as matRad's dij.minMU and dij.maxMU do; remove the key", p.Name, c.Name)
+		}
+		s.Problem.Lower, s.Problem.Upper = c.Weights.Lower, c.Weights.Upper
 	}
 	if p.Smoothing > 0 && c.Smoothing == nil {
 		return nil, fault.Inputf("%s asks for smoothing, but %s has no smoothing matrix; name one with smoothing_matrix or beamlet_positions, or remove the smoothing key", p.Name, c.Name)
@@ -107,6 +119,9 @@ func (s *Setup) Size() solver.Size {
 			size.Entries += count * structure.Entries
 		}
 	}
+	for i := 0; s.Protocol.WeightedSum && i < len(s.Case.Sum.Matrices); i++ {
+		size.Voxels, size.Entries = size.Voxels+s.Case.Sum.Matrices[i].Rows, size.Entries+s.Case.Sum.Matrices[i].Entries
+	}
 	if scenarios > 0 {
 		if s.needsWholePatient() {
 			shared = math.MaxInt
@@ -128,6 +143,9 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 	if err != nil {
 		s.table = nil
 		return err
+	}
+	if s.Protocol.WeightedSum {
+		return s.loadSum(ctx, threads)
 	}
 	s.stateGoals(parallel.Workers(threads))
 	if s.DerivedBound {
@@ -162,7 +180,7 @@ func (s *Setup) goalsBound() float64 {
 		goals.subjects[i].criteria = nil
 	}
 	if len(goals.subjects) == 0 {
-		return 0
+		return 2 * floats.Norm(s.Problem.Lower, math.Inf(1))
 	}
 	return goals.looseBound()
 }

@@ -36,13 +36,17 @@ func (s *Setup) withClosedRamps(ctx context.Context) (*Setup, error) {
 		replaceCriteria(&closed)
 		warnings = append(warnings, "for the thesis's method, each of the draft's criteria is replaced by a cost on the doses beyond its own, and need not hold")
 	}
+	omitted := s.Omitted
+	if closed.WeightLimits {
+		closed.WeightLimits, omitted = false, append(omitted, dataset.Omission{What: "the limits on the weights", Why: "the thesis's method has one bound for all"})
+	}
 	if squareMeanDistances(closed.Goals) {
 		warnings = append(warnings, "for the thesis's method, the draft's costs on the distance of a mean dose are squared")
 	}
 	warnings = append(warnings, fmt.Sprintf("for the thesis's method, the draft's open ramps end after %.4g Gy", closeRamps(closed.Goals)))
 	suited, err := NewSetup(source.Input{Case: s.Case}, &closed)
 	if err == nil {
-		suited.Warnings, suited.Omitted = warnings, s.Omitted
+		suited.Warnings, suited.Omitted = warnings, omitted
 		suited.warnOfMergedGoals()
 	}
 	return suited, err

@@ -118,6 +118,9 @@ func (t Tradeoff) setups(r *run, c source.Input) (own, traced *Setup, err error)
 	if err != nil {
 		return nil, nil, err
 	}
+	if own.Protocol.WeightedSum {
+		return nil, nil, fault.Inputf("the weighted sum of %s has already traded its objectives by their weights; use --protocol draft, or write a protocol", c.Name)
+	}
 	goals := *own.Protocol
 	goals.Criteria = slices.Clone(goals.Criteria)
 	for i, q := range []Quantity{t.Vary, t.Against} {

@@ -40,7 +40,7 @@ func (a *Anatomy) Objective(goals []problem.Structure, stage Stage) Objective {
 	for _, t := range b.targets {
 		b.Dose, b.Uniform = max(b.Dose, t.dose), max(b.Uniform, b.uniformFluence(t))
 	}
-	if organs := b.organWeights(); a.Automatic() && b.Dose > 0 {
+	if organs := b.organWeights(); a.Automatic && b.Dose > 0 {
 		for _, t := range b.targets {
 			b.addTarget(t)
 		}

@@ -3,8 +3,6 @@
 package quality
 
 import (
-	"slices"
-
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
@@ -17,6 +15,7 @@ type Anatomy struct {
 	Structures []Structure
 	Smoothing  *sparse.Matrix // nil if there is none
 	Workers    int
+	Automatic  bool // the plan is ours to shape, since no goal asks for dose
 
 	// Tissue is every voxel of a case on a grid, and Distances gives the mm from each to the nearest
 	// of a structure. They are nil where the case does not say.
@@ -52,11 +51,6 @@ func (c *Placed) binds() bool { return !c.AsksNothing() && !c.Free }
 type Stage struct {
 	Criteria []*Placed // those whose turn has come
 	Complete bool      // all have had it, so the structures that none of them names count too
-}
-
-// Automatic reports whether the plan is ours to shape: no [[structure]] goal asks for dose.
-func (a *Anatomy) Automatic() bool {
-	return !slices.ContainsFunc(a.Structures, func(s Structure) bool { return s.Goal.WantsDose() })
 }
 
 // GoalOn gives a region's voxels a goal.

@@ -22,7 +22,7 @@ func (a *Anatomy) Safeguards(o *Objective, stage Stage, optimum func(dataset.Reg
 			return
 		}
 		outward := map[bool]float64{false: 1, true: -1}[g.AtLeast]
-		if value := m.Measure(optimum(r), r.Volumes); !a.Automatic() && !g.Holds(value) {
+		if value := m.Measure(optimum(r), r.Volumes); !a.Automatic && !g.Holds(value) {
 			g.Limit = value * (1 + outward*beyondGoals)
 		}
 		if g.Limit > 0 {

@@ -58,6 +58,13 @@ func outline(goal fuzzy.Number, top float64) (points [][2]float64) {
 		points = append(points, [2]float64{dose, membership})
 	}
 	const steps = 24 // of equal height, along a ramp without an outer corner
+	if goal.Smooth.Curve != nil {
+		for i := range 8*steps + 1 {
+			dose := top * float64(i) / (8 * steps)
+			add(dose, goal.Membership(dose))
+		}
+		return points
+	}
 	add(goal.A, 0)
 	for i := 1.0; i < steps && openBelow(goal); i++ {
 		add(goal.B-(steps/i-1), i/steps)

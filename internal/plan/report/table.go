@@ -5,8 +5,10 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"fuzzyrt/internal/goal/fuzzy"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
 )
 
@@ -105,6 +107,9 @@ func inWords(goal fuzzy.Number) (ideal, allowed string) {
 	}
 	ideal, allowed = span(goal.B, goal.C), span(goal.A, goal.D)
 	switch below, above := openBelow(goal), openAbove(goal); {
+	case goal.Smooth.Curve != nil:
+		ideal = "well " + strings.NewReplacer("up to", "under", "from", "over").Replace(ideal)
+		allowed += "; by " + protocol.Shape(goal)
 	case below && above:
 		allowed += "; a miss costs its square"
 	case below:

@@ -57,6 +57,9 @@ func (r *Report) outcome() (v verdict) {
 		v = verdict{Class: green, Headline: "This plan is optimal for its goals"}
 		v.sayf("Its objective is %.7g, and it is proven that no plan goes below %.7g (a relative gap of %.1e). It took %d iterations and %.1f s.",
 			result.Objective, result.LowerBound, result.RelativeGap, result.Iterations, result.Seconds.Total)
+		if result.Reference != nil && r.Appraisal.Protocol.WeightedSum {
+			v.sayf("The file's own plan has %.7g.", result.Reference.Objective)
+		}
 	default:
 		v = r.stop()
 	}
@@ -136,6 +139,11 @@ func (r *Report) stop() verdict {
 
 func (r *Report) conflict() verdict {
 	names := r.Result.Conflict
+	if r.Appraisal.Protocol.WeightedSum {
+		v := verdict{Class: red, Headline: "No plan exists: the file's constraints on " + list(names) + " conflict"}
+		v.sayf("It is proven that every fluence breaks one of them. Changing weights cannot help: relax a constraint, or make it an objective.")
+		return v
+	}
 	v := verdict{Class: red, Headline: "No plan exists: the goals of " + list(names) + " conflict"}
 	cause := "Most often the structures overlap or lie close together, so that the dose that one needs is more than another allows."
 	if len(names) == 1 {
@@ -150,7 +158,7 @@ func (r *Report) conflict() verdict {
 
 // breaksGoals reports whether a plan has no finite objective, under a protocol that has one.
 func (r *Report) breaksGoals(plan dosestats.Plan) bool {
-	return r.Appraisal.HasGoals() && !plan.Objective.Finite()
+	return r.Appraisal.HasGoals() && !plan.Objective.Finite() || plan.Breach != ""
 }
 
 // compare is negative if a is the better plan. The goals' outer corners come first, since they are absolute.

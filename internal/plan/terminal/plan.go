@@ -10,6 +10,7 @@ import (
 
 	"fuzzyrt/internal/base/astext"
 	"fuzzyrt/internal/base/progress"
+	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/solution"
 )
@@ -75,6 +76,9 @@ func Result(r *resultfile.Result) string {
 		sections = append(sections, Table("lrr"+doseAlignment, rows)+footnote(r.Structures[len(r.Structures)-1].Structure)+strings.Join(notes, ""),
 			fmt.Sprintf("fluence: %d of %d beamlets off, %d at the bound, roughness %s\n",
 				r.Fluence.Off, r.Beamlets, r.Fluence.AtBound, r.Fluence.Roughness.Text("%.3f")))
+	}
+	if r.Reference != nil && r.Reference.Objective.Finite() && r.Objective.Finite() && len(r.Criteria) == 0 {
+		sections = append(sections, fmt.Sprintf("objective: %s, and %s for the file's own plan\n", r.Objective.Text("%.9g"), r.Reference.Objective.Text("%.9g")))
 	}
 	if r.Thesis != nil {
 		sections = append(sections, thesis(r.Thesis))
@@ -142,6 +146,9 @@ func thesis(t *resultfile.Thesis) string {
 // Verdict says in one line how a solve ended.
 func Verdict(r *resultfile.Result) string {
 	effort := fmt.Sprintf("%d iterations, %.2f s", r.Iterations, r.Seconds.Total)
+	if r.Status == solution.Infeasible && r.Protocol == (&protocol.Protocol{WeightedSum: true}).TOML() {
+		return fmt.Sprintf("infeasible: no plan meets the file's constraints on %s; relax one of them (%s)", astext.Line(strings.Join(r.Conflict, " and ")), effort)
+	}
 	if r.Status == solution.Infeasible {
 		return fmt.Sprintf("infeasible: no plan meets the goals of %s with a fluence of at most %g; widen their outer corners (%s)",
 			astext.Line(strings.Join(r.Conflict, " and ")), r.MaxFluence, effort)

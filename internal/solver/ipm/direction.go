@@ -21,6 +21,7 @@ func (m *method) linearise() {
 	for _, found := range presolve.EachRamps(m.model, m.lineariseRamps) {
 		m.largestResidual, m.watch.pinched = max(m.largestResidual, found.largestResidual), m.watch.pinched || found.pinched
 	}
+	m.largestResidual = max(m.largestResidual, m.lineariseBorder())
 	m.weighRows()
 	for j := range w.x {
 		m.dualResidual[j] = judge.ATY[j] + m.model.Linear[j] + judge.QX[j] - w.p[j] + w.s[j]
@@ -49,13 +50,17 @@ func (m *method) lineariseRamps(from, to int) (found findings) {
 	hinge, _ := slices.BinarySearch(m.hinges, from)
 	for r := from; r < to; r++ {
 		ramp := &m.model.Ramps[r]
-		e, compliance := ramp.ShareAt(w.t[r])
-		if ramp.Kind == presolve.Hinge {
+		var e, compliance float64
+		switch {
+		case ramp.Coupling != nil:
+			e, compliance, m.border.b[r] = m.coupledShare(r)
+		case ramp.Kind == presolve.Hinge:
 			e, compliance = w.e[hinge], w.e[hinge]/w.v[hinge]
 			hinge++
-		}
-		if ramp.Kind == presolve.Hard {
+		case ramp.Kind == presolve.Hard:
 			e, compliance = -m.inset, m.give
+		default:
+			e, compliance = ramp.ShareAt(w.t[r])
 		}
 		m.primalResidual[r] = w.z[r] - e + ramp.Share(ax)
 		found.pinched = found.pinched || isPinched(ramp, ramp.Share(ax), e, w.z[r])
@@ -75,7 +80,7 @@ func (m *method) lineariseRamps(from, to int) (found findings) {
 // share almost to the end of its ramp.
 func isPinched(ramp *presolve.Ramp, share, e, slack float64) bool {
 	const hardRoom, softRoom = 1e-4, 1e-3
-	return ramp.Kind == presolve.Hard && share > 0 && max(share, slack) < hardRoom || ramp.Kind == presolve.Soft && 1-e < softRoom
+	return ramp.Limits() && (ramp.Kind == presolve.Hard && share > 0 && max(share, slack) < hardRoom || ramp.Ends && 1-e < softRoom)
 }
 
 // residuals returns the largest error in a ramp's equation, as a share of the ramp, and the
@@ -91,7 +96,7 @@ func (m *method) residuals() (primal, dual float64) {
 // product by m.change, to first order.
 func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accuracy) error {
 	w := m.point
-	lower, upper, ramps, hinges := split(m.change, len(w.x), len(w.t))
+	lower, upper, ramps, limits, hinges := m.layout.split(m.change)
 	m.model.InRanges(len(d.t), func(from, to int) {
 		for r := from; r < to; r++ {
 			d.t[r] = m.stiffness[r] * (m.primalResidual[r] + ramps[r]/w.t[r]) // the part that is free of dx
@@ -100,14 +105,16 @@ func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accur
 	for k, r := range m.hinges {
 		d.t[r] -= m.stiffness[r] * hinges[k] / w.v[k]
 	}
+	free := m.beginBorder(d, limits)
 	m.model.Spread(d.t, m.rowScratch)
-	m.system.MulT(m.rowScratch, m.rhs)
+	m.system.MulT(m.rowScratch, d.x)
 	for j := range m.rhs {
-		m.rhs[j] = lower[j]/w.x[j] - upper[j]/w.room[j] - m.dualResidual[j] - m.rhs[j]
+		m.rhs[j] += lower[j]/w.x[j] - upper[j]/w.room[j] - m.dualResidual[j] - d.x[j]
 	}
 	if err := m.system.Solve(ctx, m.rhs, d.x, m.rowScratch, want); err != nil {
 		return err
 	}
+	m.endBorder(d, limits, free, m.rowScratch)
 	for j, dx := range d.x {
 		d.room[j] = -dx
 		d.p[j] = (lower[j] - w.p[j]*dx) / w.x[j]

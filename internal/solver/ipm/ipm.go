@@ -17,7 +17,7 @@ import (
 type System interface {
 	Mul(x, ax []float64)
 	MulT(y, aty []float64)
-	Update(ctx context.Context, d, shift []float64) error
+	Update(ctx context.Context, d, shift []float64, terms []newton.RankOne) error
 	Solve(ctx context.Context, rhs, x, ax []float64, want newton.Accuracy) error
 	CanEase() bool
 	Ease(ctx context.Context, d, shift []float64) error
@@ -31,9 +31,10 @@ type Options struct {
 	Tolerance     float64
 	MaxIterations int
 	Centering     Centering
-	Start         []float64 // a fluence to start near, for the problem's beamlets
-	Guess         []float64 // one that is thought to be near the optimum, and is preferred if it is; may be nil
-	Level         float64   // the size of a typical fluence
+	Start         []float64        // a fluence to start near, for the problem's beamlets
+	Guess         []float64        // one that is thought to be near the optimum, and is preferred if it is; may be nil
+	Hessian       presolve.Hessian // the one that the system was given
+	Level         float64          // the size of a typical fluence
 	Progress      func(solution.Iteration)
 }
 
@@ -43,7 +44,10 @@ type method struct {
 	system  System
 	options Options
 
+	layout                layout
+	border                border
 	hinges                []int // their indices among the ramps
+	smooth                bool  // whether it has a smooth ramp, a coupling or a quadratic limit
 	path                  path
 	sum                   float64 // of the point's products
 	point, before         *pairs
@@ -67,11 +71,11 @@ type method struct {
 // Run iterates until there is a verdict. The plan and the bound are then the judge's.
 func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, system System, options Options) (solution.Verdict, error) {
 	m := newMethod(problem, judge, system, options)
-	m.choosePath(options.Centering == Mehrotra && slices.ContainsFunc(problem.Ramps, func(r presolve.Ramp) bool { return r.Curved() }))
+	m.choosePath(options.Centering == Mehrotra && !problem.Problem.IsCoupled() && slices.ContainsFunc(problem.Ramps, func(r presolve.Ramp) bool { return r.Kneed }))
 	m.start()
 	var step lengths
 	for iteration := 0; ; iteration++ {
-		judge.Examine(m.point.x, m.point.t)
+		judge.Examine(m.point.x, m.point.dual)
 		m.linearise()
 		if err := m.retractSpoiltStep(); err != nil {
 			return solution.Verdict{}, err
@@ -120,15 +124,17 @@ func newMethod(problem *presolve.Model, judge *proof.Judge, system System, optio
 			hinges = append(hinges, r)
 		}
 	}
-	point := func() *pairs { return newPairs(beamlets, ramps, len(hinges)) }
+	l := layout{beamlets, ramps, problem.Limits, len(hinges)}
+	point := func() *pairs { return l.newPairs(len(problem.Couplings)) }
 	return &method{
-		model: problem, judge: judge, system: system, options: options,
+		model: problem, judge: judge, system: system, options: options, layout: l, border: newBorder(problem, options.Hessian),
+		smooth: problem.Problem.IsCoupled() || slices.ContainsFunc(problem.Ramps, isSmooth),
 		hinges: hinges, point: point(), before: point(), direction: point(), trial: point(),
-		change: vector(2*beamlets + ramps + len(hinges)), accepted: vector(2*beamlets + ramps + len(hinges)),
+		change: vector(l.pairs()), accepted: vector(l.pairs()),
 		primalResidual: vector(ramps), stiffness: vector(ramps),
 		dualResidual: vector(beamlets), barrier: vector(beamlets), reach: vector(beamlets), rhs: vector(beamlets),
 		rowWeight: vector(rows), rowScratch: vector(rows),
-		watch: newWatch(), path: path{weights: vector(2*beamlets + ramps + len(hinges))},
+		watch: newWatch(), path: path{weights: vector(l.pairs())},
 	}
 }
 

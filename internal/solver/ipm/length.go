@@ -3,6 +3,7 @@ package ipm
 import (
 	"gonum.org/v1/gonum/floats"
 
+	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/presolve"
 )
 
@@ -12,6 +13,10 @@ const (
 	overshootCost, backtracking, mostBacktracks = 0.03, 0.7, 8
 	// Afterwards a curved ramp's product is brought up to leastProduct times its place on the path.
 	leastProduct = 0.3
+	// A smooth ramp's multiplier, or a norm's level, loses at most this share of itself in a step.
+	mostFall = 0.9
+	// A quadratic limit bends away from its tangent by at most mostBend times the sum of its slack, its error and bendAllowance.
+	mostBend, bendAllowance = 0.5, 0.1
 )
 
 // lengths are the shares of a direction that the slacks and the multipliers take.
@@ -20,7 +25,23 @@ type lengths struct{ primal, dual float64 }
 // stepTo returns the lengths that go a share of the way to the boundary, and at most 1.
 func (m *method) stepTo(d *pairs, share float64) lengths {
 	w := m.point
-	return lengths{m.longest(w.slack, d.slack, share, true), m.longest(w.multiplier, d.multiplier, share, false)}
+	step := lengths{m.longest(w.slack, d.slack, share, true), m.longest(w.multiplier, d.multiplier, share, false)}
+	if m.smooth {
+		step = lengths{m.borderAllows(d, step.primal, share), m.curvesAllow(d, step.dual, share)}
+	}
+	return step
+}
+
+func isSmooth(ramp presolve.Ramp) bool { return ramp.Kind == presolve.Curved && !ramp.Kneed }
+
+// curvesAllow shortens a dual step that would take a smooth ramp far from the tangent that it follows. A predictor may go all the way.
+func (m *method) curvesAllow(d *pairs, length, share float64) float64 {
+	for r := 0; share < 1 && r < len(d.t); r++ {
+		if m.point.t[r]*mostFall+length*d.t[r] < 0 && isSmooth(m.model.Ramps[r]) {
+			length = -mostFall * m.point.t[r] / d.t[r]
+		}
+	}
+	return length
 }
 
 // obstacles are the lengths at which the first of some pairs reaches zero, and the first that may not cross it.
@@ -47,7 +68,7 @@ func (m *method) findObstacles(v, change []float64, from, to int, limit float64)
 	for i := from; i < to; i++ {
 		if v[i]+found.firm*change[i] < 0 {
 			length, r := -v[i]/change[i], i-2*len(m.rhs)
-			crosses := m.path.bold && r >= 0 && r < len(m.model.Ramps) && m.model.Ramps[r].Curved()
+			crosses := m.path.bold && r >= 0 && r < len(m.model.Ramps) && m.model.Ramps[r].Kneed
 			if found.first = min(found.first, length); !crosses {
 				found.firm = length
 			}
@@ -70,7 +91,7 @@ func (m *method) overshoot(v, change []float64, length float64, primal bool) flo
 			switch {
 			case !primal:
 				over *= compliance
-			case ramp.Kind == presolve.Soft: // it steepens toward its end
+			case ramp.Ends: // it steepens toward its end
 				over *= (1 - e) / max(0, 1-e-over)
 			}
 			cost += over * over / compliance / 2
@@ -86,9 +107,9 @@ func (m *method) recentre(mu float64) {
 	m.model.InRanges(len(w.t), func(from, to int) {
 		for r := from; r < to; r++ {
 			ramp, product := &m.model.Ramps[r], leastProduct*mu*weights[r]
-			if ramp.Curved() && (w.z[r] <= 0 || w.z[r]*w.t[r] < product) {
+			if ramp.Kneed && (w.z[r] <= 0 || w.z[r]*w.t[r] < product) {
 				_, compliance := ramp.ShareAt(max(w.t[r], 0))
-				w.z[r] = positiveRoot(w.z[r]-compliance*w.t[r], product*compliance)
+				w.z[r] = fuzzy.PositiveRoot(w.z[r]-compliance*w.t[r], product*compliance)
 				w.t[r] = product / w.z[r]
 			}
 		}

@@ -37,13 +37,13 @@ func (m *method) choosePath(bold bool) {
 		weights := m.rampWeights()
 		var sum, count float64
 		for r := range m.model.Ramps {
-			if ramp := &m.model.Ramps[r]; ramp.Curved() {
+			if ramp := &m.model.Ramps[r]; ramp.Kneed {
 				sum, count = sum+math.Sqrt(ramp.Weight), count+1
 			}
 		}
 		scale := min(heaviestMean*count, rampsPerBeamlet*float64(len(m.rhs))) / sum
 		for r := range m.model.Ramps {
-			if ramp := &m.model.Ramps[r]; ramp.Curved() {
+			if ramp := &m.model.Ramps[r]; ramp.Kneed {
 				weights[r] = min(max(scale*math.Sqrt(ramp.Weight), lightestRamp), 1)
 			}
 		}

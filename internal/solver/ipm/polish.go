@@ -49,7 +49,7 @@ func (m *method) polish(ctx context.Context) error {
 		err = m.balance(ctx, want)
 	}
 	if !m.judge.Proven(m.options.Tolerance) {
-		m.judge.Examine(w.x, w.t)
+		m.judge.Examine(w.x, w.dual)
 		m.linearise()
 	}
 	if errors.Is(err, newton.ErrBreakdown) || ctx.Err() != nil {
@@ -68,7 +68,7 @@ func (m *method) easeSystem(ctx context.Context) error {
 	m.model.InRanges(len(w.t), func(from, to int) {
 		for r := from; r < to; r++ {
 			barrier := 1 / m.stiffness[r]
-			if ramp := &m.model.Ramps[r]; ramp.Curved() {
+			if ramp := &m.model.Ramps[r]; ramp.Kind == presolve.Curved {
 				barrier = w.z[r] / w.t[r]
 			}
 			m.stiffness[r] = 1 / (1/m.stiffness[r] + (heavier-1)*barrier)

@@ -12,27 +12,31 @@ const (
 	// startProduct is the first mean product, in units of the mean weight. Too large a one costs a few cheap
 	// iterations; too small a one, many short steps.
 	startProduct = 1000.0
-	// startShare bounds the share of a ramp that the first multipliers stand for.
-	startShare = 0.9
 )
 
 // start sets a point whose products are those of the path. Its doses may be anywhere.
 func (m *method) start() {
 	mu := startProduct * m.typicalWeight() * float64(len(m.change)) / m.path.total
-	if m.options.Guess != nil && m.startWarm(mu) {
+	if m.options.Guess != nil && !m.model.Problem.IsCoupled() && m.startWarm(mu) {
 		return
 	}
+	for _, c := range m.model.Couplings {
+		if c.Price() < 0 { // a norm that is maximised has no room for larger products
+			mu = min(mu, -c.Price()/float64(c.To-c.From))
+		}
+	}
 	m.placeFluence(m.options.Start, 0.25)
-	m.centreRamps(mu, 1-startShare)
+	m.centreRamps(mu, 1-fuzzy.FarthestStart)
 	m.centreBounds(mu)
 }
 
 // placeFluence takes a fluence, but no nearer to a bound than a share of the typical one.
 func (m *method) placeFluence(fluence []float64, share float64) {
-	w, bound := m.point, m.model.MaxFluence
-	for j, beamlet := range m.model.Matrix.Columns {
-		margin := share * m.options.Level * m.model.Even[j]
-		w.x[j] = min(max(fluence[beamlet], margin), bound-margin)
+	w := m.point
+	for j, x := range m.model.Reduce(fluence) {
+		bound := m.model.Upper[j]
+		margin := share * min(m.options.Level*m.model.Even[j], bound)
+		w.x[j] = min(max(x, margin), bound-margin)
 		w.room[j] = max(bound-w.x[j], margin)
 	}
 }
@@ -51,49 +55,21 @@ func (m *method) centreRamps(mu, slack float64) {
 	m.model.InRanges(len(w.t), func(from, to int) {
 		for r := from; r < to; r++ {
 			ramp, product := &m.model.Ramps[r], mu*weights[r]
-			if share := ramp.Share(ax); ramp.Curved() {
-				w.z[r] = centralSlack(ramp, share, product)
+			if share := ramp.Share(ax); ramp.Kind == presolve.Curved && ramp.Coupling == nil {
+				w.z[r] = ramp.Curve.Centre(share, product/ramp.Weight)
 			} else {
 				w.z[r] = max(-share, slack) + max(share, 0)
 			}
 			w.t[r] = product / w.z[r]
 		}
 	})
+	m.centreBorder(mu, ax)
+	m.balanceBudgets()
 	for k, r := range m.hinges {
 		ramp := &m.model.Ramps[r]
 		w.z[r], w.e[k] = centralHinge(ramp.Share(ax), mu/ramp.Weight)
 		w.t[r], w.v[k] = min(mu/w.z[r], ramp.Weight), mu/w.e[k]
 	}
-}
-
-// centralSlack returns the slack whose product with a curved ramp's own multiplier is mu, if the share allows one.
-func centralSlack(ramp *presolve.Ramp, share, mu float64) float64 {
-	if ramp.Kind == presolve.Open {
-		return positiveRoot(-share, mu/(2*ramp.Weight))
-	}
-	// The curvature at the knee gives a share that is too high, from which Newton's steps descend.
-	e := startShare
-	if share < startShare {
-		e = min(positiveRoot(share, mu/(ramp.Weight*fuzzy.PhiCurvature(0))), startShare)
-		for range 8 {
-			slope := fuzzy.PhiSlope(e)
-			change := (slope*(e-share) - mu/ramp.Weight) / (fuzzy.PhiCurvature(e)*(e-share) + slope)
-			if !(change > 1e-2*min(e, e-share)) {
-				break
-			}
-			e -= change
-		}
-	}
-	return mu / (ramp.Weight * fuzzy.PhiSlope(e))
-}
-
-// positiveRoot solves x·(x − aim) = product.
-func positiveRoot(aim, product float64) float64 {
-	root := math.Sqrt(aim*aim + 4*product)
-	if aim < 0 {
-		return 2 * product / (root - aim)
-	}
-	return (aim + root) / 2
 }
 
 // centralHinge solves e − z = share and 1/z + 1/e = 1/product.
@@ -106,11 +82,16 @@ func centralHinge(share, product float64) (z, e float64) {
 func (m *method) typicalWeight() float64 {
 	sum, level := 0.0, m.options.Level
 	for _, ramp := range m.model.Ramps {
-		if ramp.Kind == presolve.Open {
+		switch {
+		case ramp.Coupling != nil || ramp.Kind == presolve.Hard:
+		case ramp.Kneed && !ramp.Ends: // a whole share of it is far more than a plan misses by
 			sum += ramp.Weight / startProduct
-		} else if ramp.Kind != presolve.Hard {
+		default:
 			sum += ramp.Weight
 		}
+	}
+	for _, c := range m.model.Couplings {
+		sum += math.Abs(c.Price())
 	}
 	for j, cost := range m.model.Linear {
 		sum += math.Abs(cost) * level * m.model.Even[j]

@@ -32,7 +32,7 @@ const (
 	// A strict solve may leave leastLeft of the error in stationarity, or stepLeft of what a short step would.
 	leastLeft, stepLeft = 0.05, 0.3
 	// These say how far the error in stationarity may lag behind the sum of the products.
-	boldLag, carefulLag = 1e4, 30
+	boldLag, carefulLag, smoothLag = 1e4, 30, 2
 	// The products are not sent below lagAim times those at which the lag would be reached.
 	lagAim = 0.3
 
@@ -52,7 +52,7 @@ const (
 // step moves the point once.
 func (m *method) step(ctx context.Context) (lengths, error) {
 	m.system.Expect(m.systemsAlike())
-	if err := m.system.Update(ctx, m.rowWeight, m.barrier); err != nil {
+	if err := m.system.Update(ctx, m.rowWeight, m.barrier, m.border.terms); err != nil {
 		return lengths{}, err
 	}
 	choose := m.predictAndCorrect
@@ -65,6 +65,7 @@ func (m *method) step(ctx context.Context) (lengths, error) {
 	}
 	m.before, m.point = m.point, m.before
 	m.model.InRanges(len(m.change), func(from, to int) { m.point.move(m.before, m.direction, step, from, to) })
+	m.moveLevels(step.primal)
 	if m.path.bold {
 		m.recentre(m.muAfter(m.before, m.direction, step))
 	}
@@ -78,12 +79,14 @@ func (m *method) systemsAlike() float64 {
 	return math.Log(min(alikeFall, mu/m.lowestTarget())) / math.Log(max(2, m.products(m.before)/m.sum))
 }
 
-// keepInBounds undoes what rounding may have put beyond a bound that the proof relies on.
+// keepInBounds undoes what rounding may have put beyond a bound that the proof relies on, and restores the couplings' equations.
 func (m *method) keepInBounds() {
 	w := m.point
 	for j, x := range w.x {
-		w.x[j] = min(x, m.model.MaxFluence)
+		w.x[j] = min(x, m.model.Upper[j])
 	}
+	m.model.Project(w.t)
+	m.balanceBudgets()
 	for _, r := range m.hinges {
 		w.t[r] = min(w.t[r], m.model.Ramps[r].Weight)
 	}
@@ -115,14 +118,18 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 	if err := m.solveDirection(ctx, d, m.accuracy(mu, predictorError)); err != nil {
 		return lengths{}, err
 	}
-	target := mu * math.Pow(m.muAfter(m.point, d, m.stepTo(d, 1))/mu, 3)
+	predicted := m.stepTo(d, 1)
+	target, trust := mu*math.Pow(m.muAfter(m.point, d, predicted)/mu, 3), 1.0
+	if m.smooth { // a predictor that gets nowhere says little of the products at its end
+		trust = min(predicted.primal, predicted.dual)
+	}
 	// Products far below the error in stationarity would leave no room to remove it, and nor for the
 	// multipliers to catch up with doses that are deep in their ramps.
 	errors := max(lagAim*m.watch.dual/m.allowedLag(), catchUp*m.judge.Lag)
 	target = min(mu, max(target, m.lowestTarget(), errors/m.path.total))
 	m.model.InRanges(len(m.change), func(from, to int) {
 		for i := from; i < to; i++ {
-			m.change[i] += target*m.path.weights[i] - d.slack[i]*d.multiplier[i]
+			m.change[i] += target*m.path.weights[i] - trust*d.slack[i]*d.multiplier[i]
 		}
 	})
 	if err := m.solveDirection(ctx, d, m.accuracy(mu, correctorError)); err != nil {
@@ -186,6 +193,9 @@ func (m *method) needsStrict(mu float64) bool {
 func (m *method) allowedLag() float64 {
 	if m.path.bold {
 		return boldLag
+	}
+	if m.smooth {
+		return smoothLag
 	}
 	return carefulLag
 }

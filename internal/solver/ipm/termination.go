@@ -96,7 +96,7 @@ func (m *method) restartIfJammed(last lengths) {
 		return
 	}
 	m.restart()
-	m.judge.Examine(m.point.x, m.point.t)
+	m.judge.Examine(m.point.x, m.point.dual)
 	m.linearise()
 }
 
@@ -132,8 +132,10 @@ func (m *method) retractSpoiltStep() error {
 	}
 	sharper, err := m.system.Sharpen()
 	if sharper {
-		m.point.copy(m.before, 0, len(m.change))
-		m.judge.Examine(m.point.x, m.point.t)
+		copy(m.point.slack, m.before.slack)
+		copy(m.point.multiplier, m.before.multiplier)
+		copy(m.point.level, m.before.level)
+		m.judge.Examine(m.point.x, m.point.dual)
 		m.linearise()
 		w.strict, w.idle = false, 0
 	}
@@ -174,17 +176,17 @@ func (m *method) refutedAhead(last lengths) bool {
 	if last.dual == 0 || min(last.primal, last.dual) > shortStep {
 		return false
 	}
-	for r, dt := range m.direction.t {
-		m.trial.t[r] = max(dt, 0)
+	for r, dt := range m.direction.dual {
+		m.trial.dual[r] = max(dt, 0)
 	}
-	return m.judge.RefutedBy(m.trial.t)
+	return m.judge.RefutedBy(m.trial.dual)
 }
 
 // followBound lets the iteration go on from where it is, under a bound that has been raised.
 func (m *method) followBound() {
 	w, mu := m.point, m.mu()
 	for j, x := range w.x {
-		w.room[j] = m.model.MaxFluence - x
+		w.room[j] = m.model.Upper[j] - x
 		w.s[j] = mu / w.room[j]
 	}
 	m.watch = newWatch()

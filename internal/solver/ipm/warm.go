@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/presolve"
 )
 
@@ -68,11 +69,12 @@ func (m *method) probe() (seen impression) {
 			seen.size += ramp.Weight * max(e, 0)
 			seen.touches = true
 			continue
-		case presolve.Soft:
-			seen.miss, e = max(seen.miss, (e-1)*perShare), min(e, startShare)
-		case presolve.Open:
+		case presolve.Curved:
 		}
-		if e > 0 {
+		if ramp.Ends {
+			seen.miss, e = max(seen.miss, (e-1)*perShare), min(e, fuzzy.FarthestStart)
+		}
+		if e != 0 && (e > 0 || !ramp.Kneed) {
 			t, curvature := ramp.Rates(e)
 			w.t[r] = t
 			m.rowWeight[ramp.Row] += curvature * ramp.Slope * ramp.Slope
@@ -127,10 +129,10 @@ func (m *method) centreFluence(mu float64) {
 		if model.Quadratic != nil {
 			curvature += 2 * model.Quadratic.At(j, j)
 		}
-		x := positiveRoot(w.x[j]-g/curvature, mu/curvature)
-		if w.x[j], w.room[j] = x, model.MaxFluence-x; w.room[j] < x {
-			w.room[j] = min(positiveRoot(w.room[j], mu/curvature), model.MaxFluence/2)
-			w.x[j] = model.MaxFluence - w.room[j]
+		x := fuzzy.PositiveRoot(w.x[j]-g/curvature, mu/curvature)
+		if w.x[j], w.room[j] = x, model.Upper[j]-x; w.room[j] < x {
+			w.room[j] = min(fuzzy.PositiveRoot(w.room[j], mu/curvature), model.Upper[j]/2)
+			w.x[j] = model.Upper[j] - w.room[j]
 		}
 	}
 }

@@ -17,8 +17,9 @@ const (
 // Border is the dense rows of a matrix, such as mean doses. One of them would fill a factor's whole
 // envelope, so they are kept from the backend, and join its factor by Woodbury's formula.
 type Border struct {
-	rows  []int
-	lines [][]float64
+	rows    []int
+	lines   [][]float64 // of those, and then of the system's positive terms of rank one
+	weights []float64   // of the lines
 
 	// Of the rows L that are in the preconditioner, for a factor M and their weights D:
 	active   []int
@@ -62,7 +63,7 @@ func (s *System) updateBorder() {
 		for j, v := range line {
 			norm += v * v / s.factor.diagonal[j]
 		}
-		if norm*s.d[b.rows[k]] > faintBorder {
+		if norm*b.weights[k] > faintBorder {
 			if len(b.solved) == len(b.active) {
 				b.solved = append(b.solved, make([]float64, len(line)))
 			}
@@ -79,7 +80,7 @@ func (s *System) updateBorder() {
 			schur.Set(row, column, floats.Dot(b.lines[k], b.solved[column]))
 		}
 		// Rows may repeat, and rounding must not make their complement singular.
-		schur.Set(row, row, schur.At(row, row)*(1+1e-12)+1/s.d[b.rows[k]])
+		schur.Set(row, row, schur.At(row, row)*(1+1e-12)+1/b.weights[k])
 	}
 	b.schur.Factorize(schur)
 }
@@ -104,7 +105,7 @@ func (s *System) precondition(r, z []float64) {
 	}
 	s.solveFactor(z, z)
 	for n, weight := range b.solveSchur(false, func(n int) float64 {
-		return c[n]/s.d[b.rows[b.active[n]]] - floats.Dot(b.lines[b.active[n]], z)
+		return c[n]/b.weights[b.active[n]] - floats.Dot(b.lines[b.active[n]], z)
 	}) {
 		floats.AddScaled(z, weight, b.solved[n])
 	}

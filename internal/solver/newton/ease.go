@@ -21,6 +21,7 @@ func (s *System) CanEase() bool { return s.focus.allowed > 0 && s.factor.level =
 func (s *System) Ease(ctx context.Context, d, shift []float64) error {
 	p, keep := &s.factor, recipes[coarse]
 	s.d, s.shift = d, shift
+	defer s.spellOutTerms() // for the border's weights, once they are lowered
 	s.krylov.kept, p.eased = 0, true
 	s.findDiagonal()
 	s.selectPart(keep)

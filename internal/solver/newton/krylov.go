@@ -74,6 +74,9 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 			s.gather(x, ax)
 			return s.Solve(ctx, rhs, x, ax, want)
 		}
+		if !s.config.Border.upToDate { // the system or its factor is new
+			s.deflate(x, ax)
+		}
 		if step%4 == 3 { // rounding leaves parts along the kept directions, which no new one can remove
 			k.project()
 		}
@@ -87,7 +90,7 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 			want.Energy = want.Reduction * estimate
 		}
 		residual := weightedNorm(k.residual, want.Weights)
-		if k.kept > 0 && estimate <= want.Energy && residual <= want.Residual {
+		if k.kept > len(s.softened) && estimate <= want.Energy && residual <= want.Residual {
 			break
 		}
 		if want.Weights != nil {
@@ -127,7 +130,7 @@ func (s *System) gather(x, ax []float64) {
 // conjugate completes a new direction and keeps it, unless nothing is left of it.
 func (s *System) conjugate(d *direction) bool {
 	k := &s.krylov
-	parallel.RemoveParts(k.workers, d.p, k.kept, func(i int) (_, _ []float64) { return k.directions[i].hp, k.directions[i].p })
+	k.orthogonalise(d)
 	s.apply(d.p, d.ap, d.hp)
 	s.steps++
 	s.factor.stepsNow++
@@ -140,6 +143,10 @@ func (s *System) conjugate(d *direction) bool {
 	floats.Scale(d.apScale, d.hp)
 	k.kept++
 	return true
+}
+
+func (k *krylov) orthogonalise(d *direction) {
+	parallel.RemoveParts(k.workers, d.p, k.kept, func(i int) (_, _ []float64) { return k.directions[i].hp, k.directions[i].p })
 }
 
 // next returns room for one more direction. When there is none, the newest takes the place of

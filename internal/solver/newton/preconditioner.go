@@ -17,12 +17,11 @@ var ErrBreakdown = errors.New("the Newton system is not finite")
 type preconditioner struct {
 	policy
 
-	diagonal          []float64 // of the current system
-	quadraticDiagonal []float64
-	columns           []int32   // of the factor
-	scales            []float64 // of those columns
-	cost              Cost      // of the factor
-	lift              float64   // added to the unit diagonal, against rounding
+	diagonal []float64 // of the current system
+	columns  []int32   // of the factor
+	scales   []float64 // of those columns
+	cost     Cost      // of the factor
+	lift     float64   // added to the unit diagonal, against rounding
 
 	planned          Reduced
 	inverses, packed []float64 // per column
@@ -31,7 +30,7 @@ type preconditioner struct {
 
 func (p *preconditioner) init(config Config, backend Backend) {
 	rows, cols := config.Matrix.Rows, config.Matrix.Cols()
-	p.diagonal, p.quadraticDiagonal = make([]float64, cols), make([]float64, cols)
+	p.diagonal = make([]float64, cols)
 	p.inverses, p.packed, p.norms = make([]float64, cols), make([]float64, cols), make([]float64, rows)
 	p.planned = Reduced{
 		Selection: kernels.Selection{RowScale: make([]float64, rows), ColumnScale: make([]float64, cols)},
@@ -40,9 +39,6 @@ func (p *preconditioner) init(config Config, backend Backend) {
 	p.lift, p.lifetime = firstLift*backend.Epsilon(), 1
 	if config.Exact {
 		p.level = whole
-	}
-	for j := 0; config.Quadratic != nil && j < cols; j++ {
-		p.quadraticDiagonal[j] = config.Quadratic.At(j, j)
 	}
 }
 

@@ -13,7 +13,7 @@ import (
 type Config struct {
 	Matrix    *sparse.Stack  // A as the backend has it
 	Border    Border         // the rows that follow it
-	Quadratic *sparse.Matrix // Q; may be nil
+	Quadratic *sparse.Matrix // Q, whose values may change before an Update; may be nil
 	Meter     *meter.Meter
 	Workers   int
 
@@ -34,11 +34,14 @@ type System struct {
 	config  Config
 	backend Backend
 
-	d, shift []float64 // the system is Aᵀ diag(d) A + Q + diag(shift)
-	factor   preconditioner
-	krylov   krylov
-	focus    focus
-	steps    int
+	d, shift   []float64 // the system is Aᵀ diag(d) A + Q + diag(shift) + the terms
+	terms      []RankOne
+	softened   [][]float64 // the v of each negative term
+	rowScratch []float64
+	factor     preconditioner
+	krylov     krylov
+	focus      focus
+	steps      int
 }
 
 // New returns a system that has no matrix until Update.
@@ -73,14 +76,15 @@ func (s *System) MulT(y, aty []float64) {
 	s.config.Border.addMulT(func(row int) float64 { return y[row] }, aty)
 }
 
-// Update makes the matrix Aᵀ diag(d) A + Q + diag(shift), for d ≥ 0 and shift > 0. The vectors
-// must not change until the next Update.
-func (s *System) Update(ctx context.Context, d, shift []float64) error {
-	s.d, s.shift = d, shift
+// Update makes the matrix Aᵀ diag(d) A + Q + diag(shift) with some terms of rank one, for d ≥ 0 and shift > 0. It must be
+// positive definite. Nothing that it is made of may change until the next Update.
+func (s *System) Update(ctx context.Context, d, shift []float64, terms []RankOne) error {
+	s.d, s.shift, s.terms = d, shift, terms
 	afterBlind := s.focus.blind
 	s.refocus()
 	s.krylov.kept, s.config.Border.upToDate = 0, false
 	s.findDiagonal()
+	s.spellOutTerms()
 	return s.prepare(ctx, afterBlind)
 }
 
@@ -88,15 +92,21 @@ func (s *System) findDiagonal() {
 	defer s.config.Meter.Enter(s.enterProduct(1))
 	s.backend.MulTSquares(s.inner(s.d), s.factor.diagonal)
 	floats.Add(s.factor.diagonal, s.shift)
-	floats.Add(s.factor.diagonal, s.factor.quadraticDiagonal)
+	for j := 0; s.config.Quadratic != nil && j < len(s.shift); j++ {
+		s.factor.diagonal[j] += s.config.Quadratic.At(j, j)
+	}
 }
 
 // apply sets ax to A x, and out to the matrix times x.
 func (s *System) apply(x, ax, out []float64) {
-	defer s.config.Meter.Enter(s.enterProduct(2))
-	s.backend.Normal(s.inner(s.d), x, s.inner(ax), out)
-	s.config.Border.mul(x, ax)
-	s.config.Border.addMulT(func(row int) float64 { return s.d[row] * ax[row] }, out)
+	if len(s.terms) > 0 {
+		s.applyWithTerms(x, ax, out)
+	} else {
+		defer s.config.Meter.Enter(s.enterProduct(2))
+		s.backend.Normal(s.inner(s.d), x, s.inner(ax), out)
+		s.config.Border.mul(x, ax)
+		s.config.Border.addMulT(func(row int) float64 { return s.d[row] * ax[row] }, out)
+	}
 	if q := s.config.Quadratic; q != nil {
 		q.AddMul(x, out)
 	}

@@ -5,14 +5,6 @@ import (
 	"slices"
 )
 
-// Raise replaces a loose bound on the fluence.
-func (m *Model) Raise(bound float64) {
-	m.MaxFluence, m.Floor = bound, m.Constant-m.concavity*bound*bound/2
-	for _, cost := range m.Linear {
-		m.Floor += min(cost, 0) * bound
-	}
-}
-
 // Ceilings returns a function that gives a column a fluence which some best plan stays below,
 // whatever MaxFluence is, or +Inf. It takes the objective of any plan, or +Inf if only the supports matter.
 func (m *Model) Ceilings(objective float64) func(column int) float64 {
@@ -23,11 +15,13 @@ func (m *Model) Ceilings(objective float64) func(column int) float64 {
 	}
 	most, wanted := slices.Repeat([]float64{inf}, m.Matrix.Rows), make([]float64, m.Matrix.Rows)
 	for _, r := range m.Ramps {
-		if r.Slope < 0 {
+		switch {
+		case r.Slope > 0:
+			most[r.Row] = min(most[r.Row], r.Knee+r.affordable(budget)/r.Slope)
+		case r.Coupling != nil || r.Kind == Curved && !r.Kneed:
+			wanted[r.Row] = inf
+		default:
 			wanted[r.Row] = max(wanted[r.Row], r.Knee)
-		} else {
-			share := [...]float64{Soft: 1, Hard: 0, Open: math.Sqrt(budget / r.Weight), Hinge: budget / r.Weight}[r.Kind]
-			most[r.Row] = min(most[r.Row], r.Knee+share/r.Slope)
 		}
 	}
 	return func(j int) float64 {
@@ -35,7 +29,7 @@ func (m *Model) Ceilings(objective float64) func(column int) float64 {
 		if m.Linear[j] > 0 {
 			ceiling = budget / m.Linear[j]
 		}
-		if objective < inf && (m.Linear[j] < 0 || m.Quadratic != nil) {
+		if objective < inf && (m.Linear[j] < 0 || m.Quadratic != nil) || m.Quadratics != nil {
 			enough = inf
 		}
 		for b := range m.Matrix.Blocks {

@@ -12,7 +12,7 @@ func (m *Model) CurvedRows(most int, share float64) *sparse.Matrix {
 	curvature, curved := make([]float64, m.Matrix.Rows), []int32{}
 	for k := 1; k < len(m.Ramps); k++ {
 		lower, upper := &m.Ramps[k-1], &m.Ramps[k]
-		if lower.Row == upper.Row && lower.Knee == upper.Knee && lower.Slope*upper.Slope < 0 && lower.Curved() && upper.Curved() && curvature[lower.Row] == 0 {
+		if lower.Row == upper.Row && lower.Knee == upper.Knee && lower.Slope*upper.Slope < 0 && lower.Kneed && upper.Kneed && curvature[lower.Row] == 0 {
 			curvature[lower.Row] = 2 * min(lower.Weight*lower.Slope*lower.Slope, upper.Weight*upper.Slope*upper.Slope)
 			curved = append(curved, lower.Row)
 		}
@@ -43,16 +43,4 @@ func (m *Model) Borrow(share, lift float64) {
 		m.concavity += lift * m.Quadratic.At(j, j)
 	}
 	m.Raise(m.MaxFluence)
-}
-
-// LiftQuadratic raises the diagonal by a share of itself.
-func (m *Model) LiftQuadratic(lift float64) {
-	for j := range m.Quadratic.Cols {
-		rows, values := m.Quadratic.Column(j)
-		for k, i := range rows {
-			if int(i) == j {
-				values[k] *= 1 + lift
-			}
-		}
-	}
 }

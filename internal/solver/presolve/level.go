@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/base/sparse"
+	"fuzzyrt/internal/solver/problem"
 )
 
 // evenDose is Matrix times Even, which models of one matrix share.
@@ -36,7 +37,9 @@ func (m *Model) uniformLevel(rowSums []float64) float64 {
 		level := highest * math.Exp(exponent)
 		return floats.Sum(EachRamps(m, func(from, to int) (slope float64) {
 			for _, r := range m.Ramps[from:to] {
-				slope += r.Weight * max(0, r.Slope*(level*rowSums[r.Row]-r.Knee)) * r.Slope * rowSums[r.Row]
+				if r.Coupling == nil || r.Coupling.Kind == problem.Budget { // the others have no dose that they want
+					slope += r.Weight * max(0, r.Slope*(level*rowSums[r.Row]-r.Knee)-r.Onset) * r.Slope * rowSums[r.Row]
+				}
 			}
 			return slope
 		})) >= 0

@@ -4,6 +4,7 @@ package presolve
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
@@ -19,7 +20,12 @@ type Model struct {
 	Offset  []float64 // per row
 	Ramps   []Ramp    // grouped by structure
 
+	Couplings  []*Coupling
+	Quadratics []Quadratic
+	Limits     int // counts the budgets and the quadratic limits. Their multipliers follow those of the ramps
+
 	MaxFluence float64   // the problem's, until a loose one is raised
+	Upper      []float64 // per column, the most that it may have
 	Dose       float64   // the size of a typical dose
 	Even       []float64 // per column, a fluence of at most 1 under which no beamlet outshines the rest
 	Unit       float64   // the size of a small objective, once Fit has found it
@@ -33,14 +39,15 @@ type Model struct {
 	LeftOut  []int // per structure
 	Conflict []int // structures already known to admit no plan
 
-	workers   int
-	evenDose  *evenDose
-	free      []bool    // per row, whether a remaining beamlet reaches it
-	negative  []bool    // per block, whether it has a negative entry
-	concavity float64   // Quadratic's term is at least −½ concavity·MaxFluence²
-	blockOf   []int     // per structure
-	stretches []stretch // cover the voxels that have a goal
-	rampEnds  []int     // per structure, where its ramps end
+	workers       int
+	evenDose      *evenDose
+	free          []bool    // per row, whether a remaining beamlet reaches it
+	negative      []bool    // per block, whether it has a negative entry
+	concavity     float64   // Quadratic's term is at least −½ concavity·MaxFluence²
+	sunk, sinking float64   // the couplings cost at least −sunk − sinking·MaxFluence
+	blockOf       []int     // per structure
+	stretches     []stretch // cover the voxels that have a goal
+	rampEnds      []int     // per structure, where its ramps end
 }
 
 // RampsOf returns the range of a structure's ramps.
@@ -61,15 +68,6 @@ func (m *Model) rowsOf(structure int) iter.Seq2[int, float64] {
 			}
 		}
 	}
-}
-
-// Expand returns the fluence of every beamlet of the problem.
-func (m *Model) Expand(x []float64) []float64 {
-	fluence := make([]float64, m.Problem.Beamlets)
-	for k, j := range m.Matrix.Columns {
-		fluence[j] = x[k]
-	}
-	return fluence
 }
 
 // MeanDoses returns each structure's mean dose, given ax = A x.
@@ -123,7 +121,12 @@ func (m *Model) Objective(x, ax, qx []float64) (total, forgiven float64) {
 			}
 		}
 	}
-	if math.IsNaN(total) {
+	for _, c := range m.Couplings {
+		if c.Kind != problem.Budget {
+			total += m.At(c, ax)
+		}
+	}
+	if math.IsNaN(total) || slices.ContainsFunc(m.Overspent(x, ax), func(share float64) bool { return !(share <= fuzzy.HardTolerance) }) {
 		return math.Inf(1), 0
 	}
 	return total, forgiven
@@ -148,10 +151,13 @@ func (m *Model) surprise(some stretch, ax []float64) (cost, forgiven float64) {
 	return s.Weight * cost, forgiven
 }
 
-// Excess adds up how far the doses lie outside their supports, in Gy. It ranks plans whose
+// Excess adds up how far the doses lie outside their supports, in Gy, and likewise the other limits. It ranks plans whose
 // objective is infinite.
-func (m *Model) Excess(ax []float64) float64 {
+func (m *Model) Excess(x, ax []float64) float64 {
 	excess := 0.0
+	for _, share := range m.Overspent(x, ax) {
+		excess += m.Dose * math.Log1p(max(0, share))
+	}
 	for b := range m.Problem.Structures {
 		goal := activeGoal(&m.Problem.Structures[b])
 		if goal == fuzzy.Any() {
@@ -166,8 +172,9 @@ func (m *Model) Excess(ax []float64) float64 {
 	return excess
 }
 
+// activeGoal is the one that each voxel has on its own.
 func activeGoal(s *problem.Structure) fuzzy.Number {
-	if s.Weight == 0 {
+	if s.Weight == 0 || s.Coupling != nil {
 		return fuzzy.Any()
 	}
 	return s.Goal

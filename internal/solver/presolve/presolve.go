@@ -27,13 +27,14 @@ func (known *Surveyor) Prepare(p *problem.Problem, workers int) *Model {
 	for b, s := range p.Structures {
 		copy(m.Offset[m.Matrix.Start(m.blockOf[b]):], s.Offset)
 	}
-	linear := m.meanCosts()
+	linear := m.takeLowerBounds()
+	m.addMeanCosts(linear)
 	shutBy, wanting := m.shutBeamlets(surveys), m.rowsWantingDose(surveys)
 	columns, peaks := []int32{}, []float64{}
 	kept := make([]bool, p.Beamlets)
 	parallel.Ranges(parallel.Worth(workers, m.Matrix.NonZeros()), len(kept), func(_, from, to int) {
 		for j := from; j < to; j++ {
-			kept[j] = shutBy[j] < 0 && m.canHelp(wanting, j, linear[j])
+			kept[j] = shutBy[j] < 0 && m.rangeOf(j) > 0 && m.canHelp(wanting, j, linear[j])
 		}
 	})
 	for j := range p.Beamlets {
@@ -52,23 +53,21 @@ func (known *Surveyor) Prepare(p *problem.Problem, workers int) *Model {
 		known.evenDose = &evenDose{matrix: m.Matrix}
 	}
 	m.evenDose = known.evenDose
-	m.Quadratic, m.Even = quadraticOn(p, columns), evenFluence(peaks)
+	if m.Even = evenFluence(peaks); p.Smoothing != nil && p.SmoothingWeight != 0 {
+		m.Quadratic = onColumns(p.Smoothing, p.SmoothingWeight, columns)
+	}
 	for b, found := range surveys {
 		m.free, m.negative = append(m.free, m.freeRows(b, found)...), append(m.negative, found.negative)
 	}
 	ramps := 0
 	for i := range p.Structures {
-		s := &p.Structures[i]
-		for _, has := range [...]bool{activeGoal(s).HasLower(), activeGoal(s).HasUpper()} {
-			if has {
-				ramps += s.Voxels()
-			}
-		}
+		ramps += len(m.sides(&p.Structures[i])) * p.Structures[i].Voxels()
 	}
 	m.Ramps = make([]Ramp, 0, ramps)
 	for b, block := range m.blockOf {
 		m.addStructure(b, surveys[block], shutBy)
 	}
+	m.addQuadratics()
 	m.Raise(p.MaxFluence)
 	if m.Conflict == nil {
 		m.Conflict = m.disjointGoals()
@@ -76,9 +75,9 @@ func (known *Surveyor) Prepare(p *problem.Problem, workers int) *Model {
 	return m
 }
 
-// meanCosts returns each beamlet's cost through the mean doses, and adds the offsets' to Constant.
-func (m *Model) meanCosts() []float64 {
-	linear, perRow := make([]float64, m.Problem.Beamlets), make([]float64, m.Matrix.Rows)
+// addMeanCosts adds to each beamlet's cost that through the mean doses, and the offsets' to Constant.
+func (m *Model) addMeanCosts(linear []float64) {
+	perRow := make([]float64, m.Matrix.Rows)
 	costly := make([]bool, len(m.Matrix.Blocks))
 	for b, s := range m.Problem.Structures {
 		if s.MeanWeight != 0 && s.MeanFrom <= 0 {
@@ -94,7 +93,6 @@ func (m *Model) meanCosts() []float64 {
 		}
 	}
 	m.Constant += floats.Dot(perRow, m.Offset)
-	return linear
 }
 
 // reaches reports whether a beamlet of the problem has an entry in a marked row.
@@ -111,7 +109,7 @@ func (m *Model) shutBeamlets(surveys []survey) []int {
 	for b, block := range m.blockOf {
 		s := &m.Problem.Structures[b]
 		goal := activeGoal(s)
-		if !goal.HasUpper() || goal.C != goal.D || surveys[block].negative || s.Offset == nil && s.Shifts == nil && goal.D != 0 {
+		if !goal.HasUpper() || goal.C != goal.D || surveys[block].negative {
 			continue
 		}
 		full := make([]bool, m.Matrix.Rows)
@@ -136,6 +134,9 @@ func (m *Model) rowsWantingDose(surveys []survey) []bool {
 	for b, block := range m.blockOf {
 		s := &m.Problem.Structures[b]
 		wanted := activeGoal(s).B
+		if s.Weight != 0 && s.Goal.HasLower() && (s.Coupling != nil || s.Goal.Smooth.Curve != nil) { // it has no plateau
+			wanted = math.Inf(1)
+		}
 		if s.MeanFrom > 0 {
 			wanted = max(wanted, s.MeanFrom)
 		}
@@ -148,7 +149,7 @@ func (m *Model) rowsWantingDose(surveys []survey) []bool {
 
 // canHelp reports whether raising a beamlet from zero could ever lower the objective.
 func (m *Model) canHelp(wanting []bool, j int, cost float64) bool {
-	if p := m.Problem; cost < 0 || p.Smoothing != nil && p.SmoothingWeight > 0 {
+	if p := m.Problem; cost < 0 || p.Smoothing != nil && p.SmoothingWeight > 0 || p.Quadratics != nil {
 		return true
 	}
 	for block := range m.Matrix.Blocks {
@@ -159,21 +160,15 @@ func (m *Model) canHelp(wanting []bool, j int, cost float64) bool {
 	return false
 }
 
-// quadraticOn returns the weighted smoothing matrix on some of the beamlets.
-func quadraticOn(p *problem.Problem, columns []int32) *sparse.Matrix {
-	if p.Smoothing == nil || p.SmoothingWeight == 0 {
-		return nil
-	}
-	position := slices.Repeat([]int32{-1}, p.Beamlets)
-	for k, j := range columns {
-		position[j] = int32(k)
-	}
+// onColumns returns a multiple of a square matrix on some of the beamlets.
+func onColumns(whole *sparse.Matrix, weight float64, columns []int32) *sparse.Matrix {
+	position := whole.Places(columns)
 	q := sparse.Zero(len(columns), len(columns))
 	for k, j := range columns {
-		rows, values := p.Smoothing.Column(int(j))
+		rows, values := whole.Column(int(j))
 		for n, i := range rows {
 			if position[i] >= 0 {
-				q.RowIndex, q.Values = append(q.RowIndex, position[i]), append(q.Values, p.SmoothingWeight*values[n])
+				q.RowIndex, q.Values = append(q.RowIndex, position[i]), append(q.Values, weight*values[n])
 			}
 		}
 		q.ColStart[k+1] = len(q.Values)
@@ -184,7 +179,11 @@ func quadraticOn(p *problem.Problem, columns []int32) *sparse.Matrix {
 // addStructure gives ramps to the voxels that fluence can change, and accounts for the others.
 func (m *Model) addStructure(b int, found survey, shutBy []int) {
 	s, start := &m.Problem.Structures[b], m.Matrix.Start(m.blockOf[b])
-	goal, free := activeGoal(s), m.free[start:]
+	goal, free, sides := activeGoal(s), m.free[start:], m.sides(s)
+	if s.Coupling != nil {
+		m.couple(b, &sides[0])
+		m.allowForEarnings(s, found)
+	}
 	for voxel := range s.Voxels() {
 		i := s.Row(voxel)
 		row, offset := int32(start+i), m.Offset[start+i]-s.Shift(voxel)
@@ -192,18 +191,18 @@ func (m *Model) addStructure(b int, found survey, shutBy []int) {
 			m.addDistance(row, s.MeanFrom-offset, s.MeanWeight)
 		}
 		switch {
-		case free[i]:
-			if goal.HasLower() && (found.negative || goal.B > offset) {
-				m.Ramps = append(m.Ramps, m.newRamp(row, goal.B-offset, goal.A-goal.B, -1, s))
-			}
-			if goal.HasUpper() {
-				m.Ramps = append(m.Ramps, m.newRamp(row, goal.C-offset, goal.D-goal.C, 1, s))
+		case free[i] || s.Coupling != nil:
+			for _, r := range sides {
+				r.Row, r.Knee = row, r.Knee-offset
+				if pastPlateau := r.Slope < 0 && r.Knee <= 0 && !found.negative && goal.HasLower() && goal.Smooth.Curve == nil; !pastPlateau {
+					m.Ramps = append(m.Ramps, r)
+				}
 			}
 		case !found.reached[i] && goal.LeavesOut(offset):
 			m.LeftOut[b]++
 		case s.Weight == 0:
-		case !math.IsInf(goal.Surprise(offset), 1):
-			m.Constant += s.Weight * s.Surprise(offset)
+		case !math.IsInf(goal.Surprise(goal.Forgive(offset)), 1):
+			m.Constant += s.Weight * s.Surprise(goal.Forgive(offset))
 		case m.Conflict == nil:
 			m.Conflict = conflictAt(s, b, int32(i), shutBy)
 		}
@@ -221,7 +220,7 @@ func (m *Model) addDistance(row int32, dose, weight float64) {
 		return
 	}
 	for _, side := range [...]float64{-1, 1} {
-		m.Ramps = append(m.Ramps, Ramp{Row: row, Kind: Hinge, Slope: side / m.plainWidth(), Knee: dose, Weight: weight * m.plainWidth()})
+		m.Ramps = append(m.Ramps, Ramp{Term: &Term{Kind: Hinge, Weight: weight * m.plainWidth()}, Row: row, Slope: side / m.plainWidth(), Knee: dose})
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"
 )
 
@@ -12,7 +13,10 @@ import (
 func typicalDose(p *problem.Problem) float64 {
 	wanted, limit := 0.0, math.Inf(1)
 	for i := range p.Structures {
-		goal := activeGoal(&p.Structures[i])
+		goal := p.Structures[i].Goal
+		if p.Structures[i].Weight == 0 {
+			goal = fuzzy.Any()
+		}
 		wanted = max(wanted, goal.B, p.Structures[i].MeanFrom)
 		for _, dose := range [...]float64{goal.C, goal.D} {
 			if dose > 0 {
@@ -37,14 +41,15 @@ func (m *Model) findUnit(level float64) float64 {
 	for b, s := range m.Problem.Structures {
 		from, to := m.RampsOf(b)
 		for _, r := range m.Ramps[from:min(to, from+4)] { // one voxel has at most four
-			switch r.Kind {
-			case Soft:
-				costs = append(costs, s.Weight)
-			case Open:
-				costs = append(costs, s.Weight*miss*miss)
-			case Hinge:
-				costs = append(costs, r.Weight*math.Abs(r.Slope)*miss)
-			case Hard:
+			switch share := math.Abs(r.Slope) * miss; {
+			case r.Coupling != nil:
+				costs = append(costs, math.Abs(r.Coupling.price)*share)
+			case r.Kind == Hinge:
+				costs = append(costs, r.Weight*share)
+			case r.Ends:
+				costs = append(costs, r.Weight)
+			case r.Kind == Curved:
+				costs = append(costs, r.Weight*r.Curve.Surprise(r.Onset+share))
 			}
 		}
 		costs = append(costs, math.Abs(s.MeanWeight)*miss)

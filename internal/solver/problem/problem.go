@@ -11,18 +11,34 @@ import (
 
 // Problem asks for the fluence 0 ≤ x ≤ MaxFluence that minimises
 //
-//	Σ over structures (Weight·Σ surprise + cost of the mean dose) + ½ SmoothingWeight·xᵀ Smoothing x.
+//	Σ over structures (Weight·Σ surprise + cost of the mean dose) + ½ SmoothingWeight·xᵀ Smoothing x
+//
+// and the costs of the couplings, within their budgets and the quadratic limits.
 type Problem struct {
 	Beamlets   int
 	MaxFluence float64
 	LooseBound bool // MaxFluence is no wish of the user's, and is raised if it would decide the answer
-	Structures []Structure
+	// Lower and Upper bound each beamlet on its own. Either may be nil, and MaxFluence holds as well.
+	Lower, Upper []float64
+	Structures   []Structure
 
 	Smoothing       *sparse.Matrix // symmetric; nil for none
 	SmoothingWeight float64
+	Quadratics      []QuadraticLimit
 
 	Guess []float64     // a fluence that is thought to be near the optimum; may be nil
 	Start *LeastSquares // the file's recipe for a first fluence; nil if there is none or it was not read
+}
+
+// BoundsOf returns a beamlet's own bounds.
+func (p *Problem) BoundsOf(beamlet int) (lower, upper float64) {
+	if upper = math.Inf(1); p.Upper != nil {
+		upper = p.Upper[beamlet]
+	}
+	if p.Lower != nil {
+		lower = p.Lower[beamlet]
+	}
+	return lower, upper
 }
 
 // Structure is a goal for some of the doses Matrix·x + Offset. Structures may have one and the same
@@ -38,6 +54,7 @@ type Structure struct {
 	Linear     bool      // a ramp with no outer corner costs Weight per Gy, and not per Gy²
 	MeanWeight float64   // per Gy of the mean dose
 	MeanFrom   float64   // if above 0, MeanWeight is per Gy between the mean dose and this
+	Coupling   *Coupling // nil if each voxel counts on its own
 }
 
 // Voxels counts the structure's rows.

@@ -37,7 +37,13 @@ func (j *Judge) approach(beyond point) {
 		}
 		return share
 	}), 1))
-	if share == 0 {
+	rooms := j.model.Overspent(j.best.x, j.best.ax)
+	for k, excess := range j.model.Overspent(beyond.x, beyond.ax) { // these are convex, so a blend spends no more than in proportion
+		if room := max(0, -rooms[k]-leastRoom); !(excess <= 0) {
+			share = min(share, room/(room+excess+leastRoom))
+		}
+	}
+	if !(share > 0) {
 		return
 	}
 	share = max(toLimit*share, 1-(1-share)/(1-toLimit))
@@ -47,7 +53,7 @@ func (j *Judge) approach(beyond point) {
 		floats.AddScaled(pair[0], share, pair[1])
 	}
 	for k, x := range j.blend.x {
-		j.blend.x[k] = min(x, j.model.MaxFluence)
+		j.blend.x[k] = min(x, j.model.Upper[k])
 	}
 	j.keepIfBetter(j.blend)
 }

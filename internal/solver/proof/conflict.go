@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/solver/presolve"
+	"fuzzyrt/internal/solver/problem"
 )
 
 // EdgeTolerance is the share of a support's edge within which a refutation counts a dose as on
@@ -29,16 +30,21 @@ func allowedShare(ramp *presolve.Ramp) float64 {
 	return 1 - min(EdgeTolerance*max(1, math.Abs(ramp.Slope*ramp.Knee+1)), mostOfARamp)
 }
 
-// weigh sets the margin: whatever the fluence, the shares weighted by t add up to that much more
-// than the supports allow.
-func (f *refutation) weigh(m *presolve.Model) bool {
-	var excess sum
-	for _, g := range f.aty {
-		excess.add(m.MaxFluence * min(g, 0))
+// weigh sets the margin: whatever the fluence, the shares and limits weighted by t add up to that much more
+// than is allowed. The quadratic limits enter by their tangents at x.
+func (f *refutation) weigh(m *presolve.Model, x []float64) bool {
+	excess := ofLimits(m, f.t, x)
+	for j, g := range f.aty {
+		excess.add(m.Upper[j] * min(g, 0))
 	}
-	for r, t := range f.t {
-		excess.add(-t * m.Ramps[r].Slope * m.Ramps[r].Knee)
-		excess.add(-t * allowedShare(&m.Ramps[r]))
+	for r := range m.Ramps {
+		ramp := &m.Ramps[r]
+		excess.add(-f.t[r] * ramp.Slope * ramp.Knee)
+		if ramp.Coupling == nil {
+			excess.add(-f.t[r] * allowedShare(ramp))
+		} else {
+			excess.add(-conjugate(m, f.t, r))
+		}
 	}
 	f.margin = excess.value - 100*rounding*excess.size
 	return f.margin > 0
@@ -52,7 +58,7 @@ func (j *Judge) RefutedBy(t []float64) bool { return j.refute(t, false) }
 
 // refute is told whether ATY is known to be the multipliers' product.
 func (j *Judge) refute(t []float64, known bool) bool {
-	if !math.IsInf(j.Objective, 1) || !within(t, math.MaxFloat64) {
+	if !math.IsInf(j.Objective, 1) || !areMultipliers(t) {
 		return false
 	}
 	f, beyond := &j.refutation, 0.0
@@ -60,17 +66,18 @@ func (j *Judge) refute(t []float64, known bool) bool {
 	for r := range j.model.Ramps {
 		if ramp := &j.model.Ramps[r]; ramp.Limits() {
 			beyond += f.t[r] * (ramp.Share(j.AX) - allowedShare(ramp))
-		} else {
+		} else if ramp.Coupling == nil || ramp.Coupling.Kind != problem.Budget {
 			f.t[r], known = 0, false
 		}
 	}
+	beyond += floats.Dot(f.t[len(j.model.Ramps):], j.model.Overspent(j.x, j.AX))
 	if beyond <= 0 { // the fluence last examined is itself a counterexample
 		return false
 	}
 	if !known {
 		j.multiplyBack(f)
 	}
-	return f.weigh(j.model)
+	return f.weigh(j.model, j.x)
 }
 
 func (j *Judge) multiplyBack(f *refutation) {
@@ -78,26 +85,34 @@ func (j *Judge) multiplyBack(f *refutation) {
 }
 
 // Conflict narrows the last refutation to as few structures as still carry one, with no more help
-// from a loose bound. It also returns the smallest share of the multipliers that any of them holds.
+// from a loose bound. Quadratic limits count on from the last structure. It also returns the smallest share of the multipliers that any of them holds.
 func (j *Judge) Conflict() (structures []int, weakest float64) {
 	f := refutation{t: slices.Clone(j.refutation.t), aty: make([]float64, len(j.ATY))}
 	own := func(t []float64, structure int) []float64 {
+		if k := structure - len(j.model.Problem.Structures); k >= 0 {
+			return t[len(j.model.Ramps)+j.model.Quadratics[k].Index:][:1]
+		}
 		from, to := j.model.RampsOf(structure)
 		return t[from:to]
 	}
 	var candidates []int
-	for b := range j.model.Problem.Structures {
+	for b := range len(j.model.Problem.Structures) + len(j.model.Quadratics) {
 		if floats.Sum(own(f.t, b)) > 0 {
 			candidates = append(candidates, b)
 		}
 	}
 	slices.SortFunc(candidates, func(a, b int) int { return cmp.Compare(floats.Sum(own(f.t, a)), floats.Sum(own(f.t, b))) })
 	for _, b := range candidates {
+		kept := slices.Clone(f.t)
 		clear(own(f.t, b))
+		for _, c := range j.model.Couplings { // a budget goes with its last ramp
+			if c.Kind == problem.Budget && floats.Sum(f.t[c.From:c.To]) == 0 {
+				f.t[len(j.model.Ramps)+c.Limit] = 0
+			}
+		}
 		j.multiplyBack(&f)
-		if loss, _ := j.confinement(func(k int) float64 { return f.aty[k] }, true); !f.weigh(j.model) || loss >= f.margin {
-			copy(own(f.t, b), own(j.refutation.t, b))
-			structures = append(structures, b)
+		if loss, _ := j.confinement(func(k int) float64 { return f.aty[k] }, true); !f.weigh(j.model, j.x) || loss >= f.margin {
+			f.t, structures = kept, append(structures, b)
 		}
 	}
 	weakest = floats.Sum(own(f.t, structures[0])) / floats.Sum(f.t)

@@ -26,7 +26,7 @@ type Judge struct {
 	Lag        float64   // how far its objective, if finite, is above that; on the central path, the ramps' products
 	FirstDoses []float64 // each structure's mean dose at the first point examined
 
-	// The products of the last point examined: A x, Aᵀ Spread(t) and Quadratic·x.
+	// The products of the last point examined: A x, Aᵀ Spread(t) with the quadratic limits' gradients, and Quadratic·x.
 	AX, ATY, QX []float64
 
 	model       *presolve.Model
@@ -48,7 +48,7 @@ func NewJudge(m *presolve.Model, workers int, clock *meter.Meter) *Judge {
 		model: m, exact: sparse.NewExact(m.Matrix, workers), meter: clock, y: make([]float64, rows), repair: newRepair(m),
 	}
 	j.Objective, j.HardExcess = m.Objective(j.Best, j.AX, j.QX)
-	j.excess = m.Excess(j.AX)
+	j.excess = m.Excess(j.Best, j.AX)
 	j.best.set(point{j.Best, j.AX, j.QX})
 	return j
 }
@@ -67,9 +67,7 @@ func (j *Judge) TryFirst() (level float64) {
 	j.model.MulQuadratic(x, j.QX)
 	j.consider(x)
 	if guess != nil {
-		for k, beamlet := range j.model.Matrix.Columns {
-			x[k] = min(max(guess[beamlet], 0), j.model.MaxFluence)
-		}
+		x = j.model.Reduce(guess)
 		j.multiplyFirst(x)
 		j.consider(x)
 	}
@@ -85,7 +83,8 @@ func (j *Judge) multiplyFirst(x []float64) {
 // Examine judges a fluence and multipliers. A fluence beyond its bounds is no plan, and a negative multiplier proves nothing.
 func (j *Judge) Examine(x, t []float64) {
 	j.x, j.t = append(j.x[:0], x...), append(j.t[:0], t...)
-	j.multiply(x, t)
+	j.model.Project(j.t)
+	j.multiply(x, j.t)
 	if j.FirstDoses == nil {
 		j.FirstDoses = j.model.MeanDoses(j.AX)
 	}
@@ -104,14 +103,15 @@ func (j *Judge) Examine(x, t []float64) {
 // ExamineBound judges only multipliers, with the quadratic's tangent at any x. The model must have borrowed nothing.
 func (j *Judge) ExamineBound(x, t []float64) {
 	j.t = append(j.t[:0], t...)
-	j.multiply(x, t)
+	j.model.Project(j.t)
+	j.multiply(x, j.t)
 	j.keepBound(j.boundAt(x))
 }
 
 // boundAt returns the bound of the multipliers last multiplied, or of their repair if that is higher.
 func (j *Judge) boundAt(x []float64) (bound float64) {
 	bound, j.Lagrangian = lowerBound(j.model, j.t, j.ATY, x, j.QX)
-	if !within(j.t, math.MaxFloat64) {
+	if !areMultipliers(j.t) {
 		return math.Inf(-1)
 	}
 	if t, aty := j.repair.apply(j.model, j.t, j.ATY, j.AX, j.QX); t != nil {
@@ -121,9 +121,9 @@ func (j *Judge) boundAt(x []float64) (bound float64) {
 	return bound
 }
 
-// within reports whether all values are numbers from 0 to a bound.
-func within(values []float64, bound float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return !(v >= 0 && v <= bound) })
+// areMultipliers reports whether all are finite, and none is negative.
+func areMultipliers(t []float64) bool {
+	return !slices.ContainsFunc(t, func(v float64) bool { return !(v >= 0 && v <= math.MaxFloat64) })
 }
 
 func (j *Judge) keepBound(bound float64) {
@@ -137,7 +137,7 @@ func (j *Judge) keepBound(bound float64) {
 
 // consider keeps the fluence last multiplied if it is the best, and returns its objective.
 func (j *Judge) consider(x []float64) float64 {
-	if !within(x, j.model.MaxFluence) {
+	if !slices.EqualFunc(x, j.model.Upper, func(x, upper float64) bool { return x >= 0 && x <= upper }) {
 		return math.Inf(1)
 	}
 	found := point{x, j.AX, j.QX}
@@ -147,7 +147,7 @@ func (j *Judge) consider(x []float64) float64 {
 	case !math.IsInf(j.Objective, 1):
 		j.approach(found)
 	default:
-		if excess := j.model.Excess(j.AX); excess < j.excess {
+		if excess := j.model.Excess(x, j.AX); excess < j.excess {
 			j.excess = excess
 			copy(j.Best, x)
 		}
@@ -174,6 +174,10 @@ func (j *Judge) products(x, t, ax, aty []float64) {
 	defer j.meter.Enter(j.meter.Enter(meter.Products))
 	j.model.Spread(t, j.y)
 	j.exact.Products(x, j.y, ax, aty)
+	for _, q := range j.model.Quadratics {
+		_, gradient := q.At(x)
+		floats.AddScaled(aty, t[len(j.model.Ramps)+q.Index]/q.Scale, gradient)
+	}
 	entries := float64(j.model.Matrix.NonZeros())
 	j.meter.Count(4*entries, 12*entries)
 }

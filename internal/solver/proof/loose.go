@@ -23,7 +23,7 @@ func (j *Judge) confinement(gradient func(column int) float64, strict bool) (los
 	ceilingOf := j.model.Ceilings(j.Objective)
 	for k, x := range j.x {
 		g := gradient(k)
-		if g >= 0 {
+		if g >= 0 || j.model.HasOwnBound(k) {
 			continue
 		}
 		switch ceiling := ceilingOf(k); {

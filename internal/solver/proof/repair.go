@@ -26,22 +26,22 @@ type need struct{ length, gain float64 }
 // newRepair presses on all upper ramps alike per Gy, but for those that are weak or far away. The
 // caller fills in lift.
 func newRepair(m *presolve.Model) repair {
-	ramps, cols := len(m.Ramps), m.Matrix.Cols()
+	ramps, cols := len(m.Ramps)+m.Limits, m.Matrix.Cols()
 	p := repair{direction: make([]float64, ramps), lift: make([]float64, cols), t: make([]float64, ramps), aty: make([]float64, cols)}
 	curvatures := make([]float64, 0, ramps)
 	for _, r := range m.Ramps {
-		if r.Slope > 0 && r.Curved() {
+		if r.Slope > 0 && r.Kneed {
 			curvatures = append(curvatures, r.Weight*r.Slope*r.Slope)
 		}
 	}
 	slices.Sort(curvatures)
 	for k, r := range m.Ramps {
-		if r.Slope < 0 || r.Kind == presolve.Hinge {
+		if r.Slope < 0 || r.Coupling != nil || r.Kind != presolve.Hard && !r.Kneed {
 			continue
 		}
 		far := max(1, r.Knee/m.Dose)
 		p.direction[k] = 1 / (r.Slope * far * far)
-		if r.Curved() {
+		if r.Kneed {
 			p.direction[k] *= min(1, r.Weight*r.Slope*r.Slope/curvatures[len(curvatures)/2])
 		}
 	}
@@ -61,7 +61,7 @@ func (p *repair) apply(m *presolve.Model, t, aty, ax, qx []float64) (repaired, p
 	p.needs = p.needs[:0]
 	for j, lift := range p.lift {
 		if g := aty[j] + m.Linear[j] + qx[j]; g < 0 && lift > 0 {
-			p.needs = append(p.needs, need{-g / lift, lift * m.MaxFluence})
+			p.needs = append(p.needs, need{-g / lift, lift * m.Upper[j]})
 		}
 	}
 	slices.SortFunc(p.needs, func(a, b need) int { return cmp.Compare(b.length, a.length) })

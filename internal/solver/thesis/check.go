@@ -11,6 +11,12 @@ import (
 // Check refuses a problem that the thesis's equations cannot state. Their ramps end.
 func Check(p *problem.Problem) error {
 	const remedy = "use the default method"
+	if p.IsCoupled() {
+		return fault.Inputf("the thesis's method has no terms over several voxels, such as a maximum or an EUD: %s", remedy)
+	}
+	if p.Lower != nil || p.Upper != nil {
+		return fault.Inputf("the thesis's method has one bound for all beamlets: leave out weight_limits, or %s", remedy)
+	}
 	for i := range p.Structures {
 		s := &p.Structures[i]
 		switch goal := s.Goal; {

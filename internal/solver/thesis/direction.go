@@ -29,7 +29,7 @@ func (a *algorithm) findDirection(ctx context.Context) error {
 		a.dX[j] = u.p[j]/u.x[j] + u.s[j]/u.v[j]
 		a.rx[j] += r[1][j] + r[3][j] + (u.s[j]*r[6][j]-r[11][j])/u.v[j] + r[10][j]/u.x[j]
 	}
-	if err := a.system.Update(ctx, a.dBar, a.dX); err != nil {
+	if err := a.system.Update(ctx, a.dBar, a.dX, nil); err != nil {
 		return err
 	}
 	if err := a.system.Solve(ctx, a.rx, d.x, d.xi, newton.Accuracy{Reduction: 1e-18}); err != nil {

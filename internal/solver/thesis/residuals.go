@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/presolve"
 )
 
@@ -21,9 +20,10 @@ func (a *algorithm) differentiate() {
 	a.objective = a.model.Constant
 	for _, ramp := range a.model.Ramps {
 		if e := min(ramp.Share(u.xi), 1-0x1p-53); e >= 0 && ramp.Kind != presolve.Hard {
-			a.objective += ramp.Weight * fuzzy.Phi(e)
-			a.slope[ramp.Row] += ramp.Weight * fuzzy.PhiSlope(e) * ramp.Slope
-			if curvature := ramp.Weight * fuzzy.PhiCurvature(e) * ramp.Slope * ramp.Slope; e > 0 {
+			slope, curvature := ramp.Rates(e)
+			a.objective += ramp.Weight * ramp.Curve.Surprise(e)
+			a.slope[ramp.Row] += slope * ramp.Slope
+			if curvature = curvature * ramp.Slope * ramp.Slope; e > 0 {
 				a.curvature[ramp.Row] += curvature
 			} else {
 				atPeak[ramp.Row] = max(atPeak[ramp.Row], curvature)
@@ -40,7 +40,8 @@ func (a *algorithm) examine() {
 		for k, s := range sides {
 			a.multipliers[s.index] = t[k] / math.Abs(s.Slope)
 			if e := s.Share(u.xi); e > 0 && e < 1 && s.Kind != presolve.Hard {
-				a.multipliers[s.index] += s.Weight * fuzzy.PhiSlope(e)
+				slope, _ := s.Rates(e)
+				a.multipliers[s.index] += slope
 			}
 		}
 	}

@@ -28,11 +28,13 @@ type Case struct {
 	Beamlets   int      // the columns of every matrix handed out
 	Width      int      // the length of the file's own fluence: beamlets, then auxiliary variables
 	Structures []Structure
-	Reference  []float64   // the file's own plan, Beamlets long; nil if it has none
-	Start      *Start      // nil if the file describes no starting point
-	Notes      []string    // what a planner should be told about the way the file was read
-	Omitted    []Omission  // of the file's own prescription
-	Reading    dvh.Reading // how the source's own tool reads a histogram between two voxels
+	Reference  []float64     // the file's own plan, Beamlets long; nil if it has none
+	Sum        *Sum          // nil if the file states no problem of its own in full
+	Weights    *WeightLimits // nil if the file gives none
+	Start      *Start        // nil if the file describes no starting point
+	Notes      []string      // what a planner should be told about the way the file was read
+	Omitted    []Omission    // of the file's own prescription
+	Reading    dvh.Reading   // how the source's own tool reads a histogram between two voxels
 
 	Space  *Space    // nil unless the structures lie on one grid
 	Beams  []Beam    // nil if the file does not tell its beams apart
@@ -101,6 +103,12 @@ type Dose struct {
 
 // Of returns the dose that a fluence gives each voxel.
 func (d Dose) Of(fluence []float64) []float64 { return d.Matrix.Affine(fluence, d.Offset) }
+
+// WeightLimits are a machine's bounds on each beamlet.
+type WeightLimits struct {
+	Lower, Upper []float64 // either may be nil
+	Asked        bool      // the file's own plan is to keep to them
+}
 
 // Start is the file's recipe for a least-squares starting fluence.
 type Start struct {

@@ -63,11 +63,14 @@ func (kept Columns) narrow(c *Case) {
 			space.Influence[k] = Then(read, kept.ofOwn)
 		}
 	}
+	if w := c.Weights; w != nil {
+		c.Weights = &WeightLimits{sparse.Gather(w.Lower, kept.asRows()), sparse.Gather(w.Upper, kept.asRows()), w.Asked}
+	}
 	if c.Start != nil {
 		start := *c.Start
 		start.Regularisation, c.Start = Then(start.Regularisation, kept.CopyOf), &start
 	}
-	c.Smoothing = Then(c.Smoothing, kept.ofSquare)
+	c.Sum, c.Smoothing = kept.ofSum(c.Sum), Then(c.Smoothing, kept.ofSquare)
 }
 
 // Then changes what a reader gives. It gives nil for nil.
@@ -109,10 +112,12 @@ func (kept Columns) ofOwn(m *sparse.Matrix) *sparse.Matrix {
 func (kept Columns) ofSquare(m *sparse.Matrix) *sparse.Matrix { return kept.AsRowsOf(kept.CopyOf(m)) }
 
 // AsRowsOf is CopyOf for a matrix with a row for each beamlet.
-func (kept Columns) AsRowsOf(m *sparse.Matrix) *sparse.Matrix {
+func (kept Columns) AsRowsOf(m *sparse.Matrix) *sparse.Matrix { return m.SelectRows(kept.asRows()) }
+
+func (kept Columns) asRows() []int32 {
 	rows := make([]int32, len(kept))
 	for k, j := range kept {
 		rows[k] = int32(j)
 	}
-	return m.SelectRows(rows)
+	return rows
 }

@@ -106,15 +106,6 @@ func (r *reader) defectOf(read func()) (defect error) {
 	return defect
 }
 
-// readWeightLimits notes the machine's limits on each weight, if pln asks for them.
-func (r *reader) readWeightLimits(dij *matfile.Value) {
-	r.optional("pln.propOpt.boundMU", func() {
-		if r.Number(r.Field(r.Field(r.variable("pln"), 0, "propOpt"), 0, "boundMU"), 0) != 0 && (dij.HasField("minMU") || dij.HasField("maxMU")) {
-			r.Omitted = append(r.Omitted, dataset.Omission{What: "the limits minMU and maxMU on the weights", Why: "a protocol has one bound for all weights"})
-		}
-	})
-}
-
 func (r *reader) notef(format string, args ...any) {
 	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
 }

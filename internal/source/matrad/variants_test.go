@@ -9,6 +9,7 @@ import (
 
 	"fuzzyrt/internal/base/sparse"
 	w "fuzzyrt/internal/format/matfile/matwrite"
+	"fuzzyrt/internal/plan/draft"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -123,5 +124,24 @@ func TestTheBodyIsEstimatedToHoldTheWholeMatrix(t *testing.T) {
 	})
 	if c.Space.Entries != 5 || c.Structures[0].Entries != 5 {
 		t.Errorf("got %d entries, and %d in the body", c.Space.Entries, c.Structures[0].Entries)
+	}
+}
+
+func TestLimitsOnSpotsAreInTheUnitOfTheWeights(t *testing.T) {
+	spots := func(asked float64, least w.Value) *dataset.Case {
+		return changed(t, func(ws *workspace) {
+			ws.dij = record("minMU", least, "maxMU", row(4), "numParticlesPerMU", row(1e6, 2e6, 5e5))
+			ws.pln = record("propOpt", record("boundMU", row(asked)))
+		})
+	}
+	c := spots(1, row(1, 0, 2))
+	if !slices.Equal(c.Weights.Lower, []float64{1, 0, 1}) || !slices.Equal(c.Weights.Upper, []float64{4, 8, 2}) || !draft.New(c).Protocol().WeightLimits {
+		t.Errorf("got %+v", c.Weights)
+	}
+	if draft.New(spots(0, row(1))).Protocol().WeightLimits {
+		t.Error("the draft keeps to limits that pln does not ask for")
+	}
+	if c := spots(1, row(5)); c.Weights != nil || len(c.Omitted) != 1 || !strings.Contains(c.Omitted[0].Why, "above its maxMU") {
+		t.Errorf("got %+v, %+v", c.Weights, c.Omitted)
 	}
 }

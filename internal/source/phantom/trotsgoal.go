@@ -18,17 +18,19 @@ const (
 	ltcpCost   = 4.0
 )
 
-// addGoal adds a prescription to problem. A case keeps no weights and no cost function's
-// parameters but the dose, so the weight is 1 and a goal that needs one is left out.
+// A prescription has only a dose. These complete a weighted sum: the α of a target's LTCP, and the weight of a Gy beside it.
+const steepness, weightPerGray = 0.8, 0.02
+
+// addGoal adds a prescription to problem, unless it needs another parameter.
 func (f *trotsFile) addGoal(name string, matrixID float64, p dataset.Prescription) {
-	cost, minimise, objective, priority := linearCost, 1.0, p.Dose, 1.0
+	cost, minimise, objective, priority, weight := linearCost, 1.0, p.Dose, 1.0, weightPerGray
 	var parameters matwrite.Value
 	switch p.Kind {
 	case dataset.Maximum, dataset.MeanAtMost:
 	case dataset.Minimum, dataset.MeanAtLeast:
 		minimise = 0
 	case dataset.Prescribed:
-		cost, objective, parameters = ltcpCost, math.NaN(), number(p.Dose)
+		cost, objective, parameters, weight = ltcpCost, math.NaN(), matwrite.Row([]float64{p.Dose, steepness}), 1
 	default:
 		return
 	}
@@ -37,6 +39,6 @@ func (f *trotsFile) addGoal(name string, matrixID float64, p dataset.Prescriptio
 	}
 	f.goals.Elements = append(f.goals.Elements, []matwrite.Value{
 		number(matrixID), matwrite.Text(name), number(minimise), number(cost), parameters, number(objective), number(p.Sufficient),
-		number(1), number(priority), number(1), matwrite.Scalar(p.Constraint), nil,
+		number(weight), number(priority), number(1), matwrite.Scalar(p.Constraint), nil,
 	})
 }

@@ -176,15 +176,15 @@ func (m *matrix) loadScenario(ctx context.Context, scenario int) (dataset.Dose, 
 	if negative {
 		return dataset.Dose{}, m.a.Errorf("is %w; leave it out of the protocol", dataset.CheckDose(a))
 	}
-	offset, err := m.loadOffset(ctx, scenario)
+	offset, err := m.loadOffset(ctx, scenario*m.voxels, m.voxels)
 	if err != nil {
 		return dataset.Dose{}, err
 	}
 	return dataset.Dose{Matrix: block(a, scenario*m.voxels, m.voxels, m.beamlets), Offset: offset}, nil
 }
 
-// loadOffset reads b, a scalar or a vector, as a number per voxel; nil if all are zero.
-func (m *matrix) loadOffset(ctx context.Context, scenario int) ([]float64, error) {
+// loadOffset reads b, a scalar or a vector, as a number for each of some rows; nil if all are zero.
+func (m *matrix) loadOffset(ctx context.Context, first, rows int) ([]float64, error) {
 	fields := recordAt(ctx, m.table, m.element)
 	b := fields.value("b")
 	if b == nil {
@@ -198,12 +198,7 @@ func (m *matrix) loadOffset(ctx context.Context, scenario int) ([]float64, error
 	if fields.Err != nil {
 		return nil, fields.Err
 	}
-	if len(offset) == 1 {
-		offset = slices.Repeat(offset, m.voxels)
-	} else if len(offset) == m.rows() {
-		offset = offset[scenario*m.voxels:]
-	}
-	if offset = offset[:m.voxels]; !slices.ContainsFunc(offset, func(dose float64) bool { return dose != 0 }) {
+	if offset = slices.Repeat(offset, m.rows()/len(offset))[first:][:rows]; !slices.ContainsFunc(offset, func(dose float64) bool { return dose != 0 }) {
 		return nil, nil
 	}
 	return offset, nil

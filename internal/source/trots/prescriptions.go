@@ -40,12 +40,14 @@ func (r *reader) readPrescriptions(ctx context.Context) error {
 		return err
 	}
 	var defect error
+	r.Sum = &dataset.Sum{}
 	for i := range problem.Len() {
 		err := r.readPrescription(recordAt(ctx, problem, i))
 		if err != nil && !errors.Is(err, fault.ErrInput) {
 			return err
 		}
 		if err != nil {
+			r.Sum.Defect = cmp.Or(r.Sum.Defect, err)
 			defect, r.Omitted = cmp.Or(defect, err), append(r.Omitted, dataset.Omission{What: fmt.Sprintf("entry %d of problem", i+1), Why: "it cannot be read"})
 		}
 	}
@@ -67,6 +69,11 @@ func (r *reader) readPrescription(fields *record) error {
 	} else if fields.Err == nil {
 		return fields.array.Errorf("has dataID = %v in entry %d; it must lie from 1 to %d", id, fields.element+1, len(r.matrices))
 	}
+	summed := m
+	if cost == chainCost {
+		summed = nil
+	}
+	r.Sum.Defect = cmp.Or(r.Sum.Defect, r.addToSum(recordAt(fields.Context, fields.array, fields.element), cost, summed))
 	p := translate(fields, cost, m.isMean)
 	if m.structure == noStructure && m.namesake == noStructure {
 		if fields.Err == nil {

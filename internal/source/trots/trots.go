@@ -29,7 +29,8 @@ type reader struct {
 	dataset.Case
 	file           *matfile.File
 	matrices       []*matrix
-	regularisation *matrix // of the start
+	regularisation *matrix   // of the start
+	summed         []*matrix // those of the case's Sum
 	pending        []pendingLimit
 	grid           *dataset.Grid     // of the CT; nil if the file does not say
 	sampled        map[string]sample // by the key of a structure's name; nil if the file does not say
