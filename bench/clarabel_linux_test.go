@@ -10,6 +10,7 @@ import (
 )
 
 func TestWeightedSumsEndAsInClarabel(t *testing.T) {
+	t.Parallel()
 	conicPython := os.Getenv("FUZZYRT_TEST_CLARABEL")
 	if conicPython == "" {
 		t.Skip("set FUZZYRT_TEST_CLARABEL to a Python that has CVXPY and Clarabel")

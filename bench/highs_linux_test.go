@@ -10,6 +10,7 @@ import (
 )
 
 func TestNineInTenLimitsNearTheOptimumOfAMixedIntegerProgrammeAreMet(t *testing.T) {
+	t.Parallel()
 	dir, binary, _ := setUp(t, "--scale", "0.03")
 	protocols, missed := strings.Fields(string(run(t, exec.Command(python, "peers/dose_volume.py", dir)))), []string{}
 	for _, protocol := range protocols {
