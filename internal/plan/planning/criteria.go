@@ -67,7 +67,7 @@ func (s *Setup) request(ctx context.Context, o solver.Options, skipOthers bool) 
 func (s *Setup) anatomy(ctx context.Context, o solver.Options, skipOthers bool) quality.Anatomy {
 	c, size := s.Case, s.Size()
 	a := quality.Anatomy{Structures: make([]quality.Structure, len(c.Structures)), Workers: parallel.Workers(o.Threads), Automatic: s.shapesPlan()}
-	if s.shapesPlan() {
+	if a.Automatic {
 		a.Smoothing = s.automaticSmoothing(ctx, o)
 	}
 	tissue, rows := s.table.Space()

@@ -156,10 +156,10 @@ func (m *method) followBorder(d *pairs, c *presolve.Coupling, change float64) {
 }
 
 // borderAllows shortens a primal step that would take a quadratic limit far from its tangent.
-func (m *method) borderAllows(d *pairs, length, share float64) float64 {
+func (m *method) borderAllows(d *pairs, length float64) float64 {
 	for i, q := range m.model.Quadratics {
 		bend := floats.Dot(d.x, q.Matrix.Affine(d.x, nil)) / 2 / q.Scale
-		if room := mostBend * (bendAllowance + m.point.spare[q.Index] + math.Abs(m.border.equations[len(m.model.Couplings)+i].residual)); bend > room && share < 1 {
+		if room := mostBend * (bendAllowance + m.point.spare[q.Index] + math.Abs(m.border.equations[len(m.model.Couplings)+i].residual)); bend > room {
 			length = min(length, math.Sqrt(room/bend))
 		}
 	}

@@ -26,17 +26,17 @@ type lengths struct{ primal, dual float64 }
 func (m *method) stepTo(d *pairs, share float64) lengths {
 	w := m.point
 	step := lengths{m.longest(w.slack, d.slack, share, true), m.longest(w.multiplier, d.multiplier, share, false)}
-	if m.smooth {
-		step = lengths{m.borderAllows(d, step.primal, share), m.curvesAllow(d, step.dual, share)}
+	if m.smooth && share < 1 { // a predictor may go all the way
+		step = lengths{m.borderAllows(d, step.primal), m.curvesAllow(d, step.dual)}
 	}
 	return step
 }
 
 func isSmooth(ramp presolve.Ramp) bool { return ramp.Kind == presolve.Curved && !ramp.Kneed }
 
-// curvesAllow shortens a dual step that would take a smooth ramp far from the tangent that it follows. A predictor may go all the way.
-func (m *method) curvesAllow(d *pairs, length, share float64) float64 {
-	for r := 0; share < 1 && r < len(d.t); r++ {
+// curvesAllow shortens a dual step that would take a smooth ramp far from the tangent that it follows.
+func (m *method) curvesAllow(d *pairs, length float64) float64 {
+	for r := range d.t {
 		if m.point.t[r]*mostFall+length*d.t[r] < 0 && isSmooth(m.model.Ramps[r]) {
 			length = -mostFall * m.point.t[r] / d.t[r]
 		}

@@ -42,14 +42,14 @@ func (s *System) refocus() {
 		s.findDiagonal()
 	}
 	defer s.config.Meter.Enter(s.config.Meter.Enter(meter.Setup))
-	s.findVariances(f.variances)
+	s.findVariances()
 	f.exact = s.backend.Focus(s.inner(s.d), f.variances, f.allowed)
 }
 
-// findVariances fills a vector from the last system.
-func (s *System) findVariances(variances []float64) {
+// findVariances takes them from the last system.
+func (s *System) findVariances() {
 	const unexplored = 0.1 // the weight of a random direction beside those taken
-	directions := s.krylov.directions[:s.krylov.kept]
+	directions, variances := s.krylov.directions[:s.krylov.kept], s.focus.variances
 	for j, d := range s.factor.diagonal {
 		variances[j] = unexplored / d / float64(len(variances))
 	}
