@@ -18,6 +18,12 @@ const TROTSMaxFluence = 1000
 // maxBytes is room for thousands of structures.
 const maxBytes = 1 << 20
 
+// tablePath matches the path of a table, which for a workbook may end in :sheet.
+var tablePath = regexp.MustCompile(`(?is)^(?:.*\.[ct]sv|(.*\.(?:xls[xmb]?|ods))(?::([^/\\]+))?)$`)
+
+// IsTable reports whether a path is that of a spreadsheet's file.
+func IsTable(path string) bool { return tablePath.MatchString(path) }
+
 // NamesFile reports whether Load takes a name for a file's. A file hides the built-in protocol of
 // its name, except the two that have always come first.
 func NamesFile(nameOrPath string) bool {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -17,21 +18,30 @@ import (
 // Absent is the index that Find gives an optional structure that the case lacks.
 const Absent = -1
 
-// Find returns the index, among a case's structures, of the one that a line names. If several
-// differ only in case or spacing, the exact spelling wins.
-func (p *Protocol) Find(name string, optional bool, line int, caseName string, structures []string) (int, error) {
-	var found, exact []int
+// Match lists the structures that a name may mean: those spelt exactly so, or else those that differ in case or
+// spacing, or else its variants, such as LeftParotid for Parotid_L.
+func Match(name string, structures []string) []int {
+	var alike, exact []int
 	for i, other := range structures {
 		if other == name {
 			exact = append(exact, i)
 		}
 		if fold(other) == fold(name) {
-			found = append(found, i)
+			alike = append(alike, i)
 		}
 	}
-	if exact != nil {
-		found = exact
+	switch {
+	case exact != nil:
+		return exact
+	case alike != nil:
+		return alike
 	}
+	return variantsOf(name, structures)
+}
+
+// Find returns the index, among a case's structures, of the only one that a line's name matches.
+func (p *Protocol) Find(name string, optional bool, line int, caseName string, structures []string) (int, error) {
+	found := Match(name, structures)
 	var trouble string
 	switch {
 	case len(found) == 1:
@@ -44,12 +54,27 @@ func (p *Protocol) Find(name string, optional bool, line int, caseName string, s
 	case Near(name, structures) != "":
 		trouble = fmt.Sprintf("%s has no structure %q; if its %q is meant, write that", caseName, name, Near(name, structures))
 	default:
-		trouble = fmt.Sprintf("%s has no structure %q; use a protocol with the case's own names, or mark the structure optional = true", caseName, name)
+		trouble = fmt.Sprintf("%s has no structure %q; use a protocol with the case's own names, or %s", caseName, name, p.OptionalRemedy())
 	}
 	if otherCodePage.MatchString(name) {
 		trouble += "; " + otherCodePageRemedy
 	}
 	return Absent, fault.Inputf("%s: %s. The case's structures are: %q", p.Place(line), trouble, structures)
+}
+
+// OptionalRemedy says how to let a case lack a structure.
+func (p *Protocol) OptionalRemedy() string {
+	if IsTable(p.Name) {
+		return `put yes in a column "optional"`
+	}
+	return "mark the structure optional = true"
+}
+
+var operand = regexp.MustCompile(`[\pL\pN][\pL\pN_.$^-]*`)
+
+// Sources lists the names that a derived structure is made of, and in PortPy's notation its margins too.
+func (d Derived) Sources() []string {
+	return slices.Concat(d.From, d.Within, d.Less, operand.FindAllString(d.PortPy, -1))
 }
 
 // fold reduces a name or a key to what tells it from others: not case, spacing, underscores or hyphens.

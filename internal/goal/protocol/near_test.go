@@ -16,7 +16,7 @@ func TestANearNameIsNeverOfTheOtherSideOrDose(t *testing.T) {
 			t.Errorf("%q is near %q, want %q", name, got, want)
 		}
 	}
-	_, err := new(Protocol).Find("Parotid_L", false, 0, "case", structures)
+	_, err := new(Protocol).Find("Parotis_L", false, 0, "case", structures)
 	if text := err.Error(); !strings.Contains(text, `if its "LeftParotid" is meant`) || strings.Contains(text, "optional") {
 		t.Error(text)
 	}

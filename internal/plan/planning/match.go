@@ -2,6 +2,7 @@ package planning
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -19,7 +20,47 @@ type request struct {
 	phases                              dvh.Phases
 }
 
+// find is the protocol's Find in the case, and tells of a match by a variant of the name.
+func (s *Setup) find(name string, optional bool, line int) (int, error) {
+	index, err := s.Protocol.Find(name, optional, line, s.Case.Name, s.Case.StructureNames())
+	if index != protocol.Absent {
+		s.tellOfVariant(name, s.Case.Structures[index].Name)
+	}
+	return index, err
+}
+
+func (s *Setup) tellOfVariant(name, own string) {
+	if !alike(name, own) {
+		s.warnOnce(fmt.Sprintf("%s is taken to be the case's %s", name, own))
+	}
+}
+
+// tellOfSources tells of the variants from which structures were derived. Each was made of those before it.
+func (s *Setup) tellOfSources() {
+	names := s.Case.StructureNames()
+	for _, d := range s.Protocol.Derived {
+		earlier := names[:max(slices.Index(names, d.Name), 0)]
+		for _, name := range d.Sources() {
+			if found := protocol.Match(name, earlier); len(found) == 1 {
+				s.tellOfVariant(name, earlier[found[0]])
+			}
+		}
+	}
+}
+
+// isSpare reports whether an optional goal only spells another way a structure that has a goal under its own name.
+// A protocol for many cases may list each spelling, and their costs must not add up.
+func (s *Setup) isSpare(name string) bool {
+	names := s.Case.StructureNames()
+	return slices.ContainsFunc(protocol.Match(name, names), func(i int) bool {
+		return !alike(names[i], name) && slices.ContainsFunc(s.Protocol.Goals, func(g protocol.Goal) bool { return alike(g.Structure, names[i]) })
+	})
+}
+
+func alike(a, b string) bool { return protocol.NameKey(a) == protocol.NameKey(b) }
+
 func (s *Setup) matchGoals() error {
+	s.tellOfSources()
 	for i, g := range s.Protocol.Goals {
 		found, err := s.match(request{
 			name: g.Structure, what: "the goal of " + g.Structure, line: g.Line,
@@ -57,7 +98,10 @@ func (s *Setup) matchCriteria() error {
 // match returns the subject that a line names, or nil if it is optional and has no voxels.
 func (s *Setup) match(r request) (*subject, error) {
 	c := s.Case
-	index, err := s.Protocol.Find(r.name, r.optional, r.line, c.Name, c.StructureNames())
+	if r.optional && !r.whole && s.isSpare(r.name) {
+		return nil, s.skip(r, protocol.Absent)
+	}
+	index, err := s.find(r.name, r.optional, r.line)
 	if err != nil {
 		return nil, err
 	}
@@ -88,10 +132,11 @@ func (s *Setup) skip(r request, index int) error {
 		return fault.Inputf("%s: %q has no voxels of its own in %s, since the priority of %s takes them all; give it a criterion, which acts on the whole contour",
 			s.Protocol.Place(r.line), r.name, c.Name, strings.Join(c.Names(c.TakenBy(index)), " and "))
 	default:
-		return fault.Inputf("%s: %q has no voxels in %s; remove it from the protocol, or mark it optional = true", s.Protocol.Place(r.line), r.name, c.Name)
+		return fault.Inputf("%s: %q has no voxels in %s; remove it from the protocol, or %s", s.Protocol.Place(r.line), r.name, c.Name, s.Protocol.OptionalRemedy())
 	}
 	unnamed := slices.DeleteFunc(s.Case.StructureNames(), func(name string) bool {
-		return slices.ContainsFunc(s.Protocol.Mentions(), func(m protocol.Mention) bool { return protocol.NameKey(m.Structure) == protocol.NameKey(name) })
+		return index != protocol.Absent && name == s.Case.Structures[index].Name ||
+			slices.ContainsFunc(s.Protocol.Mentions(), func(m protocol.Mention) bool { return alike(m.Structure, name) })
 	})
 	near := protocol.Near(r.name, unnamed)
 	if s.Omitted = append(s.Omitted, dataset.Skipped(r.what, near)); near != "" {

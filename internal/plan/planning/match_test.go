@@ -77,11 +77,11 @@ func TestTheVerdictNamesAllThatWasNotPlannedFor(t *testing.T) {
 	c := shifted(new(0))
 	c.Structures[1].Name, c.Space.NoNominal = "LeftParotid", "a random sample"
 	plan := must(Job{Goals: goals("[[structure]]\nname = 'Lens'\nmean_weight = 1\noptional = true\n[[criterion]]\nstructure = 'target'\nrequire = 'Min >= 60 Gy'\n" +
-		"[[criterion]]\nstructure = 'Parotid_L'\nrequire = 'Mean <= 26 Gy'\noptional = true\n")}.Solve(t.Context(), c))
+		"[[criterion]]\nstructure = 'Parotis_L'\nrequire = 'Mean <= 26 Gy'\noptional = true\n")}.Solve(t.Context(), c))
 	drafted := shifted(new(0))
 	drafted.Structures[0].Prescriptions = []dataset.Prescription{{Kind: dataset.Prescribed, Dose: 60, Penalty: 1}, {Kind: dataset.Other, Dose: math.NaN(), Label: "LET", Constraint: true}}
 	for plan, wanted := range map[*Plan][]string{
-		plan:                                    {"2 skipped: the goal of Lens, Parotid_L Mean <= 26 Gy (the case has LeftParotid)", "scenario 1, a random sample"},
+		plan:                                    {"2 skipped: the goal of Lens, Parotis_L Mean <= 26 Gy (the case has LeftParotid)", "scenario 1, a random sample"},
 		must(Job{}.Solve(t.Context(), drafted)): {"1 not planned for: Target LET (constraint)"},
 	} {
 		page := strings.ReplaceAll(reportOf(t, plan), "&lt;", "<")
@@ -98,4 +98,26 @@ func reportOf(t *testing.T, plan *Plan) string {
 	dir := t.TempDir()
 	must(0, plan.Write(dir))
 	return string(must(os.ReadFile(filepath.Join(dir, "report.html"))))
+}
+
+func TestEachVariantOfANameIsTold(t *testing.T) {
+	c := shifted(new(0))
+	c.Structures[0].Name, c.Structures[1].Name = "PTV60", "LeftParotid"
+	s := must(NewSetup(c, goals(`prescription = { "PTV 60 Gy" = 60 }
+derived = [{ name = "Rest", from = "Lt Parotid" }]
+criterion = [{ structure = "PTV_6000", require = "Min >= 95 %" }, { structure = "ptv_60", require = "Max <= 70 Gy" }]
+structure = [{ name = "Parotid_L", mean_weight = 1, optional = true }]`)))
+	want := []string{"Lt Parotid is taken to be the case's LeftParotid", "Parotid_L is taken to be the case's LeftParotid",
+		"PTV_6000 is taken to be the case's PTV60", "PTV 60 Gy is taken to be the case's PTV60"}
+	if !slices.Equal(s.Warnings, want) || len(s.subjects) != 2 || s.prescribed[0] != 60 {
+		t.Errorf("got %q for %+v, prescribed %v", s.Warnings, s.subjects, s.prescribed)
+	}
+	s = must(NewSetup(c, goals(`structure = [{ name = "Parotid_L", mean_weight = 1, optional = true }, { name = "LeftParotid", mean_weight = 1, optional = true }]`)))
+	if !slices.Equal(s.subjects[0].goals, []int{1}) {
+		t.Errorf("two spellings of one goal gave the goals %v", s.subjects[0].goals)
+	}
+	_, err := NewSetup(c, goals("prescription = { PTV60 = 60, PTV_6000 = 66 }\nstructure = [{ name = 'PTV60', mean_weight = 1 }]"))
+	if err == nil || !strings.Contains(err.Error(), "60 Gy under another name") {
+		t.Errorf("two prescriptions for one target gave %v", err)
+	}
 }

@@ -17,18 +17,21 @@ func (s *Setup) matchPrescriptions() error {
 			}
 			continue
 		}
-		index, err := s.Protocol.Find(p.Structure, true, p.Line, s.Case.Name, s.Case.StructureNames())
 		isOptional := func(m protocol.Mention) bool {
-			return m.Optional && protocol.NameKey(m.Structure) == protocol.NameKey(p.Structure)
+			return m.Optional && protocol.Match(m.Structure, []string{p.Structure}) != nil
 		}
+		index, err := s.find(p.Structure, true, p.Line)
 		switch {
 		case err != nil:
 			return err
+		case index != protocol.Absent && s.prescribed[index] != 0 && s.prescribed[index] != p.Dose:
+			return fault.Inputf("%s: %q is the case's %q, which has a prescription of %v Gy under another name; keep one",
+				s.Protocol.Place(p.Line), p.Structure, s.Case.Structures[index].Name, s.prescribed[index])
 		case index != protocol.Absent:
 			s.prescribed[index] = p.Dose
 		case !slices.ContainsFunc(s.Protocol.Mentions(), isOptional):
-			return fault.Inputf("%s: the prescription names %q, which %s does not have; name one of %q, or give it a criterion with optional = true",
-				s.Protocol.Place(p.Line), p.Structure, s.Case.Name, s.Case.StructureNames())
+			return fault.Inputf("%s: the prescription names %q, which %s does not have; name one of %q, or give it a criterion and %s",
+				s.Protocol.Place(p.Line), p.Structure, s.Case.Name, s.Case.StructureNames(), s.Protocol.OptionalRemedy())
 		}
 	}
 	return nil
