@@ -1,10 +1,12 @@
 package dvh
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"sort"
 	"strconv"
+	"strings"
 )
 
 // Kind is a way to sum up a structure's doses in one number.
@@ -17,21 +19,32 @@ const (
 	Max    Kind = "Max"
 	Dose   Kind = "D" // the highest dose that at least a volume gets
 	Volume Kind = "V" // the volume that gets at least a dose
+
+	EUD      Kind = "EUD"      // (mean of dᵃ)^(1/a)
+	LTCP     Kind = "LTCP"     // mean of exp(−α(d − p))
+	LogLTCP  Kind = "log LTCP" // the uniform dose that has the same LTCP
+	HotMean  Kind = "MOH"      // the mean of the hottest part
+	ColdMean Kind = "MOC"
 )
 
 // Metric is a quantity such as Mean, D95% or V20Gy.
 type Metric struct {
 	Kind Kind
-	At   float64 // the volume of a Dose, or the Gy of a Volume
+	At   float64 // the volume of a Dose or a tail, or the Gy of a Volume or an LTCP
 	InCC bool    // volumes are in cc, and not in percent
+
+	Exponent float64 // the a of an EUD, or the α of an LTCP
 }
 
-// Unit is that of the metric's values.
+// Unit is that of the metric's values. An LTCP has none.
 func (m Metric) Unit() string {
-	if m.Kind != Volume {
-		return "Gy"
+	switch m.Kind {
+	case Volume:
+		return m.volumeUnit()
+	case LTCP:
+		return ""
 	}
-	return m.volumeUnit()
+	return "Gy"
 }
 
 func (m Metric) volumeUnit() string {
@@ -43,8 +56,12 @@ func (m Metric) volumeUnit() string {
 
 func (m Metric) String() string {
 	switch m.Kind {
-	case Dose:
-		return "D" + plain(m.At) + m.volumeUnit()
+	case Dose, HotMean, ColdMean:
+		return string(m.Kind) + plain(m.At) + m.volumeUnit()
+	case EUD:
+		return "EUD(" + plain(m.Exponent) + ")"
+	case LTCP, LogLTCP:
+		return "LTCP(" + plain(m.At) + ", " + plain(m.Exponent) + ")"
 	case Volume:
 		return "V" + plain(m.At) + "Gy"
 	}
@@ -72,6 +89,12 @@ func (m Metric) Of(h *Histogram) float64 {
 		return h.Mean()
 	case Max:
 		return h.Max()
+	case EUD, LogLTCP:
+		return m.average(h)
+	case LTCP:
+		return math.Exp(m.Exponent * (m.At - m.average(h)))
+	case HotMean, ColdMean:
+		return m.tailMean(h)
 	case Dose:
 		if m.Exceeds(h) {
 			return 0
@@ -115,11 +138,14 @@ type Requirement struct {
 }
 
 func (r Requirement) String() string {
+	if r.Kind == LogLTCP {
+		return fmt.Sprintf("%s <= %.6g", r.Metric, r.Stated().Limit)
+	}
 	sign := " <= "
 	if r.AtLeast {
 		sign = " >= "
 	}
-	return r.Metric.String() + sign + plain(r.Limit) + " " + r.Unit()
+	return strings.TrimSpace(r.Metric.String() + sign + plain(r.Limit) + " " + r.Unit())
 }
 
 // Excess is how far a value is on the wrong side of the limit. It is 0 or less if the requirement holds.
@@ -147,11 +173,18 @@ func (r Requirement) OnPart() bool {
 	return r.Kind == Dose || r.Kind == Volume || r.Kind == Max && r.AtLeast || r.Kind == Min && !r.AtLeast
 }
 
-// Percent is how much of a structure of so many cc is to get the Level, or may get it. It is 50 for a mean.
+// Percent is how much of a structure of so many cc is to get the Level, or may get it. It is 50 for a mean,
+// and the middle of a tail.
 func (r Requirement) Percent(cc float64) float64 {
-	volume := map[Kind]float64{Min: 100, Mean: 50, Dose: r.At, Volume: r.Limit}[r.Kind]
+	volume := map[Kind]float64{Min: 100, Dose: r.At, Volume: r.Limit, HotMean: r.At / 2, ColdMean: r.At / 2}[r.Kind]
 	if r.InCC {
-		return 100 * volume / cc
+		volume = 100 * volume / cc
+	}
+	switch {
+	case r.Averages():
+		return 50
+	case r.Kind == ColdMean:
+		return max(50, 100-volume)
 	}
 	return volume
 }
@@ -167,7 +200,7 @@ func (r Requirement) Level() float64 {
 	if r.Kind == Volume {
 		return r.At
 	}
-	return r.Limit
+	return r.OnDose().Limit
 }
 
 // Bound returns rising voxels such that the requirement holds if they all keep to its Level. Those

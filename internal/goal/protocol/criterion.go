@@ -76,6 +76,9 @@ func (t *criterionTable) close(p *Protocol, given keyLines) error {
 
 func (t *criterionTable) setAim(p *Protocol, at place) error {
 	aim, u, err := readQuantity(t.aim, t.typed.typedIn)
+	if err == nil && t.Kind == dvh.LTCP && (u != "" || aim == 0) {
+		return at.errorf("the aim of an LTCP is a number above 0, with no unit; write such as aim = 0.25")
+	}
 	if err == nil && u == percent && t.Kind != dvh.Volume {
 		aim, err = p.percentOf(t.Structure, aim)
 	}
@@ -90,7 +93,7 @@ func (t *criterionTable) setAim(p *Protocol, at place) error {
 	case bare && u == centigray && aim > 0 && (aim*centi <= t.Limit || t.Limit == 0):
 		return at.errorf(`the limit is in cGy, so aim = %s could be in Gy or cGy; write aim = "%[1]s Gy" or aim = "%[1]s cGy"`, t.aim)
 	case !t.Holds(aim):
-		return at.errorf("an aim of %s %s is less strict than %s; an aim lies beyond the limit, so swap the two or leave the aim out", formatNumber(aim), t.Unit(), t.Requirement)
+		return at.errorf("an aim of %s is less strict than %s; an aim lies beyond the limit, so swap the two or leave the aim out", strings.TrimSpace(formatNumber(aim)+" "+t.Unit()), t.Requirement)
 	case math.IsInf(aim, 1) || t.Kind == dvh.Volume && !t.InCC && aim > 100:
 		return at.errorf("an aim of %s %s is out of reach; give a finite one, and at most 100 if it is in %%", formatNumber(aim), t.Unit())
 	}

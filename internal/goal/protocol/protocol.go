@@ -39,11 +39,20 @@ type Goal struct {
 	MeanWeight   float64      // per Gy of the mean dose
 	MeanFrom     float64      // if above 0, MeanWeight is per Gy between the mean dose and this
 	OfMean       bool         // Dose is a goal for the mean dose, which counts as one voxel
+	Exponent     float64      // if not 0, that mean is the EUD with this exponent
 	AllScenarios bool         // limits hold in each scenario, and costs are averaged
 	Phases       dvh.Phases   // likewise in each of these
 	Optional     bool         // the case may lack the structure
 	Matrix       string       // an absolute path, perhaps ending in :variable; empty to use the case's own doses
 	Line         int          // where the goal starts in its file; 0 if it has none
+}
+
+// Average is the metric that a goal with OfMean is for.
+func (g Goal) Average() dvh.Metric {
+	if g.Exponent == 0 {
+		return dvh.Metric{Kind: dvh.Mean}
+	}
+	return dvh.Metric{Kind: dvh.EUD, Exponent: g.Exponent}
 }
 
 // Criterion is what a plan must achieve over the whole contour of one structure.
@@ -121,6 +130,7 @@ const (
 	keyMatrix     = "matrix"
 	keyMeanFrom   = "mean_from"
 	keyOfMean     = "of_mean"
+	keyOfEUD      = "of_eud"
 	keyScenarios  = "scenarios"
 	keyPhases     = "phases"
 
@@ -138,7 +148,7 @@ const (
 
 var (
 	topKeys  = []string{keyMaxFluence, keyWeightLimits, keyPerStructure, keySmoothing, keySmoothingMatrix, keyBeamletPositions, keyFractions, keyPrescription, keySafeguards, keyDraft, keyWeightedSum, keyStructure, keyCriterion, keyDerived}
-	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyScenarios, keyPhases, keyOptional, keyMatrix})
+	goalKeys = slices.Concat([]string{keyName}, shapeKeys(), []string{keyWeight, keyMeanWeight, keyMeanFrom, keyOfMean, keyOfEUD, keyScenarios, keyPhases, keyOptional, keyMatrix})
 
 	criterionKeys = []string{keyStructure, keyRequire, keyAim, keyPriority, keyScenarios, keyPhases, keyOptional, keyMatrix}
 	derivedKeys   = []string{keyName, keyFrom, keyMargin, keyWithin, keyLess, keyLessMargin, keyPortPy, keyOptional}
@@ -153,10 +163,19 @@ func (c Criterion) Aimed() dvh.Requirement {
 	return aimed
 }
 
+// OnDose restates the requirement and the aim as dvh.Requirement.OnDose does.
+func (c Criterion) OnDose() Criterion {
+	if c.Aim != nil {
+		c.Aim = new(c.Aimed().OnDose().Limit)
+	}
+	c.Requirement = c.Requirement.OnDose()
+	return c
+}
+
 // WantedDose is the dose that the criterion asks for, or 0 if it only limits dose.
 func (c Criterion) WantedDose() float64 {
-	switch aimed := c.Aimed(); {
-	case !c.AtLeast || aimed.AsksNothing():
+	switch aimed := c.Aimed().OnDose(); {
+	case !aimed.AtLeast || aimed.AsksNothing():
 		return 0
 	case c.Kind == dvh.Volume:
 		return c.At

@@ -30,7 +30,7 @@ func (u unit) ofDose() bool { return u == gray || u == centigray }
 const (
 	numeral     = `((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)`
 	anyUnit     = `(c?gy|%|cc)`
-	metricForms = "Min, Mean, Max, D95%, D0.1cc or V20Gy"
+	metricForms = "Min, Mean, Max, D95%, D0.1cc, V20Gy, EUD(8), LTCP(70, 0.6), MOH5% or MOC5%"
 
 	// From here up, a bare V95 is more often a share of the prescription than a dose.
 	lowestRelativeDose = 80
@@ -48,7 +48,7 @@ var (
 		"minimum", "min", "maximum", "max", "average", "mean", "avg", "mean")
 )
 
-// TypedMetric is a metric as it was typed, in which the dose of a Volume may be a percentage.
+// TypedMetric is a metric as it was typed, in which the dose of a Volume or an LTCP may be a percentage.
 type TypedMetric struct {
 	dvh.Metric
 	Relative bool // At is in percent of a prescription
@@ -63,7 +63,10 @@ type typedRequirement struct {
 }
 
 func (m TypedMetric) String() string {
-	if m.Relative {
+	switch {
+	case m.Relative && m.Kind == dvh.LTCP:
+		return strings.Replace(m.Metric.String(), ",", "%,", 1)
+	case m.Relative:
 		return "V" + formatNumber(m.At) + "%"
 	}
 	return m.Metric.String()
@@ -71,7 +74,7 @@ func (m TypedMetric) String() string {
 
 // tidy reduces a text to one spelling, in lower case and without spaces.
 func tidy(text string) (string, error) {
-	text = strings.ToLower(norm.NFKC.String(text))
+	text = ltcpComma.ReplaceAllString(strings.ToLower(norm.NFKC.String(text)), "$1;")
 	switch {
 	case strings.Contains(text, ","):
 		return "", errors.New("has a comma; write decimals with a point, not a decimal comma, and thousands without a mark: 66.5 Gy or 6650 cGy")
@@ -101,6 +104,8 @@ func readMetric(text string) (m TypedMetric, bracketed unit, err error) {
 	switch {
 	case coldVolume.MatchString(text):
 		return m, "", errors.New("is about a cold volume, which is not supported; state it for the rest of the structure: CV15Gy >= 700 cc of 1500 cc is V15Gy <= 800 cc")
+	case pooledStart.MatchString(text):
+		return readPooled(text)
 	case parts == nil:
 		return m, "", errors.New("does not start with a known metric; use " + metricForms)
 	}
@@ -151,7 +156,9 @@ func measureIn(m *TypedMetric, u unit) error {
 		return fmt.Errorf("needs a limit in %% or cc; write %s <= 30 %% or %[1]s <= 30 cc", m)
 	case m.Kind == dvh.Volume:
 		m.InCC = u == cc
-	case !u.ofDose() && u != percent:
+	case m.Kind == dvh.LTCP && u != "":
+		return fmt.Errorf("has a unit, which an LTCP has not; write such as %s <= 0.5", m)
+	case m.Kind != dvh.LTCP && !u.ofDose() && u != percent:
 		return fmt.Errorf("needs a limit in Gy or cGy; write the unit, as in %s <= 45 Gy", m)
 	}
 	return nil
@@ -210,7 +217,7 @@ func (r typedRequirement) checkLimit() error {
 	case r.atLeast && math.IsInf(r.limit, 1):
 		return errors.New("asks for at least infinity; give a finite limit")
 	}
-	return nil
+	return r.checkPooled()
 }
 
 // ParseMetric reads a metric alone, such as D99%, Mean or V20Gy. A volume is in percent, unless it
@@ -245,7 +252,7 @@ func SplitMetric(text string) (structure string, m TypedMetric, err error) {
 	text = strings.TrimSpace(text)
 	for _, gap := range wordStart.FindAllStringIndex(text, -1) {
 		rest, _ := tidy(text[gap[1]:])
-		if metricPattern.MatchString(rest) || coldVolume.MatchString(rest) {
+		if metricPattern.MatchString(rest) || pooledStart.MatchString(rest) || coldVolume.MatchString(rest) {
 			m, err = ParseMetric(text[gap[1]:])
 			return text[:gap[0]], m, err
 		}

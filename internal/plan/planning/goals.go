@@ -1,16 +1,32 @@
 package planning
 
 import (
+	"context"
+	"math"
 	"slices"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source/dataset"
 )
 
 // origin says where a structure of the problem comes from.
 type origin struct{ subject, goal int }
+
+// stateProblem completes the problem, once the table is read.
+func (s *Setup) stateProblem(_ context.Context, threads int) error {
+	s.stateGoals(parallel.Workers(threads))
+	return nil
+}
+
+// solveGoals solves the problem of a protocol that has no criteria.
+func (s *Setup) solveGoals(ctx context.Context, session *solver.Session, o solver.Options) (*solution.Result, error) {
+	return session.Solve(ctx, &s.Problem, o)
+}
 
 // stateGoals gives the problem a structure for each goal and scenario.
 func (s *Setup) stateGoals(workers int) {
@@ -44,4 +60,14 @@ func state(goal protocol.Goal, r dataset.Region, workers int) []problem.Structur
 	}
 	voxels.MeanWeight, mean.Goal = 0, fuzzy.Any()
 	return []problem.Structure{voxels, mean}
+}
+
+// spreadEUDs turns each goal for an EUD into a cost on every voxel beyond its dose, and reports whether there was any.
+func spreadEUDs(goals []protocol.Goal) (found bool) {
+	for i, goal := range goals {
+		if goal.Exponent != 0 {
+			goals[i].OfMean, goals[i].Exponent, goals[i].Dose.A, goals[i].Dose.D, found = false, 0, math.Inf(-1), math.Inf(1), true
+		}
+	}
+	return found
 }

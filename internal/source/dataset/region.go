@@ -87,8 +87,11 @@ func (r Region) Without(others ...Region) Region {
 }
 
 // Mean returns the one row that gives the mean dose over the region's volume.
-func (r Region) Mean(workers int) Dose {
-	shares, row := r.shares(), make([]float64, r.Matrix.Cols)
+func (r Region) Mean(workers int) Dose { return r.Weighted(r.Shares(), workers) }
+
+// Weighted returns the one row that gives a weighted sum of the voxels' doses.
+func (r Region) Weighted(weights []float64, workers int) Dose {
+	shares, row := r.Spread(weights), make([]float64, r.Matrix.Cols)
 	r.Matrix.AddMulTOn(workers, shares, row)
 	mean := Dose{Matrix: sparse.FromRows([][]float64{row})}
 	if r.Offset != nil {
@@ -97,20 +100,24 @@ func (r Region) Mean(workers int) Dose {
 	return mean
 }
 
-// shares gives each row of the matrix its share in the mean dose.
-func (r Region) shares() []float64 {
-	if r.Drawn != nil {
-		shares := make([]float64, r.Matrix.Rows)
-		r.Drawn.each(func(_ int, s *stencil) {
-			for i, row := range s.rows[:s.size] {
-				shares[row] += s.weights[i] / float64(r.Voxels())
-			}
-		})
-		return shares
+// Shares gives each voxel its share of the region's volume.
+func (r Region) Shares() []float64 {
+	if r.Volumes == nil || r.Drawn != nil {
+		return slices.Repeat([]float64{1 / float64(r.Voxels())}, r.Voxels())
 	}
-	volumes := r.Volumes
-	if volumes == nil {
-		volumes = slices.Repeat([]float64{1}, r.Voxels())
+	return floats.ScaleTo(make([]float64, len(r.Volumes)), 1/floats.Sum(r.Volumes), r.Volumes)
+}
+
+// Spread is the transpose of From: it shares out a number for each voxel among the rows that give the voxel its dose.
+func (r Region) Spread(values []float64) []float64 {
+	if r.Drawn == nil {
+		return scatter(values, r.Rows, r.Matrix.Rows)
 	}
-	return scatter(floats.ScaleTo(make([]float64, len(volumes)), 1/floats.Sum(volumes), volumes), r.Rows, r.Matrix.Rows)
+	spread := make([]float64, r.Matrix.Rows)
+	r.Drawn.each(func(k int, s *stencil) {
+		for i, row := range s.rows[:s.size] {
+			spread[row] += s.weights[i] * values[k]
+		}
+	})
+	return spread
 }
