@@ -22,7 +22,7 @@ import (
 func addReportFlags(command *cobra.Command, job *planning.Job, out string) {
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.Func("protocol", "the goals, by `NAME|FILE`: a TOML file, a JSON file of PortPy's, or one of "+strings.Join(protocol.BuiltinNames(), ", ")+
+	flags.Func("protocol", "the goals, by `NAME|FILE`: a TOML file, a table in .csv or .xlsx, a JSON file of PortPy's, or one of "+strings.Join(protocol.BuiltinNames(), ", ")+
 		"; draft is the case's own prescription (default: to suit the case)", into(&job.Protocol, parseName))
 	addBeamsFlag(command, &job.Beams)
 	flags.StringVar(&job.Out, "out", out, "write the results in `DIR`")

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/base/fault"
-	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/draft"
 	"fuzzyrt/internal/plan/weighted"
@@ -147,7 +146,9 @@ func (s *Setup) Load(ctx context.Context, threads int) (err error) {
 	if s.Protocol.WeightedSum {
 		return s.loadSum(ctx, threads)
 	}
-	s.stateGoals(parallel.Workers(threads))
+	if err := s.stateProblem(ctx, threads); err != nil {
+		return err
+	}
 	if s.DerivedBound {
 		s.adoptBound(s.goalsBound())
 	}

@@ -136,7 +136,7 @@ func (r *run) iterate(setup *Setup) (*Plan, error) {
 		}
 		plan.adopt(outcome, indices, setup)
 	} else {
-		result, err := session.Solve(r.ctx, &setup.Problem, options)
+		result, err := setup.solveGoals(r.ctx, session, options)
 		if err != nil {
 			return nil, err
 		}

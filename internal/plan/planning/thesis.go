@@ -40,6 +40,9 @@ func (s *Setup) withClosedRamps(ctx context.Context) (*Setup, error) {
 	if closed.WeightLimits {
 		closed.WeightLimits, omitted = false, append(omitted, dataset.Omission{What: "the limits on the weights", Why: "the thesis's method has one bound for all"})
 	}
+	if spreadEUDs(closed.Goals) {
+		warnings = append(warnings, "for the thesis's method, each of the draft's goals for an EUD is replaced by a cost on the doses beyond its own, and need not hold")
+	}
 	if squareMeanDistances(closed.Goals) {
 		warnings = append(warnings, "for the thesis's method, the draft's costs on the distance of a mean dose are squared")
 	}
@@ -76,6 +79,7 @@ func replaceCriteria(p *protocol.Protocol) {
 		weight = max(weight, goal.Weight)
 	}
 	for _, c := range p.Criteria {
+		c = c.OnDose()
 		level := c.Aimed().Level()
 		goal := protocol.Goal{Structure: c.Structure, Dose: fuzzy.AtMost(level, math.Inf(1)), Weight: weight, OfMean: c.Kind == dvh.Mean, AllScenarios: c.AllScenarios, Phases: c.Phases}
 		if c.AtLeast {

@@ -69,7 +69,7 @@ func (m Member) scoreFields(structure int) []string {
 	s := m.Result.Structures[structure]
 	var own []string
 	for _, c := range m.criteria() {
-		if sameName(s.Name)(c.Structure) {
+		if m.find(c.Structure) == structure {
 			own = append(own, fmt.Sprintf("%s: %s, %s", c.Asked(), c.Measured(), c.Outcome()))
 		}
 	}

@@ -49,7 +49,7 @@ func (c Cohort) sections() (all []section) {
 	)
 	planned := c.structureNames(func(s structure) bool { return s.InProtocol })
 	others := slices.DeleteFunc(c.structureNames(func(structure) bool { return true }), func(name string) bool {
-		return slices.ContainsFunc(planned, sameName(name))
+		return protocol.Match(name, planned) != nil
 	})
 	mean := measure{"Gy", "%.2f", func(_ result, s structure) n { return s.Mean }}
 	comparison := []measure{{"Ours", mean.format, mean.of}, {"Reference", mean.format, func(_ result, s structure) n {
@@ -80,25 +80,26 @@ func (c Cohort) sections() (all []section) {
 	return slices.DeleteFunc(all, func(s section) bool { return len(s.Tables) == 0 })
 }
 
-// sameName matches as a protocol does, since spelling varies from patient to patient.
-func sameName(name string) func(string) bool {
-	key := protocol.NameKey(name)
-	return func(other string) bool { return protocol.NameKey(other) == key }
-}
-
-// find returns the index of a structure in the case's result, or −1.
+// find returns the index of a structure in the case's result, or −1. It matches as a protocol does, since
+// names vary from patient to patient.
 func (m Member) find(name string) int {
-	matches := sameName(name)
-	return slices.IndexFunc(m.Result.Structures, func(s resultfile.StructureResult) bool { return matches(s.Name) })
+	var names []string
+	for _, s := range m.Result.Structures {
+		names = append(names, s.Name)
+	}
+	return append(protocol.Match(name, names), -1)[0]
 }
 
 // structureNames lists the structures that pass in any case, each once.
 func (c Cohort) structureNames(pass func(resultfile.StructureResult) bool) (names []string) {
-	seen := map[string]bool{}
 	for _, m := range c.solved() {
-		for _, s := range m.Result.Structures {
-			if key := protocol.NameKey(s.Name); pass(s) && !seen[key] {
-				names, seen[key] = append(names, s.Name), true
+		listed := map[int]bool{}
+		for _, name := range names {
+			listed[m.find(name)] = true
+		}
+		for i, s := range m.Result.Structures {
+			if pass(s) && !listed[i] {
+				names = append(names, s.Name)
 			}
 		}
 	}

@@ -17,6 +17,9 @@ import (
 // histogramVoxels of a structure are enough to draw its histogram. The scorecard uses them all.
 const histogramVoxels = 2000
 
+// pooledBlends between two plans are measured for a pooled metric. Being convex, it is no worse between them than the page says.
+const pooledBlends = 21
+
 // curveData is what tradeoff.js reads; its types are stated there too.
 type curveData struct {
 	Plans      []CurvePoint    `json:"plans"`
@@ -48,6 +51,9 @@ type gapData struct {
 	Hotter  float64   `json:"hotter"`  // the volume that is hotter than the deciding dose all the way
 	Whole   float64   `json:"whole"`
 	CC      float64   `json:"cc"` // of a unit
+
+	// Along stands for all that if every voxel counts, as in an EUD. It has the values of evenly spaced blends.
+	Along []float64 `json:"along,omitempty"`
 }
 
 type structureData struct {
@@ -108,6 +114,15 @@ func (m CurveMeasure) data() measureData {
 func between(m dvh.Metric, from, to, cc []float64) gapData {
 	if m.Kind == dvh.Mean {
 		return gapData{From: []float64{m.Of(dvh.New(from, cc))}, To: []float64{m.Of(dvh.New(to, cc))}, Whole: 1}
+	}
+	if m.Pooled() {
+		along := floats.Span(make([]float64, pooledBlends), 0, 1)
+		for k, share := range along {
+			blend := floats.ScaleTo(make([]float64, len(from)), 1-share, from)
+			floats.AddScaled(blend, share, to)
+			along[k] = m.Measure(blend, cc)
+		}
+		return gapData{Along: along}
 	}
 	lows, highs := make([]float64, len(from)), make([]float64, len(from))
 	for i := range from {

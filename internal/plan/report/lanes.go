@@ -31,7 +31,9 @@ type lane struct {
 func lanesOf(s dosestats.Structure, colour color.RGBA) (l lanes) {
 	for _, goal := range s.Goals {
 		label := "goal: " + astext.Line(s.Name)
-		if goal.OfMean {
+		if goal.Exponent != 0 {
+			label += " (EUD)"
+		} else if goal.OfMean {
 			label += " (mean)"
 		}
 		if goal.Dose != fuzzy.Any() && len(l) < lanesPerStructure {

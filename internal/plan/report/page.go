@@ -91,7 +91,9 @@ func (r *Report) goals() *table {
 func goalRows(goal protocol.Goal) (rows []row) {
 	add := func(ofMean bool, ideal, allowed string) {
 		subject := "each voxel"
-		if ofMean {
+		if ofMean && goal.Exponent != 0 && rows == nil {
+			subject = "the " + goal.Average().String()
+		} else if ofMean {
 			subject = "the mean"
 		}
 		if goal.AllScenarios {

@@ -2,6 +2,7 @@ package terminal
 
 import (
 	"fmt"
+	"strings"
 
 	"fuzzyrt/internal/plan/report"
 )
@@ -13,7 +14,7 @@ func Curve(c *report.Curve) string {
 		rows = append(rows, []string{point.Folder})
 	}
 	for _, axis := range c.Axes {
-		rows[0] = append(rows[0], fmt.Sprintf("%s (%s)", axis.Label(), axis.Unit()))
+		rows[0] = append(rows[0], strings.TrimSuffix(fmt.Sprintf("%s (%s)", axis.Label(), axis.Unit()), " ()"))
 		for i, value := range axis.Values() {
 			rows[i+1] = append(rows[i+1], number("%.2f", value))
 		}

@@ -2,7 +2,7 @@
 "use strict";
 
 /**
- * @typedef {{from: number[], to: number[], volumes: ?number[], hotter: number, whole: number, cc: number}} Gap
+ * @typedef {{from: number[], to: number[], volumes: ?number[], hotter: number, whole: number, cc: number, along?: number[]}} Gap
  * @typedef {{structure: string, metric: string, require: string, unit: string, kind: string, at: number, inCC: boolean,
  *   atLeast: boolean, limit: number, wish: boolean, traced: boolean, gaps: Gap[][]}} Measure
  * @typedef {{name: string, colour: string, dashed: boolean, doses: number[][], volumes: ?number[]}} Structure
@@ -33,6 +33,10 @@ const mix = (from, to, share) => from.map((value, i) => (1 - share) * value + sh
  * @type {(measure: Measure, gap: Gap, share: number) => number}
  */
 function valueIn(measure, gap, share) {
+  if (gap.along) {
+    const place = share * (gap.along.length - 1);
+    return mix([gap.along[Math.floor(place)]], [gap.along[Math.ceil(place)]], place % 1)[0];
+  }
   const voxels = mix(gap.from, gap.to, share).map((dose, i) => ({ dose, volume: gap.volumes?.[i] ?? 1 }));
   voxels.sort((a, b) => b.dose - a.dose);
   if (measure.kind === "V") {
@@ -102,7 +106,7 @@ function curveView() {
   const [x, y] = data.axes.map((axis, k) => {
     const [low, high] = [Math.min, Math.max].map((extreme) => extreme(...path.map((point) => point[k])));
     const margin = 0.06 * (high - low) || 1;
-    return { label: `${axis.structure} ${axis.metric} (${axis.unit})`, low: low - margin, high: high + margin };
+    return { label: `${axis.structure} ${axis.metric}${axis.unit && ` (${axis.unit})`}`, low: low - margin, high: high + margin };
   });
   const place = frame(svg, x, y);
   draw(svg, "polyline", { points: path.map(place).join(" "), fill: "none", stroke: "#0072b2", "stroke-width": 2 });
