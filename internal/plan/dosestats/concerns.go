@@ -64,6 +64,7 @@ func (a *Appraisal) Concerns(plan int) (warnings []string) {
 		if spot := a.hotSpotIn(s, d); spot != "" {
 			warnf("%s has a hot spot: %s", s.Name, spot)
 		}
+		warnings = append(warnings, overshotEUDs(s, d)...)
 		if d.Outside > 0 {
 			warnf("%s: %d of its %d voxels get a dose that the goal does not allow", s.Name, d.Outside, s.GoalVoxels)
 		}
@@ -123,7 +124,7 @@ func (a *Appraisal) Underdosed(s *Structure, plan int) bool {
 		return false
 	}
 	for _, i := range s.Criteria {
-		c := a.Criteria[i]
+		c := a.Criteria[i].OnDose()
 		if c.AsksNothing() {
 			c.Requirement = c.Aimed()
 		}
@@ -153,7 +154,7 @@ func (a *Appraisal) highDose(s *Structure) float64 {
 	}
 	dose := float64(s.Prescribed)
 	for _, i := range s.Criteria {
-		if c := a.Criteria[i]; c.Kind != dvh.Mean {
+		if c := a.Criteria[i]; !c.Averages() {
 			dose = max(dose, c.WantedDose()/covered)
 		} else {
 			dose = max(dose, c.WantedDose())
@@ -165,7 +166,7 @@ func (a *Appraisal) highDose(s *Structure) float64 {
 // ceiling returns the highest dose that a target's own criteria or limits allow a part of it, or 0.
 func (a *Appraisal) ceiling(s *Structure) (dose float64) {
 	for _, i := range s.Criteria {
-		if c := a.Criteria[i].Aimed(); s.Target && !c.AtLeast && c.Kind != dvh.Mean {
+		if c := a.Criteria[i].Aimed(); s.Target && !c.AtLeast && !c.Averages() {
 			dose = max(dose, c.Level())
 		}
 	}
@@ -254,12 +255,11 @@ func (a *Appraisal) breaches(s *Structure, d Dose, unplanned bool) (breaches []s
 			histograms = append(histograms, d.Scenarios...)
 		}
 		for _, h := range histograms {
-			value, name := r.Of(h), map[dvh.Kind]string{dvh.Min: "a minimum", dvh.Mean: "a mean", dvh.Max: "a maximum", dvh.Volume: "a " + r.Metric.String()}[r.Kind]
-			if !exact {
-				value, name = equivalentUniformDose(h, p.Exponent), "an EUD"
-			}
+			value, name := r.Of(h), map[dvh.Kind]string{
+				dvh.Min: "a minimum", dvh.Mean: "a mean", dvh.Max: "a maximum", dvh.Volume: "a " + r.Metric.String(), dvh.EUD: "an EUD", dvh.LTCP: "an LTCP",
+			}[r.Kind]
 			if r.Excess(value) > slack*max(r.Limit, 1) {
-				breaches = append(breaches, fmt.Sprintf("%s %s of %.1f %s against %.4g", s.Name, name, value, r.Unit(), r.Limit))
+				breaches = append(breaches, fmt.Sprintf("%s %s of %s against %.4g", s.Name, name, strings.TrimSpace(fmt.Sprintf("%.1f %s", value, r.Unit())), r.Limit))
 				break
 			}
 		}
@@ -267,12 +267,13 @@ func (a *Appraisal) breaches(s *Structure, d Dose, unplanned bool) (breaches []s
 	return breaches
 }
 
-// equivalentUniformDose integrates over the histogram in steps of a ten-thousandth of the volume.
-func equivalentUniformDose(h *dvh.Histogram, exponent float64) float64 {
-	const steps = 10_000
-	sum := 0.0
-	for k := range steps {
-		sum += math.Pow(h.D(100*(float64(k)+0.5)/steps)/h.Max(), exponent)
+// overshotEUDs describes the file's objectives on an EUD that the plan more than meets. matRad would charge for that, and a goal does not.
+func overshotEUDs(s *Structure, d Dose) (overshot []string) {
+	for _, p := range s.prescriptions {
+		r, exact := p.Requirement()
+		if value, isGoal := d.averages[r.Metric]; isGoal && exact && r.Kind == dvh.EUD && p.Penalty > 0 && -r.Excess(value) > constraintSlack*r.Limit {
+			overshot = append(overshot, fmt.Sprintf("%s has an %s of %.1f Gy, which is better than the file's %.4g Gy; matRad would draw it back to that, and so has another optimum", s.Name, r.Metric, value, r.Limit))
+		}
 	}
-	return h.Max() * math.Pow(sum/steps, 1/exponent)
+	return overshot
 }

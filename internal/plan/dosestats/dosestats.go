@@ -70,10 +70,10 @@ type Dose struct {
 	Scenarios []*dvh.Histogram // beside the nominal one, if the protocol asks for them
 	resultfile.Statistics
 
-	inScenario []*dvh.Histogram // nil for those that the protocol does not ask for
-	own        *dvh.Histogram   // of the voxels that the file's prescriptions act on
-	cost       float64          // its part of the objective
-	ownMean    float64          // of the voxels that goals act on
+	inScenario []*dvh.Histogram       // nil for those that the protocol does not ask for
+	own        *dvh.Histogram         // of the voxels that the file's prescriptions act on
+	cost       float64                // its part of the objective
+	averages   map[dvh.Metric]float64 // that its goals are for, over their voxels
 }
 
 // HasGoal reports whether the protocol gives the structure a fuzzy dose.
@@ -109,7 +109,7 @@ func (a *Appraisal) Measure(subject Subject) Structure {
 	}
 	s.Goal.C = max(s.Goal.B, s.Goal.C)
 	s.Target, s.Prescribed = a.prescribed(&s, subject)
-	s.Doses = slices.Repeat([]Dose{{Statistics: resultfile.NoStatistics(), cost: math.NaN(), ownMean: math.NaN()}}, len(a.Plans))
+	s.Doses = slices.Repeat([]Dose{{Statistics: resultfile.NoStatistics(), cost: math.NaN()}}, len(a.Plans))
 	if subject.Whole == nil || len(subject.Whole[0].Entries)+len(subject.Drawn) == 0 {
 		return s
 	}
@@ -143,7 +143,9 @@ func (a *Appraisal) prescribed(s *Structure, subject Subject) (target bool, dose
 		cc = floats.Sum(subject.Whole[0].Volumes)
 	}
 	for _, i := range s.Criteria {
-		if asked = max(asked, a.Criteria[i].WantedDose()); a.Criteria[i].Aimed().Covers(cc) {
+		if c := a.Criteria[i]; c.Kind == dvh.LTCP && c.WantedDose() > 0 {
+			asked = max(asked, c.At)
+		} else if asked = max(asked, c.WantedDose()); c.Aimed().Covers(cc) {
 			covering = max(covering, a.Criteria[i].WantedDose())
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
@@ -16,9 +17,10 @@ import (
 // to them. It returns how many voxels are left out.
 func (d *Dose) weigh(p *protocol.Protocol, subject Subject, plan int) (leftOut int) {
 	if d.cost = 0; len(subject.Goals) > 0 {
-		d.ownMean = stat.Mean(subject.Own[0].Doses[plan], subject.Own[0].Volumes)
+		d.averages = map[dvh.Metric]float64{}
 	}
 	for _, goal := range subject.Goals {
+		d.averages[goal.Average()] = averageOf(goal, subject.Own[0], plan)
 		scenarios := subject.Scenarios.Select(goal.AllScenarios, goal.Phases)
 		for _, scenario := range scenarios {
 			sample := subject.Own[scenario]
@@ -56,6 +58,13 @@ func leavesOut(goal protocol.Goal, dose float64, entries int32) bool {
 	return goal.Weight > 0 && entries == 0 && goal.Dose.LeavesOut(dose)
 }
 
+func averageOf(goal protocol.Goal, sample dataset.Sample, plan int) float64 {
+	if goal.Exponent == 0 {
+		return stat.Mean(sample.Doses[plan], sample.Volumes)
+	}
+	return goal.Average().Measure(sample.Doses[plan], sample.Volumes)
+}
+
 func costOf(goal protocol.Goal, sample dataset.Sample, plan int) float64 {
 	mean := stat.Mean(sample.Doses[plan], sample.Volumes)
 	cost := goal.MeanWeight * mean
@@ -65,7 +74,7 @@ func costOf(goal protocol.Goal, sample dataset.Sample, plan int) float64 {
 	switch {
 	case goal.Weight == 0:
 	case goal.OfMean && !leavesOut(goal, mean, slices.Max(sample.Entries)):
-		cost += goal.Weight * goal.Dose.Surprise(goal.Dose.Forgive(mean))
+		cost += goal.Weight * goal.Dose.Surprise(goal.Dose.Forgive(averageOf(goal, sample, plan)))
 	case !goal.OfMean:
 		for i, dose := range sample.Doses[plan] {
 			if !leavesOut(goal, dose, sample.Entries[i]) {

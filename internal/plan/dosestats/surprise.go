@@ -17,15 +17,15 @@ type SurpriseMap []float32
 func (a *Appraisal) MapSurprise(m SurpriseMap, s *Structure, plan int, doses []float64, whole, own []int32) {
 	for _, goal := range s.Goals {
 		if goal.OfMean {
-			m.raiseAll(own, goal.Dose, s.Doses[plan].ownMean)
+			m.raiseAll(own, goal.Dose, s.Doses[plan].averages[goal.Average()])
 		} else {
 			m.raiseEach(own, goal.Dose, doses)
 		}
 	}
 	for _, i := range s.Criteria {
-		if c := a.Criteria[i]; c.Kind == dvh.Mean {
-			m.raiseAll(whole, ramp(c), float64(s.Doses[plan].Mean))
-		} else if h := s.Doses[plan].Histogram; c.AtLeast || h == nil || !c.Exceeds(h) {
+		if c, h := a.Criteria[i].OnDose(), s.Doses[plan].Histogram; c.Averages() && h != nil {
+			m.raiseAll(whole, ramp(c), c.Of(h))
+		} else if c.AtLeast || h == nil || !c.Exceeds(h) {
 			m.raiseEach(whole, ramp(c), doses)
 		}
 	}

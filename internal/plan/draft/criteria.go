@@ -39,6 +39,11 @@ func doseAt(percent float64, atLeast bool, dose float64) dvh.Requirement {
 
 func (e *entry) addCriteria(p dataset.Prescription) {
 	switch r, exact := p.Requirement(); {
+	case exact && r.Pooled():
+		if e.add(r, p); p.Robust && e.robust && e.stacked {
+			e.approximated = append(e.approximated, "robustness")
+			e.commentf("The %s is bounded in each scenario, which is stricter than the file's one over them all.", r.Metric)
+		}
 	case p.Kind == dataset.Prescribed:
 		e.cover(p)
 		if p.Label != "" {
@@ -69,21 +74,25 @@ func (e *entry) cover(p dataset.Prescription) {
 	e.add(dvh.Requirement{Metric: dvh.Metric{Kind: dvh.Mean}, AtLeast: true, Limit: p.Dose}, p)
 }
 
-// boundEUD bounds a point of the histogram that lies near the EUD. That is the mean at an exponent
-// of 1, and moves to the hottest voxel as the exponent rises, and to the coldest as it falls.
+// boundEUD serves a limit on an EUD that cannot be planned for. An EUD rises with its exponent, so a limit on the next one that can implies it.
 func (e *entry) boundEUD(p dataset.Prescription, r dvh.Requirement) {
-	switch tail := max(1, math.Round(50/math.Abs(p.Exponent))); {
+	const gentlest = -0.1
+	switch {
 	case math.IsNaN(p.Exponent):
 		e.missed = append(e.missed, p.String())
 		return
-	case p.Exponent > 1:
-		r = doseAt(tail, r.AtLeast, p.Dose)
-	case p.Exponent < -1:
-		r = doseAt(100-tail, r.AtLeast, p.Dose)
+	case r.AtLeast == (p.Exponent > 1):
+		r.Metric = dvh.Metric{Kind: dvh.Mean}
+	case !r.AtLeast:
+		r.Metric = dvh.Metric{Kind: dvh.Max}
+	case p.Exponent > gentlest:
+		r.Exponent = gentlest
+	default:
+		r.Metric = dvh.Metric{Kind: dvh.Min}
 	}
 	e.add(r, p)
 	e.approximated = append(e.approximated, "EUD")
-	e.commentf("Only approximated: the EUD of %.4g Gy with the exponent %g, by %s.", p.Dose, p.Exponent, r.Metric)
+	e.commentf("Only approximated: the EUD of %.4g Gy with the exponent %g, by %s, which is stricter.", p.Dose, p.Exponent, r.Metric)
 }
 
 // add requires what a constraint asks, and wishes for what an objective does.
@@ -112,7 +121,7 @@ func (d *Draft) rank() {
 		switch {
 		case c.Aim == nil:
 			return nil
-		case c.AtLeast:
+		case c.Requirement.OnDose().AtLeast:
 			return []float64{float64(c.from.Rank), 0, -c.from.Penalty}
 		}
 		return []float64{float64(c.from.Rank), 1, -c.from.Penalty}

@@ -30,6 +30,7 @@ type Draft struct {
 type entry struct {
 	dataset.Structure
 	robust   bool // the case has several scenarios of it
+	stacked  bool // and the file's costs run over them all together
 	goals    []protocol.Goal
 	criteria []criterion
 	ownPart  *protocol.Derived // stands for it in criteria, if others have taken some of its voxels
@@ -56,7 +57,7 @@ func New(c *dataset.Case, noDoses ...int) *Draft {
 	}
 	for i, s := range c.Structures {
 		e := &d.entries[i]
-		*e = entry{Structure: s, robust: len(c.Scenarios(i)) > 1 || c.Space != nil && c.Space.Lacking != nil}
+		*e = entry{Structure: s, robust: len(c.Scenarios(i)) > 1 || c.Space != nil && c.Space.Lacking != nil, stacked: c.Source == dataset.TROTS}
 		switch {
 		case s.WholeVoxels() == 0:
 			e.dropped = "it has no voxels that the dose was computed in"
@@ -89,11 +90,11 @@ func (d *Draft) translate(e *entry, p dataset.Prescription) {
 	isVolume := p.Kind == dataset.VolumeAtMost || p.Kind == dataset.VolumeAtLeast
 	_, exact := p.Requirement()
 	switch {
-	case p.Kind == dataset.Other || p.Dose != 0 && !isPlausible(p.Dose) || p.Penalty != 0 && !isPlausible(p.Penalty):
+	case p.Kind == dataset.Other || p.Dose != 0 && !isPlausible(p.Dose) || p.Penalty != 0 && !isPlausible(p.Penalty) || p.LTCP > 0 && !isPlausible(p.LTCP):
 		e.missed = append(e.missed, p.String())
 	case !isVolume && !p.Constraint && p.Penalty > 0:
 		e.addCost(p)
-	case !isVolume && p.Constraint && exact && d.c.Source != dataset.TROTS:
+	case !isVolume && p.Constraint && exact && p.Kind != dataset.Prescribed && d.c.Source != dataset.TROTS:
 		e.addLimit(p)
 	default:
 		e.addCriteria(p)

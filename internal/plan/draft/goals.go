@@ -32,6 +32,13 @@ func (e *entry) addCost(p dataset.Prescription) {
 		return
 	case !exact:
 		e.approximateEUD(p, &goal)
+	case r.Kind == dvh.EUD:
+		if goal.OfMean, goal.Exponent, goal.Dose = true, p.Exponent, fuzzy.AtMost(p.Dose, inf); r.AtLeast {
+			goal.Dose = fuzzy.AtLeast(-inf, p.Dose)
+		}
+		if p.Dose > 0 {
+			e.commentf("matRad also charges an EUD on the good side of %.4g Gy, which is not convex. A warning says if the plan ends there.", p.Dose)
+		}
 	case r.Kind == dvh.Max:
 		goal.Dose = fuzzy.AtMost(p.Dose, inf)
 	case r.Kind == dvh.Min:
@@ -49,17 +56,14 @@ func (e *entry) addCost(p dataset.Prescription) {
 	e.goals = append(e.goals, goal)
 }
 
-// approximateEUD replaces the squared distance of an EUD from a dose. A target's EUD is that dose
-// if all its voxels get it. An organ's follows its hot voxels, the more so the higher the exponent.
+// approximateEUD replaces the squared distance of an EUD from a dose, where that is not convex or the exponent is huge.
+// A target's EUD is that dose if all its voxels get it.
 func (e *entry) approximateEUD(p dataset.Prescription, goal *protocol.Goal) {
-	const nearerToMean = 1.5
 	instead := "the squared distance of each voxel from that dose"
 	switch {
 	case p.Kind == dataset.EUDAtLeast:
-	case p.Exponent < nearerToMean:
+	case p.Exponent < 1:
 		goal.OfMean, instead = true, "the squared distance of the mean from that dose"
-	case p.Exponent == 2 && p.Dose == 0: // the two are equal
-		return
 	default:
 		goal.Dose, instead = fuzzy.AtMost(p.Dose, inf), "each voxel's squared excess over that dose"
 	}
@@ -70,7 +74,7 @@ func (e *entry) approximateEUD(p dataset.Prescription, goal *protocol.Goal) {
 // addLimit makes a constraint on the extremes or the mean a hard side.
 func (e *entry) addLimit(p dataset.Prescription) {
 	r, _ := p.Requirement()
-	goal := protocol.Goal{Structure: e.Name, Dose: fuzzy.AtMost(p.Dose, p.Dose), Weight: 1, OfMean: r.Kind == dvh.Mean, AllScenarios: p.Robust && e.robust, Phases: p.Phases}
+	goal := protocol.Goal{Structure: e.Name, Dose: fuzzy.AtMost(p.Dose, p.Dose), Weight: 1, OfMean: r.Averages(), Exponent: r.Exponent, AllScenarios: p.Robust && e.robust, Phases: p.Phases}
 	if r.AtLeast {
 		goal.Dose = fuzzy.AtLeast(p.Dose, p.Dose)
 	}

@@ -42,7 +42,7 @@ func (d *Draft) capTargets() {
 	for i := range d.entries {
 		e := &d.entries[i]
 		if weight == 0 || !e.hasCoverage() || slices.ContainsFunc(e.goals, func(g protocol.Goal) bool { return g.Dose.HasUpper() }) ||
-			slices.ContainsFunc(e.criteria, func(c criterion) bool { return !c.AtLeast }) {
+			slices.ContainsFunc(e.criteria, func(c criterion) bool { return !c.Requirement.OnDose().AtLeast }) {
 			continue
 		}
 		dose, weight := dataset.PrescribedDose(e.Prescriptions), weight

@@ -36,6 +36,9 @@ func (d *Draft) Text() string {
 	} else if p.MaxFluence > protocol.TROTSMaxFluence {
 		text.comment("max_fluence is twice the highest weight in the file's own plan.")
 	}
+	if p.WeightLimits && d.c.Source == dataset.TROTS {
+		text.comment("weight_limits keeps to the file's constraints on the fluence, such as those on its smoothness.")
+	}
 	text.WriteString(p.Settings())
 	for _, e := range d.entries {
 		text.WriteString("\n")

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"fuzzyrt/internal/goal/dvh"
 )
 
@@ -21,10 +23,12 @@ func (p *planner) pulled(d demand, how pull) []term {
 		free := 0.0
 		if d.OnPart() {
 			free = float64(r.Voxels() - len(d.Bound(p.none.doses(r), r.Volumes, 1)))
+		} else if percent := d.Percent(floats.Sum(r.Volumes)); d.Pooled() {
+			free = float64(r.Voxels()) * min(percent, 100-percent) / 100
 		}
 		weight *= surveyPull / (free + float64(r.Voxels())/math.Sqrt(float64(max(1, r.OnDoseGrid().Voxels()))))
 	}
-	return weigh(p.ramps(d, p.guide.doses, 0, p.inside(d, margin)-d.outward()*how.shift), weight, false)
+	return weigh(p.on(d, p.bound(d, nil, 0), p.inside(d, margin)-d.outward()*how.shift, p.guide), weight, false)
 }
 
 // survey ranks the voxels, beside some other terms.

@@ -3,6 +3,7 @@ package passes
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -47,7 +48,7 @@ func (d demand) outward() float64 {
 
 // perVoxel is the share of the structure that a row of the demand's terms stands for.
 func (d demand) perVoxel() float64 {
-	if d.Kind == dvh.Mean {
+	if d.Kind == dvh.Mean || d.Pooled() {
 		return 1
 	}
 	return 1 / float64(d.of.Regions[0].Voxels())
@@ -70,14 +71,14 @@ func (d demand) describe() string {
 	if d == d.of.own() {
 		return d.of.String()
 	}
-	return fmt.Sprintf("%s, held at %.4g %s", d.of, d.Limit, d.Unit())
+	return strings.TrimSpace(fmt.Sprintf("%s, held at %.4g %s", d.of, d.Stated().Limit, d.Stated().Unit()))
 }
 
 func purpose(demands []demand) string {
 	switch c := demands[0].of; {
 	case len(demands) > 1:
 		return fmt.Sprintf("the criteria of priority %d", c.Priority)
-	case c.Free && c.AtLeast:
+	case c.Free && c.Stated().AtLeast:
 		return fmt.Sprintf("raising %s %s", c.Structure, c.Metric)
 	case c.Free:
 		return fmt.Sprintf("lowering %s %s", c.Structure, c.Metric)

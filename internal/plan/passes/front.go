@@ -87,7 +87,7 @@ func (t *tracer) pinAndPush(value float64, toward point) {
 	}
 	t.held = append(slices.Clone(others), pin)
 	at := betweenPrice
-	if t.pushed.Kind == dvh.Volume { // whose first pass gives up no voxel
+	if t.pushed.Kind == dvh.Volume || t.pushed.Pooled() { // whose first pass is only a rough one
 		at = missPrice
 	}
 	t.approach([]demand{t.pushed.at(toward.value(t.pushed))}, at)

@@ -42,6 +42,14 @@ func (p *planner) explain(c *Criterion) *resultfile.Obstacle {
 			}
 		}
 	}
+	if c.Kind == dvh.LogLTCP { // its values are reported as an LTCP, which has no next unit
+		o.NextCost = 0
+		for _, value := range []**float64{&o.Bound, &o.Nearest} {
+			if *value != nil {
+				*value = new(c.at(**value).Stated().Limit)
+			}
+		}
+	}
 	return &o
 }
 
@@ -69,7 +77,7 @@ func (p *planner) count(d demand) *obstacle {
 	}
 	opposed := slices.DeleteFunc(slices.Clone(p.held), func(h demand) bool {
 		theirs := h.of.Regions[0]
-		return h.AtLeast == d.AtLeast || h.Kind == dvh.Mean || theirs.Matrix != r.Matrix || r.Offset != nil || h.OnPart() && (unequal(theirs.Volumes) || unequal(r.Volumes))
+		return h.AtLeast == d.AtLeast || h.Kind == dvh.Mean || h.Pooled() || theirs.Matrix != r.Matrix || r.Offset != nil || h.OnPart() && (unequal(theirs.Volumes) || unequal(r.Volumes))
 	})
 	slices.SortStableFunc(opposed, func(a, b demand) int { return cmp.Compare(d.outward()*b.Level(), d.outward()*a.Level()) })
 	taken := make([]bool, len(kindest)) // a voxel counts for one limit only, so the choice of the free ones does not matter
@@ -118,7 +126,7 @@ func (p *planner) refute(d demand, found *obstacle) {
 			terms = append(terms, p.implied(limit)...)
 		}
 	}
-	if d.OnPart() || onPart > total/2 || p.Goals.IsCoupled() {
+	if d.OnPart() || onPart > total/2 {
 		return
 	}
 	guide := p.guide
@@ -148,7 +156,7 @@ func (p *planner) conflict(d demand) []string {
 	}
 	names := []string{}
 	for _, i := range p.outcome.Conflict {
-		if name := p.stated[i].Name; i < len(p.Goals.Structures) {
+		if name := p.stated.NameOf(i); i < len(p.Goals.Structures) || i >= len(p.stated.Structures) {
 			names = append(names, "the goal of "+name)
 		} else if name != d.describe() {
 			names = append(names, name)

@@ -38,6 +38,14 @@ const (
 	mostSearches                 = 10
 )
 
+// A pooled metric.
+const (
+	steepening     = 2    // the logarithm of the factor by which a first priced pass may overrate the price
+	leastGain      = 1e-5 // of the objective, for which the last pass is repeated with its local budgets restated
+	mostRestatings = 30
+	pooledGap      = 1e-3 // of a pass that pursues one, whose cost is far from 0 at its knee
+)
+
 // A case gets as many searches as its matrices fit into searchedEntries. One that does not fit is large.
 var searchedEntries = 5_000_000
 

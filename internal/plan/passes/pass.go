@@ -41,7 +41,11 @@ func (p *planner) solve(s pass) *candidate {
 	if p.searches() == 0 {
 		runtime.GC() // the matrices make the heap so large that no pass's vectors would ever be collected
 	}
-	result, err := p.session.Solve(p.ctx, stated, p.optionsOf(s))
+	squares := p.Squares
+	if s.supportsOnly {
+		squares = nil
+	}
+	result, err := squares.Solve(p.ctx, p.session, stated, p.optionsOf(s))
 	if p.err = err; err != nil {
 		return nil
 	}
@@ -61,6 +65,7 @@ func (p *planner) solve(s pass) *candidate {
 	found := newCandidate(result.Fluence, p.best.workers)
 	found.quality, found.pressure = result.Objective-found.cost(s.terms), map[*Criterion]float64{}
 	for i, t := range s.terms {
+		found.quality -= t.Weight * t.atKnee
 		found.pressure[t.of] += result.Pressure[len(stated.Structures)-len(s.terms)+i]
 	}
 	p.guide = found
@@ -78,7 +83,11 @@ func (p *planner) problemOf(s pass) *problem.Problem {
 		stated.SmoothingWeight = 0
 		for i := range stated.Structures {
 			structure, goal := &stated.Structures[i], stated.Structures[i].Goal
-			structure.Goal, structure.MeanWeight, structure.MeanFrom = fuzzy.Number{A: goal.A, B: goal.A, C: goal.D, D: goal.D}, 0, 0
+			if c := structure.Coupling; c == nil {
+				structure.Goal, structure.MeanWeight, structure.MeanFrom = fuzzy.Number{A: goal.A, B: goal.A, C: goal.D, D: goal.D}, 0, 0
+			} else if c.Kind != problem.Budget {
+				structure.Goal, structure.Coupling = fuzzy.Any(), nil
+			}
 		}
 	}
 	if len(stated.Structures) == 0 {
@@ -97,6 +106,8 @@ func (p *planner) problemOf(s pass) *problem.Problem {
 func (p *planner) optionsOf(s pass) solver.Options {
 	o := p.Options
 	switch {
+	case !s.last && slices.ContainsFunc(s.terms, func(t term) bool { return t.pooled }):
+		o.Tolerance = max(o.Tolerance, pooledGap)
 	case !s.last:
 		o.Tolerance = max(o.Tolerance, passGap, s.gap)
 	case p.Anatomy.Automatic:
@@ -121,14 +132,14 @@ func (p *planner) optionsOf(s pass) solver.Options {
 			return c.meets(s.enough...)
 		}
 	}
-	o.NoWidening = !s.opening
+	o.NoWidening = o.NoWidening || !s.opening
 	return o
 }
 
 // record makes a result the outcome's, with the sums of all passes so far.
 func (p *planner) record(s pass, stated *problem.Problem, result *solution.Result, took time.Duration) {
 	o := &p.outcome
-	if p.stated = stated.Structures; !p.probing {
+	if p.stated = stated; !p.probing {
 		blocks, _ := stated.Blocks()
 		p.entries = sparse.NewStack(nil, blocks...).NonZeros()
 	}

@@ -13,6 +13,7 @@ import (
 
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/goal/dvh"
+	"fuzzyrt/internal/plan/pooled"
 	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
@@ -23,6 +24,7 @@ import (
 // Request is what to plan for.
 type Request struct {
 	Goals     problem.Problem // the [[structure]] goals, if any, and the bound on the fluence
+	Squares   pooled.Squares  // of those goals
 	Criteria  []Criterion
 	Anatomy   quality.Anatomy
 	Reading   dvh.Reading    // by which the criteria should hold too
@@ -47,8 +49,8 @@ type planner struct {
 	err     error
 	stop    solution.Reason // why no more passes run; empty while they do
 
-	stated  []problem.Structure // of the last pass
-	entries int                 // in its matrices
+	stated  *problem.Problem // of the last pass
+	entries int              // in its matrices
 
 	stage        quality.Stage
 	held         []demand // what every later plan must keep to
@@ -73,7 +75,7 @@ func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, err
 		return &p.outcome, nil
 	}
 	p.takeTurns()
-	p.offer(p.solve(pass{purpose: "the best plan within the criteria", terms: p.within(nextVoxel), last: true}))
+	p.conclude()
 	p.reread()
 	if o := &p.outcome; o.Status != solution.Optimal && !p.stopped() {
 		o.Warnings = append(o.Warnings, "the last pass ended short of its optimum, so a better plan may keep to the same criteria")
@@ -85,6 +87,9 @@ func Run(ctx context.Context, session *solver.Session, r Request) (*Outcome, err
 func newPlanner(ctx context.Context, session *solver.Session, r Request) *planner {
 	p := &planner{Request: r, ctx: ctx, session: session, obstacles: map[*Criterion]*obstacle{}, pulls: map[*Criterion]pull{}}
 	p.Criteria = slices.Clone(r.Criteria)
+	for i := range p.Criteria {
+		p.Criteria[i].Criterion = p.Criteria[i].OnDose()
+	}
 	least, more := make([]float64, r.Goals.Beamlets), make([]float64, r.Goals.Beamlets)
 	for j := range least {
 		least[j], _ = r.Goals.BoundsOf(j)

@@ -25,7 +25,7 @@ func (p *planner) concede(d demand) {
 		}
 	}
 	p.hold(p.asReached(d))
-	if d.Kind != dvh.Volume && d.Covers(floats.Sum(d.of.Regions[0].Volumes)) && !p.best.meets(d) {
+	if d.Kind != dvh.Volume && !d.Pooled() && d.Covers(floats.Sum(d.of.Regions[0].Volumes)) && !p.best.meets(d) {
 		p.cover(d)
 	}
 }
@@ -89,7 +89,10 @@ func (p *planner) approach(demands []demand, at price) {
 		for k, d := range demands {
 			over, gain, fine := trial.beyond(ramps[k]), math.Abs(from.excess(d)-trial.excess(d)), margin/2*p.scaleOf(d)
 			switch {
-			case trial.meets(d) || d.Kind == dvh.Mean && at != anyPrice || over.sum == 0:
+			case trial.meets(d):
+			case d.Pooled() || d.Kind == dvh.Mean && p.leansOnLocal(trial):
+				settled = settled && round > 0 && gain < fine
+			case d.Kind == dvh.Mean && at != anyPrice || over.sum == 0:
 			case d.Kind == dvh.Volume:
 				settled = settled && round > 0 && gain < fine
 			default:
@@ -104,6 +107,9 @@ func (p *planner) approach(demands []demand, at price) {
 // priced states a demand as ramps that cost about a price for each percent of its metric.
 func (p *planner) priced(d demand, perPercent, shift float64, round int) []term {
 	scale := p.doseScale(d)
+	if d.Pooled() {
+		return weigh(p.pooledCost(d, p.pooledKnee(d, round)), perPercent*100/scale, true)
+	}
 	switch d.Kind {
 	case dvh.Mean:
 		return weigh(p.ramps(d, nil, 1, p.inside(d, room)+d.outward()*shift), perPercent*100/scale, true)

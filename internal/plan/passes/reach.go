@@ -55,7 +55,11 @@ func (p *planner) ranks(d demand) bool {
 func (p *planner) press(open []demand) (nearest *candidate) {
 	miss := func(c *candidate) (sum float64) {
 		for _, d := range open {
-			sum += c.cost(weigh(p.ramps(d, c.doses, 1, d.Level()), d.perVoxel(), true))
+			if d.Pooled() {
+				sum += max(0, c.excess(d))
+			} else {
+				sum += c.cost(weigh(p.ramps(d, c.doses, 1, d.Level()), d.perVoxel(), true))
+			}
 		}
 		return sum
 	}
@@ -84,7 +88,11 @@ func (p *planner) press(open []demand) (nearest *candidate) {
 		// Once the objective is no longer what resists, a new choice of voxels gains more than a harder push.
 		d := open[0]
 		rechoose := len(open) == 1 && slices.ContainsFunc(p.held, demand.OnPart) && trial.excess(d) < near*p.scaleOf(d)
-		if trial.cost(pushes) > trial.quality && (rechoose || left > outlook*(before-left)) {
+		patience := float64(outlook)
+		if p.leansOnLocal(trial) {
+			patience = mostPasses
+		}
+		if trial.cost(pushes) > trial.quality && (rechoose || left > patience*(before-left)) {
 			break
 		}
 	}

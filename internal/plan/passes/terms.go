@@ -17,6 +17,9 @@ type term struct {
 	demand
 	probes *dataset.Drawn // if not nil, these CT voxels stand for its Rows, and get rows of their own for a pass
 	stands float64        // for how many of the demand's voxels each of its own does
+
+	pooled bool    // it is part of a pooledCost
+	atKnee float64 // its share of what that costs at the knee, which does not count
 }
 
 func termOn(d demand, r dataset.Region, goal fuzzy.Number) term {
@@ -69,6 +72,9 @@ func (d demand) ramp(knee, width float64) fuzzy.Number {
 // ramps states a demand as ramps with no outer corner, which cannot make a pass infeasible. The
 // worst voxels by rank go free, up to a share of those that may.
 func (p *planner) ramps(d demand, rank func(dataset.Region) []float64, freeShare, knee float64) []term {
+	if d.Pooled() {
+		return p.pooledCost(d, knee)
+	}
 	return p.on(d, p.bound(d, rank, freeShare), knee, p.guide)
 }
 
@@ -117,7 +123,7 @@ func (p *planner) on(d demand, regions []dataset.Region, knee float64, known *ca
 
 func weigh(terms []term, weight float64, linear bool) []term {
 	for i := range terms {
-		terms[i].Weight, terms[i].Linear = weight, linear
+		terms[i].Weight, terms[i].Linear = weight, linear || terms[i].pooled
 	}
 	return terms
 }
@@ -134,6 +140,10 @@ func (p *planner) push(terms []term, multiple, least float64) []term {
 // exactly states demands as hard limits, a share of the dose scale inside their own. The guide's worst voxels go free.
 func (p *planner) exactly(inside float64, demands ...demand) (terms []term) {
 	for _, d := range demands {
+		if d.Pooled() {
+			terms = append(terms, p.limits([]demand{d})...)
+			continue
+		}
 		level := max(0, p.inside(d, inside))
 		for _, t := range p.ramps(d, p.guide.doses, 1, level) {
 			t.Goal, t.Name = d.ramp(level, 0), d.describe()
@@ -145,6 +155,9 @@ func (p *planner) exactly(inside float64, demands ...demand) (terms []term) {
 
 // implied states a demand on a whole structure as hard limits that every plan which meets it keeps to.
 func (p *planner) implied(d demand) (terms []term) {
+	if d.Pooled() {
+		return p.impliedByPooled(d)
+	}
 	for _, r := range p.bound(d, nil, 1) {
 		if r.Drawn != nil {
 			r = r.Worst(dataset.Limit{Level: d.Level(), Outward: d.outward()}, p.guide.everywhere(r), near*p.doseScale(d))
@@ -161,11 +174,14 @@ func (p *planner) implied(d demand) (terms []term) {
 func (p *planner) limits(demands []demand) (terms []term) {
 	witness := p.witness(demands)
 	for _, d := range demands {
-		if fixed, is := p.frozen[d.of]; is {
+		switch fixed, frozen := p.frozen[d.of]; {
+		case d.Pooled(): // it is convex, so it holds in a blend however it is stated
+			terms = append(terms, p.budget(d, witness)...)
+		case frozen:
 			terms = append(terms, fixed...)
-			continue
+		default:
+			terms = append(terms, p.hard(d, p.bound(d, p.ranking(d, witness), 1), witness)...)
 		}
-		terms = append(terms, p.hard(d, p.bound(d, p.ranking(d, witness), 1), witness)...)
 	}
 	return terms
 }
@@ -221,7 +237,12 @@ func (c *candidate) beyond(terms []term) overshoot {
 func (c *candidate) cost(terms []term) (sum float64) {
 	for _, t := range terms {
 		switch {
-		case !math.IsInf(t.Goal.A, 0) || !math.IsInf(t.Goal.D, 0):
+		case !math.IsInf(t.Goal.A, 0) || !math.IsInf(t.Goal.D, 0) || t.Coupling != nil:
+		case t.pooled:
+			for voxel, dose := range c.doses(t.region()) {
+				sum += t.Weight * t.stands * t.Surprise(dose-t.Shift(voxel))
+			}
+			sum -= t.Weight * t.atKnee
 		case t.Linear:
 			sum += t.Weight * c.beyond([]term{t}).sum
 		default:

@@ -16,7 +16,7 @@ const overUniform, overSingle = 100, 10
 // looseBound derives a bound on the fluence that a sensible plan stays far below. It scales with
 // the unit of fluence, so the plan's doses do not.
 func (s *Setup) looseBound() float64 {
-	var forTargets, forOthers float64
+	var needs fluenceNeeds
 	for _, subject := range s.subjects {
 		wanted := 0.0
 		for _, i := range subject.goals {
@@ -25,19 +25,30 @@ func (s *Setup) looseBound() float64 {
 		for _, i := range subject.criteria {
 			wanted = max(wanted, s.Protocol.Criteria[i].WantedDose())
 		}
-		if r := s.table.Region(dataset.Part{Structure: subject.index, Whole: subject.criteria != nil}); wanted > 0 {
-			forTargets = max(forTargets, wanted*fluencePerGray(r.Matrix.SelectRows(r.Rows)))
-		} else if forTargets == 0 {
-			forOthers = max(forOthers, fluencePerGray(r.Matrix.SelectRows(r.Rows)))
-		}
+		r := s.table.Region(dataset.Part{Structure: subject.index, Whole: subject.criteria != nil})
+		needs.add(wanted, r.Matrix, r.Rows)
 	}
-	bound := cmp.Or(forTargets, forOthers, 1)
+	bound := needs.bound()
 	for _, weight := range slices.Concat(s.Case.Reference, s.Problem.Lower) {
 		bound = max(bound, 2*weight)
 	}
 	const largestInProtocol = 1e30
 	return math.Min(bound, largestInProtocol)
 }
+
+// fluenceNeeds finds the bound that suits the targets, or if there are none, 1 Gy in any structure.
+type fluenceNeeds struct{ ofTargets, ofOthers float64 }
+
+// add takes some rows of a matrix, which are a target's if a dose is wanted.
+func (n *fluenceNeeds) add(wanted float64, m *sparse.Matrix, rows []int32) {
+	if wanted > 0 {
+		n.ofTargets = max(n.ofTargets, wanted*fluencePerGray(m.SelectRows(rows)))
+	} else if n.ofTargets == 0 {
+		n.ofOthers = max(n.ofOthers, fluencePerGray(m.SelectRows(rows)))
+	}
+}
+
+func (n *fluenceNeeds) bound() float64 { return cmp.Or(n.ofTargets, n.ofOthers, 1) }
 
 // fluencePerGray is 0 for a structure that no beamlet reaches.
 func fluencePerGray(m *sparse.Matrix) float64 {

@@ -46,7 +46,7 @@ func (s *Setup) wantedByGoals(index int) (wanted fuzzy.Number) {
 
 // request states the criteria for the passes, after Load. It also returns each one's index in the protocol.
 func (s *Setup) request(ctx context.Context, o solver.Options, skipOthers bool) (r passes.Request, indices []int) {
-	r = passes.Request{Goals: s.Problem, Options: o, AtAnyCost: s.Protocol.NoSafeguards, Reading: s.Case.Reading}
+	r = passes.Request{Goals: s.Problem, Squares: s.squares(), Options: s.suit(o), AtAnyCost: s.Protocol.NoSafeguards, Reading: s.Case.Reading}
 	for i, c := range s.Protocol.Criteria {
 		for _, subject := range s.subjects {
 			if !slices.Contains(subject.criteria, i) {

@@ -1,6 +1,7 @@
 package planning
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -8,6 +9,8 @@ import (
 	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/goal/protocol"
+	"fuzzyrt/internal/plan/pooled"
+	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/solver/solution"
@@ -15,17 +18,35 @@ import (
 )
 
 // origin says where a structure of the problem comes from.
-type origin struct{ subject, goal int }
+type origin struct {
+	subject, goal int
+	square        *pooled.Square // if it is the first structure of one
+}
 
 // stateProblem completes the problem, once the table is read.
-func (s *Setup) stateProblem(_ context.Context, threads int) error {
+func (s *Setup) stateProblem(ctx context.Context, threads int) error {
 	s.stateGoals(parallel.Workers(threads))
-	return nil
+	return s.loadFluenceLimits(ctx, threads)
 }
 
 // solveGoals solves the problem of a protocol that has no criteria.
 func (s *Setup) solveGoals(ctx context.Context, session *solver.Session, o solver.Options) (*solution.Result, error) {
-	return session.Solve(ctx, &s.Problem, o)
+	return s.squares().Solve(ctx, session, &s.Problem, s.suit(o))
+}
+
+// suit leaves out the widening where the file's own constraints take part, since no protocol could state the result.
+func (s *Setup) suit(o solver.Options) solver.Options {
+	o.NoWidening = o.NoWidening || s.sum != nil
+	return o
+}
+
+func (s *Setup) squares() (all pooled.Squares) {
+	for _, from := range s.origins {
+		if from.square != nil {
+			all = append(all, new(*from.square))
+		}
+	}
+	return all
 }
 
 // stateGoals gives the problem a structure for each goal and scenario.
@@ -37,13 +58,41 @@ func (s *Setup) stateGoals(workers int) {
 				r := s.table.Region(dataset.Part{Structure: subject.index, Scenario: scenario})
 				goal := s.Protocol.PerVoxel(s.Protocol.Goals[i], r.Voxels())
 				goal.Weight, goal.MeanWeight = goal.Weight/float64(len(scenarios)), goal.MeanWeight/float64(len(scenarios))
-				for _, stated := range state(goal, r, workers) {
+				var structures []problem.Structure
+				var square *pooled.Square
+				if goal.Exponent != 0 {
+					structures, square = s.stateEUD(goal, r)
+					goal.Dose, goal.OfMean = fuzzy.Any(), false
+				}
+				for _, stated := range append(structures, state(goal, r, workers)...) {
 					stated.Name = s.Case.Structures[subject.index].Name
-					s.Problem.Structures, s.origins = append(s.Problem.Structures, stated), append(s.origins, origin{k, i})
+					s.Problem.Structures, s.origins, square = append(s.Problem.Structures, stated), append(s.origins, origin{k, i, square}), nil
 				}
 			}
 		}
 	}
+}
+
+// stateEUD puts the shape of a goal on a region's EUD. A square comes with an open ramp.
+func (s *Setup) stateEUD(goal protocol.Goal, r dataset.Region) ([]problem.Structure, *pooled.Square) {
+	dose, hard := goal.Dose.C, goal.Dose.C == goal.Dose.D
+	if goal.Exponent < 0 {
+		dose, hard = goal.Dose.B, goal.Dose.A == goal.Dose.B
+	}
+	switch {
+	case goal.Weight == 0:
+		return nil, nil
+	case hard && dose == 0:
+		return []problem.Structure{quality.GoalOn(r, goal.Dose, 1)}, nil
+	case hard:
+		return pooled.Mean(r, fuzzy.Power(dose, goal.Exponent)).Couple(&problem.Coupling{Kind: problem.Budget, Value: 1}), nil
+	}
+	typical := dose
+	for _, other := range s.Protocol.Goals {
+		typical = max(typical, other.Dose.B)
+	}
+	square := &pooled.Square{Coupling: &problem.Coupling{Kind: problem.Norm}, Weight: goal.Weight, Dose: dose}
+	return pooled.Mean(r, fuzzy.Power(cmp.Or(typical, 1), goal.Exponent)).Couple(square.Coupling), square
 }
 
 // state puts a goal on a region. Where the mean dose is more than a plain cost, it gets a row of its own.

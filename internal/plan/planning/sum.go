@@ -1,8 +1,8 @@
 package planning
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"fuzzyrt/internal/base/fault"
@@ -44,16 +44,33 @@ func (s *Setup) loadSum(ctx context.Context, threads int) (err error) {
 	if err := s.sum.State(&s.Problem); err != nil {
 		return err
 	}
-	var forTargets, forOthers float64
+	var needs fluenceNeeds
 	for _, structure := range s.Problem.Structures {
+		wanted := 0.0
 		if structure.Goal.HasLower() && structure.Goal.B >= 0 {
-			forTargets = max(forTargets, fluencePerGray(structure.Matrix))
-		} else if forTargets == 0 {
-			forOthers = max(forOthers, fluencePerGray(structure.Matrix))
+			wanted = 1
 		}
+		needs.add(wanted, structure.Matrix, nil)
 	}
-	s.Problem.MaxFluence = s.sum.Dose() * cmp.Or(forTargets, forOthers, 1)
+	s.Problem.MaxFluence = s.sum.Dose() * needs.bound()
 	return nil
+}
+
+// loadFluenceLimits adds the constraints that a TROTS file puts on the fluence itself, if the protocol keeps to them.
+func (s *Setup) loadFluenceLimits(ctx context.Context, threads int) error {
+	if !s.Protocol.WeightLimits || s.Case.Sum == nil {
+		return nil
+	}
+	beside := s.table.Region(dataset.Part{Structure: s.subjects[0].index, Whole: true}).Matrix
+	limits, err := weighted.LoadFluenceLimits(ctx, s.Case, beside, threads)
+	if errors.Is(err, fault.ErrInput) && s.draft != nil {
+		s.Omitted = append(s.Omitted, dataset.Omission{What: "the limits on the fluence", Why: "they cannot be read as limits on the beamlets alone"})
+		return nil
+	} else if err != nil {
+		return err
+	}
+	s.sum = limits
+	return limits.State(&s.Problem)
 }
 
 // measureSum gives each plan that has a fluence its weighted sum, and lets the matrices go.

@@ -173,6 +173,9 @@ func (s *Setup) axis(q Quantity, flag string) (protocol.Criterion, error) {
 	if axis.AtLeast = prescribed > 0 && !hotSide; stated != nil {
 		axis.AtLeast, axis.AllScenarios, axis.Phases = stated.AtLeast, stated.AllScenarios, stated.Phases
 	}
+	if q.Pooled() {
+		axis.AtLeast = q.TakesFloor()
+	}
 	if !axis.AtLeast {
 		axis.Limit = math.Inf(1)
 	}

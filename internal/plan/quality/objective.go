@@ -135,7 +135,8 @@ func (b *builder) addOrgans(weights []float64) {
 
 // limitsVolume tells an organ that suffers by its whole dose from one that suffers by its hottest spot.
 func (c *Placed) limitsVolume() bool {
-	return !c.AtLeast && (c.Kind == dvh.Mean || c.Kind == dvh.Volume || c.Kind == dvh.Dose && !c.InCC && c.At > 5)
+	const serial = 5 // an EUD's exponent from which it follows the hot spot, and a percentage up to which a dose does
+	return !c.AtLeast && (c.Kind == dvh.Mean || c.Kind == dvh.Volume || c.Kind == dvh.EUD && c.Exponent < serial || (c.Kind == dvh.Dose || c.IsTail()) && !c.InCC && c.At > serial)
 }
 
 // addTissue keeps the dose close to the targets, and hot spots out of the whole patient.

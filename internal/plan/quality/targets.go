@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"fuzzyrt/internal/goal/dvh"
 )
 
 // target is a structure that is to get dose. Its doses are in Gy.
@@ -48,7 +46,7 @@ func (a *Anatomy) targetAt(index int, stage Stage) target {
 			if within = max(within, wanted); percent == 50 {
 				bulk = max(bulk, wanted)
 			}
-		case c.Kind != dvh.Mean && !c.Aimed().AsksNothing():
+		case !c.Averages() && !c.Aimed().AsksNothing():
 			t.capped = t.capped || c.binds()
 			lowestCap, t.peak = min(lowestCap, c.Aimed().Level()), max(t.peak, c.Aimed().Level()/hotSpot/hotSpot)
 		}

@@ -53,8 +53,11 @@ func (r *Report) marks(s dosestats.Structure, colour color.RGBA) (all marks) {
 }
 
 func markAt(r dvh.Requirement, cc float64, colour color.RGBA) mark {
-	m := mark{dose: r.Limit, atLeast: r.AtLeast, ofMean: r.Kind == dvh.Mean, colour: colour}
+	r = r.OnDose()
+	m := mark{dose: r.Limit, atLeast: r.AtLeast, ofMean: r.Kind == dvh.Mean || r.Pooled(), colour: colour}
 	switch r.Kind {
+	case dvh.HotMean, dvh.ColdMean:
+		m.percent, r.InCC = r.Percent(cc), false
 	case dvh.Min:
 		m.percent = 100
 	case dvh.Dose:

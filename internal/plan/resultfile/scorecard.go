@@ -24,7 +24,10 @@ func (c Criterion) Asked() string {
 	return fmt.Sprintf("wish: %s %s %s", c.Metric, sign, c.aim())
 }
 
-func (c Criterion) aim() string { return strconv.FormatFloat(*c.Aim, 'g', 6, 64) + " " + c.Unit }
+func (c Criterion) aim() string { return c.inUnit(strconv.FormatFloat(*c.Aim, 'g', 6, 64)) }
+
+// inUnit adds the criterion's unit to a number. An LTCP has none.
+func (c Criterion) inUnit(number string) string { return strings.TrimSpace(number + " " + c.Unit) }
 
 // Aimed words the aim beyond a requirement, and is empty if there is none.
 func (c Criterion) Aimed() string {
@@ -59,9 +62,12 @@ func (c Criterion) Measured() string {
 	}
 	for decimals := 2; ; decimals++ {
 		text := strconv.FormatFloat(value, 'f', decimals, 64)
+		if c.Unit == "" { // an LTCP spans many orders
+			text = strconv.FormatFloat(value, 'g', decimals+1, 64)
+		}
 		shown, _ := strconv.ParseFloat(text, 64)
 		if !slices.ContainsFunc(bounds, func(b float64) bool { return (c.shortOf(b, shown) > 0) != (c.shortOf(b, value) > 0) }) {
-			return text + " " + c.Unit
+			return c.inUnit(text)
 		}
 	}
 }
@@ -88,8 +94,8 @@ func (c Criterion) Outcome() string {
 
 // Shortfall says by how much a failed criterion is missed, and what stands in its way if that is known.
 func (c Criterion) Shortfall() string {
-	unit := strings.Replace(c.Unit, "%", "percentage points", 1)
-	text := fmt.Sprintf("%s %s is missed by %.3g %s.", c.Structure, c.Require, c.shortOf(float64(c.Limit), float64(c.Value)), unit)
+	miss := strings.Replace(c.inUnit(fmt.Sprintf("%.3g", c.shortOf(float64(c.Limit), float64(c.Value)))), "%", "percentage points", 1)
+	text := fmt.Sprintf("%s %s is missed by %s.", c.Structure, c.Require, miss)
 	if c.Obstacle == nil {
 		return text
 	}
@@ -107,10 +113,10 @@ func (c Criterion) Shortfall() string {
 func (c Criterion) prospects() (text string) {
 	o := c.Obstacle
 	if o.Bound != nil {
-		text += fmt.Sprintf(" None comes nearer than %.4g %s.", *o.Bound, c.Unit)
+		text += " None comes nearer than " + c.inUnit(fmt.Sprintf("%.4g", *o.Bound)) + "."
 	}
 	if o.Nearest != nil {
-		if text += fmt.Sprintf(" The nearest found at any cost has %.4g %s", *o.Nearest, c.Unit); o.Harm != nil {
+		if text += " The nearest found at any cost has " + c.inUnit(fmt.Sprintf("%.4g", *o.Nearest)); o.Harm != nil {
 			text += ", with " + strings.Join(o.Harm, ", ")
 		}
 		text += "."

@@ -82,10 +82,10 @@ func (s *Sum) Dose() (dose float64) {
 // scaleOf is a power of two, which rounds nothing. It brings a matrix on the fluence down to the doses' entries, or the solver
 // would take those for scatter beside it.
 func (t *statement) scaleOf(matrix int) float64 {
-	peak := 0.0
+	peak := peakOf(t.beside)
 	for i, m := range t.matrices {
-		if m.Matrix != nil && t.listed[i].IsDose {
-			peak = max(peak, floats.Norm(m.Matrix.Values[:min(m.Matrix.NonZeros(), 1<<16)], math.Inf(1)))
+		if t.listed[i].IsDose {
+			peak = max(peak, peakOf(m.Matrix))
 		}
 	}
 	own := t.matrices[matrix].Matrix
@@ -94,6 +94,14 @@ func (t *statement) scaleOf(matrix int) float64 {
 	}
 	_, exponent := math.Frexp(peak / floats.Norm(own.Values, math.Inf(1)))
 	return math.Ldexp(1, exponent-3)
+}
+
+// peakOf is the largest of a matrix's first entries, or 0 for none.
+func peakOf(m *sparse.Matrix) float64 {
+	if m == nil {
+		return 0
+	}
+	return floats.Norm(m.Values[:min(m.NonZeros(), 1<<16)], math.Inf(1))
 }
 
 // partsOf returns a matrix times its scale, or its rows if they are few.

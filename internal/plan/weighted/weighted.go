@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -18,6 +19,7 @@ type Sum struct {
 	listed   []dataset.SumMatrix
 	matrices []dataset.Dose
 	caseName string
+	beside   *sparse.Matrix // a dose matrix of the same problem, if it has none of its own
 }
 
 // Load reads each matrix once, at most threads at a time.
@@ -33,6 +35,14 @@ func Load(ctx context.Context, c *dataset.Case, threads int) (*Sum, error) {
 		}
 	})
 	return s, cmp.Or(errs...)
+}
+
+// LoadFluenceLimits is Load for the constraints on the fluence alone. They are to stand beside a dose matrix.
+func LoadFluenceLimits(ctx context.Context, c *dataset.Case, beside *sparse.Matrix, threads int) (*Sum, error) {
+	limits := slices.DeleteFunc(slices.Clone(c.Sum.Entries), func(e dataset.SumEntry) bool { return !e.LimitsFluence })
+	s, err := Load(ctx, &dataset.Case{Name: c.Name, Sum: &dataset.Sum{Entries: limits, Matrices: c.Sum.Matrices}}, threads)
+	s.beside = beside
+	return s, err
 }
 
 // tolerated is the share by which a plan from another solver may pass a constraint.

@@ -32,7 +32,8 @@ type Prescription struct {
 	Kind       Kind
 	Dose       float64 // Gy over the whole course; NaN where the goal names none
 	Volume     float64 // in percent, for the kinds of volume
-	Exponent   float64 // of an EUD
+	Exponent   float64 // the a of an EUD, or the α of an LTCP
+	LTCP       float64 // if above 0, a Prescribed dose is that of an LTCP with this bound
 	Sufficient float64 // the value beyond which the file asks for no better; NaN if absent
 	Label      string  // the file's name for the cost function, such as "LTCP"
 	Constraint bool
@@ -51,7 +52,7 @@ func (p Prescription) AsksForDose() bool {
 	return p.Dose > 0 && (p.Kind == Prescribed || p.Kind == Minimum || p.Kind == MeanAtLeast || p.Kind == VolumeAtLeast || p.Kind == EUDAtLeast)
 }
 
-// Requirement states the prescription as a bound on a metric, if it is exactly that.
+// Requirement states the prescription as a bound on a metric, if it is exactly that and can be planned for.
 func (p Prescription) Requirement() (r dvh.Requirement, ok bool) {
 	r = dvh.Requirement{Limit: p.Dose, AtLeast: p.Kind == Minimum || p.Kind == MeanAtLeast || p.Kind == VolumeAtLeast || p.Kind == EUDAtLeast}
 	switch p.Kind {
@@ -64,9 +65,16 @@ func (p Prescription) Requirement() (r dvh.Requirement, ok bool) {
 	case VolumeAtMost, VolumeAtLeast:
 		r.Kind, r.At, r.Limit = dvh.Volume, p.Dose, p.Volume
 	case EUDAtMost, EUDAtLeast:
-		r.Kind = dvh.Mean
-		return r, p.Exponent == 1
-	case Prescribed, Other:
+		if r.Metric = (dvh.Metric{Kind: dvh.EUD, Exponent: p.Exponent}); p.Exponent == 1 {
+			r = r.OnDose()
+		}
+		return r, r.IsSound() && r.IsConvex()
+	case Prescribed:
+		if ltcp := (dvh.Metric{Kind: dvh.LTCP, At: p.Dose, Exponent: p.Exponent}); p.LTCP > 0 && ltcp.IsSound() {
+			return dvh.Requirement{Metric: ltcp, Limit: p.LTCP}, true
+		}
+		return r, false
+	case Other:
 		return r, false
 	}
 	return r, true

@@ -36,6 +36,7 @@ type SumEntry struct {
 	Cost                 Cost
 	Matrix               int // an index into the sum's
 	Minimise, Constraint bool
+	LimitsFluence        bool    // it is a convex constraint on no structure's dose, and one of the case's WeightLimits
 	Weight, Bound        float64 // of an objective, and of a constraint
 	Parameters           [2]float64
 }

@@ -217,9 +217,8 @@ func (t *translation) addLimit(e entry) error {
 	}
 	goal := protocol.Goal{Structure: name, Dose: fuzzy.AtMost(dose, dose), Weight: 1}
 	switch {
-	case e.Parameters.Method == "cvar":
-		t.notes = append(t.notes, fmt.Sprintf("%s of %s is not translated: PortPy can bound its tail's mean (cvar), and this plan does not", e.Type, name))
-		t.omit(dataset.Omission{What: fmt.Sprintf("%.40s of %s", e.Type, name), Why: "a bound on a tail's mean (cvar) is not translated"})
+	case e.Parameters.Method == "cvar" && (e.Type == volumeAt || e.Type == doseAt):
+		t.addTail(e, c)
 	case e.Type != maxDose && e.Type != meanDose, e.Type == maxDose && (c.Name == "GTV" || c.Name == "CTV"):
 		t.leaveOut(notInProblem, "%.40s of %s", e.Type, name)
 	case !limited:

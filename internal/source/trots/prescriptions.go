@@ -73,10 +73,13 @@ func (r *reader) readPrescription(fields *record) error {
 	if cost == chainCost {
 		summed = nil
 	}
-	r.Sum.Defect = cmp.Or(r.Sum.Defect, r.addToSum(recordAt(fields.Context, fields.array, fields.element), cost, summed))
+	defect := r.addToSum(recordAt(fields.Context, fields.array, fields.element), cost, summed)
+	r.Sum.Defect = cmp.Or(r.Sum.Defect, defect)
 	p := translate(fields, cost, m.isMean)
 	if m.structure == noStructure && m.namesake == noStructure {
-		if fields.Err == nil {
+		if isConvex := cost == linearCost || cost == quadraticCost && fields.number("Minimise", 1) != 0; defect == nil && p.Constraint && isConvex {
+			r.Sum.Entries[len(r.Sum.Entries)-1].LimitsFluence, r.Weights = true, &dataset.WeightLimits{Asked: true}
+		} else if fields.Err == nil {
 			role := map[bool]string{true: "constraint", false: "objective"}[p.Constraint]
 			r.Omitted = append(r.Omitted, dataset.Omission{What: fmt.Sprintf("%s, a %s %s", cmp.Or(fields.name(), m.name), p.Label, role), Why: "it is on no structure's dose"})
 		}
@@ -123,6 +126,12 @@ func translate(fields *record, cost float64, isMean bool) dataset.Prescription {
 		// With a negative sensitivity the function penalises dose above the level, not below it.
 		if p.Dose = parameter(0); !math.IsNaN(p.Dose) && !(parameter(1) <= 0) {
 			p.Kind = dataset.Prescribed
+		}
+		if p.Kind == dataset.Prescribed && minimise && parameter(1) > 0 {
+			// An objective may name no value, and is then content with that of a uniform dose.
+			if p.Exponent, p.LTCP = parameter(1), fields.number("Objective", math.NaN()); !(p.LTCP > 0) && !p.Constraint {
+				p.LTCP = 1
+			}
 		}
 	}
 	return p
