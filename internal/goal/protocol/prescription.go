@@ -95,8 +95,12 @@ func (p *Protocol) percentOf(structure string, percentage float64) (float64, err
 		return 0, errors.New("has a dose in % of a prescription, and the protocol states none; add a first line such as prescription = 70, or give the dose in Gy")
 	}
 	of := slices.MaxFunc(p.Prescriptions, func(a, b Prescription) int { return cmp.Compare(a.Dose, b.Dose) })
-	if own := slices.IndexFunc(p.Prescriptions, func(other Prescription) bool { return fold(other.Structure) == fold(structure) }); own >= 0 {
-		of = p.Prescriptions[own]
+	var targets []string
+	for _, prescription := range p.Prescriptions {
+		targets = append(targets, prescription.Structure)
+	}
+	if own := Match(structure, targets); own != nil {
+		of = p.Prescriptions[own[0]]
 	}
 	// In decimal, so that 95% of 59.4 Gy is the same limit as 56.43 Gy.
 	return strconv.ParseFloat(strconv.FormatFloat(percentage*of.Dose/100, 'g', 13, 64), 64)

@@ -27,6 +27,10 @@ type Protocol struct {
 	WeightLimits  bool // each beamlet keeps to the case's own limits
 	NoSafeguards  bool // a missed criterion or an aim is pursued at any cost
 
+	// What was passed over in a spreadsheet.
+	UnreadColumns []string
+	UnreadRows    []Mention // each has a text where a structure's name goes, and no criterion
+
 	// At most one of these gives B in place of the case's own. See Goal.Matrix for their form.
 	SmoothingMatrix, BeamletPositions string
 }
@@ -100,6 +104,9 @@ func (p *Protocol) PerVoxel(goal Goal, voxels int) Goal {
 func (p *Protocol) Place(line int) string {
 	if line == 0 {
 		return "protocol " + p.Name
+	}
+	if IsTable(p.Name) {
+		return fmt.Sprintf("%s, row %d", p.Name, line)
 	}
 	return fmt.Sprintf("%s, line %d", p.Name, line)
 }

@@ -133,7 +133,11 @@ func (t Tradeoff) setups(r *run, c source.Input) (own, traced *Setup, err error)
 	if axes := goals.Criteria[len(goals.Criteria)-2:]; axes[0].Structure == axes[1].Structure && axes[0].Metric == axes[1].Metric {
 		return nil, nil, fault.Inputf("--vary and --against are both %s %s; give two quantities", axes[0].Structure, axes[0].Metric)
 	}
-	traced, err = r.prepare(c, &goals)
+	if traced, err = r.prepare(c, &goals); err == nil {
+		for _, q := range []Quantity{t.Vary, t.Against} {
+			_, _ = traced.find(q.Structure, true, 0) // found above; this tells of a variant
+		}
+	}
 	return own, traced, err
 }
 
@@ -141,7 +145,7 @@ func (t Tradeoff) setups(r *run, c source.Input) (own, traced *Setup, err error)
 // protocol's criterion on it, or else from whether it measures the coverage of a target.
 func (s *Setup) axis(q Quantity, flag string) (protocol.Criterion, error) {
 	names := s.Case.StructureNames()
-	index, err := s.Protocol.Find(q.Structure, true, 0, s.Case.Name, names)
+	index, err := s.find(q.Structure, true, 0)
 	switch {
 	case err != nil:
 		return protocol.Criterion{}, err

@@ -73,7 +73,8 @@ func (t *translation) define(objectives []objective, entries []entry) error {
 		subjects = append(subjects, e.Parameters.subject)
 	}
 	for _, s := range subjects {
-		if s.Definition == "" || t.scope.find(s.Structure) != nil {
+		// A definition is surer than a variant of the name.
+		if own := t.scope.find(s.Structure); s.Definition == "" || own != nil && protocol.NameKey(own.Name) == protocol.NameKey(s.Structure) {
 			continue
 		}
 		if protocol.NameKey(s.Structure) == "" {
