@@ -25,7 +25,7 @@ type benchFlags struct {
 	phantomFlags
 	patients, threads          []int
 	backends, precisions, isas []string
-	child                      bool
+	child, standard            bool
 }
 
 func benchCommand() *cobra.Command {
@@ -37,14 +37,16 @@ func benchCommand() *cobra.Command {
 		Long: `Bench solves the given cases, or else the phantoms of the thesis's 15 patients, under every
 combination of the settings. It reports the time, the peak memory, the proven gap, and each
 kernel's share of this machine's GEMM rate and memory bandwidth. After every run it saves
-table.txt, bench.json and benchstat.txt. A LIST has commas between its items.
+table.txt, bench.json and benchstat.txt. With --suite it solves eleven phantoms, under protocols of
+each kind, and sums up their times by a geometric mean. A LIST has commas between its items.
 
 Exit status:
   0  every run came to its end: optimal, infeasible, met or unmet
   1  a run failed, or a backend is missing
   2  bad usage or input
   4  a run, or the benchmark, was stopped`,
-		Example: `  fuzzyrt bench --like 5
+		Example: `  fuzzyrt bench --suite
+  fuzzyrt bench --like 5
   fuzzyrt bench --whole-body --threads 1,2,4
   fuzzyrt bench TROTS/Head-and-Neck_*.mat --backend go,openblas --threads 1,2,4
   fuzzyrt bench --like 1 --voxel-scale 10 --repeats 1 --out ten-times`,
@@ -54,6 +56,9 @@ Exit status:
 				signal.Ignore(os.Interrupt) // Ctrl-C is for the parent to act on
 				return benchmark.Serve(command.InOrStdin(), command.OutOrStdout())
 			}
+			if asked.standard && !command.Flags().Changed("repeats") {
+				suite.Repeats = 1
+			}
 			if err := asked.complete(&suite, paths); err != nil {
 				return err
 			}
@@ -62,17 +67,18 @@ Exit status:
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
+	flags.BoolVar(&asked.standard, "suite", false, "the standard suite of phantoms and protocols")
 	flags.Func("like", "the phantoms of a `LIST` of patients, such as 1,5,8-10 or all", addEach(&asked.patients, parsePatients))
 	asked.addTo(command)
 	flags.Func("backend", "a `LIST` from auto (the default), go, openblas, netlib, cholmod", addEach(&asked.backends, single(parseName)))
 	flags.Func("precision", "a `LIST` from auto (the default), mixed, double", addEach(&asked.precisions, single(parseName)))
 	flags.Func("isa", "a `LIST` from auto (the default), avx512, avx2, portable", addEach(&asked.isas, single(parseName)))
 	flags.Func("threads", "a `LIST` of thread counts (default: every core)", addEach(&asked.threads, single(parseThreads)))
-	flags.Func("protocol", "the goals, by `NAME|FILE` (default: head-and-neck, or a grid phantom's own)", into(&suite.Protocol, parseName))
+	flags.Func("protocol", "the goals, by `NAME|FILE` (default: head-and-neck, or a phantom's own)", into(&suite.Protocol, parseName))
 	flags.Func("tol", "end a run once the relative `GAP` is proven (default 1e-6)", into(&suite.Tolerance, parseTolerance))
 	flags.Func("time-limit", "stop a run after this `TIME`, such as 30s or 5m", into(&suite.TimeLimit, parseTime))
 	flags.Func("max-memory", "keep a run within `SIZE`, such as 4GiB", into(&suite.MaxMemory, parseSize))
-	flags.Func("repeats", "run each combination `N` times (default 3)", into(&suite.Repeats, parseCount))
+	flags.Func("repeats", "run each combination `N` times (default 3, or 1 for the suite)", into(&suite.Repeats, parseCount))
 	flags.StringVar(&suite.Out, "out", "fuzzyrt-bench", "write the report in `DIR`")
 	flags.BoolVar(&asked.child, childFlag, false, "")
 	must(flags.MarkHidden(childFlag))
@@ -84,7 +90,9 @@ Exit status:
 func (f *benchFlags) complete(suite *benchmark.Suite, paths []string) error {
 	phantoms := f.recipes(f.patients)
 	switch {
-	case len(phantoms) > 0:
+	case f.standard && (len(phantoms)+len(paths) > 0 || f.phantomFlags != phantomFlags{} || suite.Protocol != ""):
+		return fault.Inputf("--suite has its own cases and protocols, so that its means can be compared; leave out other cases, scales, --seed and --protocol")
+	case f.standard, len(phantoms) > 0:
 	case len(paths) == 0:
 		all, _ := parsePatients("all")
 		phantoms = f.recipes(all)
@@ -95,7 +103,9 @@ func (f *benchFlags) complete(suite *benchmark.Suite, paths []string) error {
 	for i := range threads {
 		threads[i] = cmp.Or(threads[i], runtime.GOMAXPROCS(0))
 	}
-	suite.Cases = benchmark.Cases(paths, phantoms)
+	if suite.Cases = benchmark.Cases(paths, phantoms); f.standard {
+		suite.Cases = benchmark.Standard()
+	}
 	suite.Settings = benchmark.Settings(orDefault(f.backends, "auto"), orDefault(f.precisions, "auto"), orDefault(f.isas, "auto"), threads)
 	return nil
 }

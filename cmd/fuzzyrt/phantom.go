@@ -27,7 +27,8 @@ func phantomCommand() *cobra.Command {
 		Use:   "phantom",
 		Short: "Write a synthetic case",
 		Long: `Phantom writes a seeded synthetic case as a MAT file. In the layout of TROTS it makes photon beams
-with the beamlets, voxels and densities of one of the thesis's 15 patients, or scanned protons.
+with the beamlets, voxels and densities of one of the thesis's 15 patients, scanned protons,
+or a head and neck for --protocol weighted-sum.
 As a matRad workspace it makes a head and neck or a C-shape, with a whole body on a grid.
 The doses are not clinical.`,
 		Example: `  fuzzyrt phantom --like 1
@@ -39,7 +40,7 @@ The doses are not clinical.`,
 		RunE: func(command *cobra.Command, _ []string) error {
 			recipes := asked.recipes(like)
 			if len(recipes) != 1 {
-				return fault.Inputf("give either --like N, with N from 1 to %d, or one of --proton, --neck, --c-shape and --whole-body", thesistables.PatientCount)
+				return fault.Inputf("give either --like N, with N from 1 to %d, or one of --proton, --trots, --neck, --c-shape and --whole-body", thesistables.PatientCount)
 			}
 			r := recipes[0]
 			path := cmp.Or(out, r.Name()+".mat")
@@ -67,14 +68,15 @@ The doses are not clinical.`,
 
 // phantomFlags are those that phantom and bench share.
 type phantomFlags struct {
-	proton, neck, cShape, wholeBody bool
-	scale, voxelScale, beamletScale float64
-	seed                            uint64
+	proton, trots, neck, cShape, wholeBody bool
+	scale, voxelScale, beamletScale        float64
+	seed                                   uint64
 }
 
 func (f *phantomFlags) addTo(command *cobra.Command) {
 	flags := command.Flags()
 	flags.BoolVar(&f.proton, "proton", false, "the proton phantom, whose normal matrix is sparse")
+	flags.BoolVar(&f.trots, "trots", false, "a head and neck with a weighted sum like those of TROTS")
 	flags.BoolVar(&f.neck, "neck", false, "the demo's head and neck, with a body on a grid")
 	flags.BoolVar(&f.cShape, "c-shape", false, "the C-shape of AAPM TG-119, with a body on a grid")
 	flags.BoolVar(&f.wholeBody, "whole-body", false, "a head and neck of a planner's size, with a body on a grid")
@@ -99,6 +101,7 @@ func (f *phantomFlags) recipes(patients []int) (recipes []recipe.Recipe) {
 		add(recipe.Recipe{Patient: patient}, true)
 	}
 	add(recipe.Recipe{Patient: recipe.Proton}, f.proton)
+	add(recipe.Recipe{Patient: recipe.TROTS}, f.trots)
 	add(recipe.Recipe{Model: phantom.Neck}, f.neck)
 	add(recipe.Recipe{Model: phantom.CShape}, f.cShape)
 	add(recipe.Recipe{Model: phantom.WholeBody}, f.wholeBody)

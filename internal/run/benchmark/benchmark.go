@@ -1,5 +1,5 @@
 // Package benchmark times solves over cases and settings, each in a process of its own, and
-// reports them beside the machine's limits and the thesis's times.
+// reports them beside the machine's limits and published times.
 package benchmark
 
 import (
@@ -52,14 +52,14 @@ type Terms struct {
 
 func (t Terms) protocolFor(c Case) string {
 	if c.Phantom != nil {
-		return cmp.Or(t.Protocol, c.Phantom.Protocol())
+		return cmp.Or(t.Protocol, c.Protocol, c.Phantom.Protocol())
 	}
 	return cmp.Or(t.Protocol, protocol.HeadAndNeck)
 }
 
 func (t Terms) goalsFor(c Case) (*protocol.Protocol, error) {
 	if t.Protocol == "" {
-		return protocol.Builtin(t.protocolFor(c)), nil
+		return suiteProtocol(t.protocolFor(c))
 	}
 	return protocol.Load(t.Protocol)
 }
@@ -119,7 +119,7 @@ func (s Suite) Run(ctx context.Context) (*Report, error) {
 					return report, nil
 				}
 				if repeat == 0 {
-					report.Results = append(report.Results, newResult(c, s.protocolFor(c), setting))
+					report.Results = append(report.Results, s.newResult(c, setting))
 				}
 				result := report.Results[first+i]
 				if err != nil {
@@ -127,6 +127,7 @@ func (s Suite) Run(ctx context.Context) (*Report, error) {
 				} else {
 					result.add(answer, report.Machine.peakFor(answer.Used))
 				}
+				report.Means = s.means(report.Results)
 				fmt.Fprintf(s.Progress, "run %d of %d: %s\n", repeat+1, s.Repeats, result.latest())
 				if err := report.write(s.Out); err != nil {
 					return report, err

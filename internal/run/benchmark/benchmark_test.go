@@ -30,7 +30,7 @@ func TestSummaryOfRuns(t *testing.T) {
 	var work meter.Totals
 	work[meter.Factorisation] = meter.Work{Time: 2 * time.Second, Flops: 100e9}
 	work[meter.Products] = meter.Work{Time: time.Second, Flops: 1e9, Bytes: 5e9}
-	r := newResult(Case{Name: "a b"}, "thesis", Setting{"go", "mixed", "avx2", 2})
+	r := Terms{Protocol: "thesis"}.newResult(Case{Name: "a b"}, Setting{"go", "mixed", "avx2", 2})
 	for _, run := range []Run{
 		{Status: solution.Optimal, Seconds: 9, Iterations: 20, PeakBytes: 7, Gap: 1e-7},
 		{Status: solution.Stopped, Seconds: 1, Iterations: 2, PeakBytes: 8, Gap: 1e-2},
@@ -78,6 +78,33 @@ func TestTheThesisStandsOnlyBesideItsPatients(t *testing.T) {
 		"Head-and-Neck_16", "Head-and-Neck-Alt_05", "like-05: another machine, an unconverged run, other data", "like-05-v10", "proton",
 	}; !slices.Equal(got, want) {
 		t.Errorf("%q", got)
+	}
+}
+
+func TestICycleStandsBesideAWeightedSumInPlaceOfTheThesis(t *testing.T) {
+	c, two := Cases([]string{"TROTS/Head-and-Neck_05.mat"}, nil)[0], Setting{Threads: 2}
+	summed, other := Terms{Protocol: "weighted-sum"}.newResult(c, two), Terms{}.newResult(c, two)
+	if table := (&Report{Results: []*Result{summed}}).times(); !strings.Contains(table, "iCycle s") || !strings.Contains(table, " 97*") || summed.Thesis != nil || other.ICycle != nil {
+		t.Errorf("%s\nand under another protocol, %+v", table, other)
+	}
+}
+
+func TestTheSuiteHasAMeanOnlyWhereAllItsCasesEnded(t *testing.T) {
+	suite := Suite{Cases: Standard(), Settings: []Setting{{Threads: 1}}}
+	var results []*Result
+	for k, c := range suite.Cases {
+		if _, err := suite.goalsFor(c); err != nil {
+			t.Fatal(err)
+		}
+		results = append(results, suite.newResult(c, suite.Settings[0]))
+		results[k].add(answer{Run: Run{Status: solution.Unmet, Seconds: math.Exp2(float64(k))}}, Peak{})
+	}
+	means := suite.means(results)
+	if last := means[len(means)-1]; len(means) != 5 || last.Group != whole || math.Abs(math.Log2(last.Seconds)-float64(len(results)-1)/2) > 1e-9 {
+		t.Errorf("%+v", means)
+	}
+	if results[0].Status = solution.Stopped; len(suite.means(results)) != 3 {
+		t.Errorf("with a stopped run: %+v", suite.means(results))
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/source/dataset"
+	"fuzzyrt/internal/source/icycletables"
 	"fuzzyrt/internal/source/phantom/recipe"
 	"fuzzyrt/internal/source/thesistables"
 )
@@ -26,6 +27,8 @@ type Case struct {
 	Name    string
 	Path    string         // empty for a phantom
 	Phantom *recipe.Recipe // nil for a file
+
+	Group, Protocol string // of a case of the standard suite
 }
 
 // Cases lists files and then phantoms, each once. A file whose name another case has too is
@@ -89,11 +92,16 @@ func generate(ctx context.Context, r recipe.Recipe, o solver.Options) (*dataset.
 	}
 	for i := range c.Structures {
 		s := &c.Structures[i]
-		dose, err := s.Load(ctx)
-		if err != nil {
-			return nil, err
+		loaders := append([]dataset.Loader{s.Load}, s.Scenarios...)
+		for k, load := range slices.Backward(loaders) {
+			dose, err := load(ctx)
+			if err != nil {
+				return nil, err
+			}
+			s.Entries, loaders[k] = dose.Matrix.NonZeros(), func(context.Context) (dataset.Dose, error) { return dose, nil }
 		}
-		s.Entries, s.Load = dose.Matrix.NonZeros(), func(context.Context) (dataset.Dose, error) { return dose, nil }
+		s.Load = loaders[0]
+		copy(s.Scenarios, loaders[1:])
 	}
 	return c, nil
 }
@@ -140,6 +148,10 @@ func (c Case) thesisTime() *ThesisTime {
 	}
 	return &ThesisTime{number, patient.Run.Seconds, patient.Run.SecondsPerIteration(), caveat}
 }
+
+var iCycleNote = fmt.Sprintf(`Erasmus-iCycle's times (Breedveld, van den Berg and Heijmen 2017; CC BY 4.0) are for the same problem, on
+another machine: %s. They were published for 1, 2 and 16 threads. A file is matched by name alone.
+`, icycletables.Machine)
 
 var thesisNote = fmt.Sprintf(`The thesis's times (Huaccha Neyra 2021, Table 6) are not like for like. They are from another machine,
 %s, and from unconverged runs, ended after %d

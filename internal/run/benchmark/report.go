@@ -31,12 +31,15 @@ type Report struct {
 	MaxMemory     int64     `json:"max_memory_bytes,omitempty"`
 	Repeats       int       `json:"repeats"`
 	Results       []*Result `json:"results"`
+	Means         []Mean    `json:"means,omitempty"`
 }
 
 func newReport(s Suite) *Report {
 	var protocols []string
 	for _, c := range s.Cases {
-		if name := s.protocolFor(c); !slices.Contains(protocols, name) {
+		if name := s.protocolFor(c); c.Group != "" {
+			protocols = []string{"suite"}
+		} else if !slices.Contains(protocols, name) {
 			protocols = append(protocols, name)
 		}
 	}

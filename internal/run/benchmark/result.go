@@ -8,6 +8,7 @@ import (
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/meter"
 	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/source/icycletables"
 )
 
 // failed is the status of a case and setting with a run that gave no verdict.
@@ -19,6 +20,7 @@ type Result struct {
 	File     string  `json:"file,omitempty"`
 	Phantom  bool    `json:"phantom"`
 	Protocol string  `json:"protocol"`
+	Group    string  `json:"group,omitempty"`
 	Beamlets int     `json:"beamlets,omitempty"`
 	Voxels   int     `json:"voxels,omitempty"`
 	Asked    Setting `json:"asked"`
@@ -27,8 +29,9 @@ type Result struct {
 	Status solution.Status `json:"status"` // the worst of any run
 	Error  string          `json:"error,omitempty"`
 	*Summary
-	Thesis *ThesisTime `json:"thesis,omitempty"`
-	Runs   []Run       `json:"runs"`
+	Thesis *ThesisTime        `json:"thesis,omitempty"`
+	ICycle *icycletables.Time `json:"icycle,omitempty"`
+	Runs   []Run              `json:"runs"`
 
 	badInput bool
 	work     meter.Totals // of all runs
@@ -103,8 +106,15 @@ func phasesOf(work meter.Totals, runs int, peak Peak) []Phase {
 	return phases
 }
 
-func newResult(c Case, protocol string, asked Setting) *Result {
-	return &Result{Case: c.Name, File: c.Path, Phantom: c.Phantom != nil, Protocol: protocol, Asked: asked, Thesis: c.thesisTime(), Runs: []Run{}}
+// newResult has the published time that goes with the case and its protocol, if any does.
+func (t Terms) newResult(c Case, asked Setting) *Result {
+	r := &Result{Case: c.Name, File: c.Path, Phantom: c.Phantom != nil, Protocol: t.protocolFor(c), Group: c.Group, Asked: asked, Runs: []Run{}}
+	if goals, err := t.goalsFor(c); err == nil && goals.WeightedSum {
+		r.ICycle = icycletables.Find(stem(c.Path), asked.Threads)
+	} else if c.Group == "" {
+		r.Thesis = c.thesisTime()
+	}
+	return r
 }
 
 func (r *Result) add(a answer, peak Peak) {

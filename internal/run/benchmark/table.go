@@ -13,7 +13,7 @@ import (
 
 // Table lays the report out for a terminal.
 func (r *Report) Table() string {
-	sections := []string{r.heading(), r.times(), r.peaks(), r.shares(), r.failures()}
+	sections := []string{r.heading(), r.times(), r.peaks(), r.shares(), r.meansTable(), r.failures()}
 	return strings.Join(slices.DeleteFunc(sections, func(s string) bool { return s == "" }), "\n")
 }
 
@@ -44,6 +44,7 @@ func (r *Result) settingCells() []string {
 func (r *Report) times() string {
 	headings := []string{"status", "runs", "median s", "spread", "iter", "s/iter", "peak MiB", "proven gap"}
 	rows, note := [][]string{slices.Concat(settingHeadings, headings)}, ""
+	var published []string // one protocol has only one of the two
 	for _, result := range r.Results {
 		row := append(result.settingCells(), string(result.Status), strconv.Itoa(len(result.Runs)))
 		row = append(row, result.summaryCells()...)
@@ -53,12 +54,15 @@ func (r *Report) times() string {
 				mark = "**"
 			}
 			row, note = append(row, fmt.Sprintf("%.0f%s", t.Seconds, mark), fmt.Sprintf("%.1f%s", t.SecondsPerIteration, mark)), "\n* "+thesisNote
+			published = []string{"thesis s", "thesis s/iter"}
+		}
+		if t := result.ICycle; t != nil {
+			row, note = append(row, fmt.Sprintf("%g*", t.Seconds), strconv.Itoa(t.Threads)), "\n* "+iCycleNote
+			published = []string{"iCycle s", "its threads"}
 		}
 		rows = append(rows, row)
 	}
-	if note != "" {
-		rows[0] = append(rows[0], "thesis s", "thesis s/iter")
-	}
+	rows[0] = append(rows[0], published...)
 	return terminal.Table("llllrlrrrrrrrrr", rows) + note
 }
 

@@ -47,7 +47,7 @@ func prescriptions(structure string) []dataset.Prescription {
 	case targetName:
 		return []dataset.Prescription{
 			linear(dataset.Maximum, 48.3),
-			{Kind: dataset.Prescribed, Dose: 46, Sufficient: math.NaN(), Label: "LTCP"},
+			{Kind: dataset.Prescribed, Dose: 46, Exponent: 0.8, LTCP: 1, Sufficient: math.NaN(), Label: "LTCP"},
 		}
 	case cordName, brainstemName:
 		return []dataset.Prescription{linear(dataset.Maximum, 38)}

@@ -16,9 +16,15 @@ func Small(seed uint64) *dataset.Case { return headAndNeck("small", seed, 0.6, 7
 // headAndNeck makes all seven structures at a size relative to the anatomy's own. They have 48
 // times voxelUnit voxels.
 func headAndNeck(name string, seed uint64, size float64, beams, beamlets, voxelUnit int) *dataset.Case {
+	// Only the end of the context can make assemble fail.
+	c, _ := assemble(context.Background(), name, seed, photonBeams(neckTarget.scaled(size), beams, beamlets), neckOrgans(size, voxelUnit))
+	return c
+}
+
+func neckOrgans(size float64, voxelUnit int) []organ {
 	const cutoff = 32
 	target := neckTarget.scaled(size)
-	organs := []organ{
+	return []organ{
 		{targetName, target, 0, 20 * voxelUnit, cutoff},
 		{cordName, neckCord.scaled(size), 0, 4 * voxelUnit, cutoff},
 		{brainstemName, neckBrainstem.scaled(size), 0, 4 * voxelUnit, cutoff},
@@ -27,7 +33,4 @@ func headAndNeck(name string, seed uint64, size float64, beams, beamlets, voxelU
 		{rightParotidName, neckRightParotid.scaled(size), 0, 4 * voxelUnit, cutoff},
 		{shellName, target, 15, 6 * voxelUnit, cutoff},
 	}
-	// Only the end of the context can make assemble fail.
-	c, _ := assemble(context.Background(), name, seed, photonBeams(target, beams, beamlets), organs)
-	return c
 }

@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/source/dataset"
@@ -78,15 +79,24 @@ func assemble(ctx context.Context, name string, seed uint64, d *delivery, organs
 			Entries:       o.entries(d, seed),
 			Target:        o.name == targetName,
 			Prescriptions: prescriptions(o.name),
-			Load: func(ctx context.Context) (dataset.Dose, error) {
-				voxels := o.points(seed, o.voxels)
-				sortAsCT(voxels)
-				m, err := d.matrix(ctx, voxels, o.cutoff)
-				return dataset.Dose{Matrix: m}, err
-			},
+			Load:          o.loader(d, seed, point{}),
 		})
 	}
+	c.Sum = sumOf(c)
 	return c, nil
+}
+
+// loader computes the organ's matrix, with the patient moved by a shift.
+func (o organ) loader(d *delivery, seed uint64, shift point) dataset.Loader {
+	return func(ctx context.Context) (dataset.Dose, error) {
+		voxels := o.points(seed, o.voxels)
+		sortAsCT(voxels)
+		for i := range voxels {
+			voxels[i] = r3.Add(voxels[i], shift)
+		}
+		m, err := d.matrix(ctx, voxels, o.cutoff)
+		return dataset.Dose{Matrix: m}, err
+	}
 }
 
 // calibrate sets the gain on some voxels of the target, and returns their matrix.

@@ -21,7 +21,15 @@ var (
 
 // Proton returns a case of scanned protons whose normal matrix AᵀA is sparse: 15,000 spots in two
 // opposed beams, and 40,000 voxels. More spots are also narrower, so they make it sparser still.
-func Proton(ctx context.Context, o Options) (*dataset.Case, error) {
+func Proton(ctx context.Context, o Options) (*dataset.Case, error) { return protons(ctx, o, nil) }
+
+// RobustProton is Proton in nine scenarios: the nominal one, and set-up errors of 1.5 mm along every axis at once.
+func RobustProton(ctx context.Context, o Options) (*dataset.Case, error) {
+	const mm = 1.5
+	return protons(ctx, o, r3.Box{Min: at(-mm, -mm, -mm), Max: at(mm, mm, mm)}.Vertices())
+}
+
+func protons(ctx context.Context, o Options, shifts []point) (*dataset.Case, error) {
 	const (
 		spots                                                   = 15000
 		targetVoxels, cordVoxels, brainstemVoxels, larynxVoxels = 30000, 3000, 3000, 4000
@@ -33,12 +41,19 @@ func Proton(ctx context.Context, o Options) (*dataset.Case, error) {
 	}
 	d := protonBeams(longTarget, size.Beamlets)
 	cutoff := spotCutoff * d.pitch
-	return assemble(ctx, "proton", o.Seed, d, []organ{
+	organs := []organ{
 		{targetName, longTarget, 0, o.voxels(targetVoxels), cutoff},
 		{cordName, longCord, 0, o.voxels(cordVoxels), cutoff},
 		{brainstemName, longBrainstem, 0, o.voxels(brainstemVoxels), cutoff},
 		{larynxName, longLarynx, 0, o.voxels(larynxVoxels), cutoff},
-	})
+	}
+	c, err := assemble(ctx, "proton", o.Seed, d, organs)
+	for i := 0; err == nil && i < len(organs); i++ {
+		for _, shift := range shifts {
+			c.Structures[i].Scenarios = append(c.Structures[i].Scenarios, organs[i].loader(d, o.Seed, shift))
+		}
+	}
+	return c, err
 }
 
 // A spot's standard deviations across and along the beam, and its cut-off, in pitches.

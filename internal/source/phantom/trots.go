@@ -41,6 +41,9 @@ func WriteTROTS(ctx context.Context, w io.Writer, c *dataset.Case, o matwrite.Op
 	if err != nil {
 		return err
 	}
+	if err := f.addFluenceLimits(ctx, c.Sum); err != nil {
+		return err
+	}
 	var startIDs, startDoses []float64
 	if c.Start != nil {
 		for _, n := range c.Start.Structures {
@@ -108,8 +111,11 @@ func (f *trotsFile) addStructure(ctx context.Context, s dataset.Structure) (id f
 	}
 	meanID := 0.0
 	for _, p := range s.Prescriptions {
-		if p.Kind != dataset.MeanAtMost && p.Kind != dataset.MeanAtLeast {
-			f.addGoal(s.Name, id, p)
+		e, ofMean, ok := entryOf(s.Name, p)
+		if !ofMean {
+			if ok {
+				f.addGoal(e, id, p.Sufficient)
+			}
 			continue
 		}
 		if meanID == 0 {
@@ -118,7 +124,7 @@ func (f *trotsFile) addStructure(ctx context.Context, s dataset.Structure) (id f
 				return 0, err
 			}
 		}
-		f.addGoal(s.Name, meanID, p)
+		f.addGoal(e, meanID, p.Sufficient)
 	}
 	return id, nil
 }

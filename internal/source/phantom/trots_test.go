@@ -115,3 +115,27 @@ func TestTooLargeAPhantomIsRefusedBeforeItIsMade(t *testing.T) {
 		}
 	}
 }
+
+func TestAWeightedSumIsTheSameInMemoryAndInItsFile(t *testing.T) {
+	c := must(TROTS(t.Context(), Options{VoxelScale: 0.02, BeamletScale: 0.1}))
+	var file bytes.Buffer
+	path := filepath.Join(t.TempDir(), "trots.mat")
+	if err := errors.Join(WriteTROTS(t.Context(), &file, c, matwrite.Options{}), os.WriteFile(path, file.Bytes(), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	read := must(source.Open(t.Context(), path))
+	defer func() { _ = read.Close() }()
+	fluence := make([]float64, c.Beamlets)
+	for j := range fluence {
+		fluence[j] = uniformFluence + float64(j%7)
+	}
+	values := func(sum *dataset.Sum) (all []string) {
+		for _, e := range sum.Entries {
+			all = append(all, fmt.Sprint(e.Name, e.Cost, e.Constraint, e.LimitsFluence, e.Weight, e.Bound, e.Of(must(sum.Matrices[e.Matrix].Load(t.Context())), 0, fluence)))
+		}
+		return all
+	}
+	if got, want := values(read.Sum), values(c.Sum); !slices.Equal(got, want) || len(want) != 25 {
+		t.Errorf("got\n%q\nwant\n%q", got, want)
+	}
+}

@@ -1,6 +1,7 @@
 package phantom
 
 import (
+	"context"
 	"math"
 
 	"fuzzyrt/internal/format/matfile/matwrite"
@@ -12,33 +13,46 @@ var goalFields = []string{
 	"Weight", "Priority", "Active", "IsConstraint", "Chain",
 }
 
-// The types of an entry of problem.
-const (
-	linearCost = 1.0
-	ltcpCost   = 4.0
+// The type of each cost in problem, and how many parameters it has.
+var (
+	costTypes      = map[dataset.Cost]float64{dataset.Linear: 1, dataset.Quadratic: 2, dataset.EUD: 3, dataset.LTCP: 4}
+	costParameters = map[dataset.Cost]int{dataset.EUD: 1, dataset.LTCP: 2}
 )
 
-// A prescription has only a dose. These complete a weighted sum: the α of a target's LTCP, and the weight of a Gy beside it.
-const steepness, weightPerGray = 0.8, 0.02
-
-// addGoal adds a prescription to problem, unless it needs another parameter.
-func (f *trotsFile) addGoal(name string, matrixID float64, p dataset.Prescription) {
-	cost, minimise, objective, priority, weight := linearCost, 1.0, p.Dose, 1.0, weightPerGray
+func (f *trotsFile) addGoal(e dataset.SumEntry, matrixID, sufficient float64) {
 	var parameters matwrite.Value
-	switch p.Kind {
-	case dataset.Maximum, dataset.MeanAtMost:
-	case dataset.Minimum, dataset.MeanAtLeast:
-		minimise = 0
-	case dataset.Prescribed:
-		cost, objective, parameters, weight = ltcpCost, math.NaN(), matwrite.Row([]float64{p.Dose, steepness}), 1
-	default:
-		return
+	if count := costParameters[e.Cost]; count > 0 {
+		parameters = matwrite.Row(e.Parameters[:count])
 	}
-	if p.Constraint {
+	priority := 1.0
+	if e.Constraint {
 		priority = 0
 	}
 	f.goals.Elements = append(f.goals.Elements, []matwrite.Value{
-		number(matrixID), matwrite.Text(name), number(minimise), number(cost), parameters, number(objective), number(p.Sufficient),
-		number(weight), number(priority), number(1), matwrite.Scalar(p.Constraint), nil,
+		number(matrixID), matwrite.Text(e.Name), number(max(0, e.Sign())), number(costTypes[e.Cost]), parameters, number(e.Bound), number(sufficient),
+		number(e.Weight), number(priority), number(1), matwrite.Scalar(e.Constraint), nil,
 	})
+}
+
+// addFluenceLimits adds those of a sum, which may be nil. Each has a matrix of its own.
+func (f *trotsFile) addFluenceLimits(ctx context.Context, sum *dataset.Sum) error {
+	for k := 0; sum != nil && k < len(sum.Entries); k++ {
+		e, kind := sum.Entries[k], fluenceMatrix
+		if !e.LimitsFluence {
+			continue
+		}
+		d, err := sum.Matrices[e.Matrix].Load(ctx)
+		if err != nil {
+			return err
+		}
+		if e.Cost == dataset.Quadratic {
+			kind = quadraticMatrix
+		}
+		id, err := f.addMatrix(e.Name, kind, d.Matrix, d.Offset)
+		if err != nil {
+			return err
+		}
+		f.addGoal(e, id, math.NaN())
+	}
+	return nil
 }

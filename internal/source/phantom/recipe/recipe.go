@@ -17,12 +17,16 @@ import (
 	"fuzzyrt/internal/source/phantom"
 )
 
-// Proton stands for the proton phantom in place of a patient's number.
-const Proton = 0
+// These stand for the other sampled phantoms, in place of a patient's number.
+const (
+	Proton       = 0
+	RobustProton = -1 // its file would have only the nominal scenario
+	TROTS        = -2
+)
 
 // Recipe is all that decides a phantom.
 type Recipe struct {
-	Patient int           // the thesis's patient whose size it has, or Proton
+	Patient int           // the thesis's patient whose size it has, or one of the constants
 	Model   phantom.Model // if set, it is this phantom on a grid, and has no Patient
 	phantom.Options
 }
@@ -32,10 +36,10 @@ func (r Recipe) Scaled() bool { return cmp.Or(r.VoxelScale, 1) != 1 || cmp.Or(r.
 
 // Name tells the phantom from every other, as in like-01-v10-seed3.
 func (r Recipe) Name() string {
-	name := "proton"
+	name := map[int]string{Proton: "proton", RobustProton: "robust-proton", TROTS: "trots"}[r.Patient]
 	if r.Model != "" {
 		name = string(r.Model)
-	} else if r.Patient != Proton {
+	} else if r.Patient > 0 {
 		name = fmt.Sprintf("like-%02d", r.Patient)
 	}
 	if cmp.Or(r.VoxelScale, 1) != 1 {
@@ -55,6 +59,9 @@ func (r Recipe) Protocol() string {
 	if r.Model != "" {
 		return r.Model.Protocol()
 	}
+	if r.Patient == TROTS {
+		return protocol.WeightedSum
+	}
 	return protocol.HeadAndNeck
 }
 
@@ -68,6 +75,10 @@ func (r Recipe) Make(ctx context.Context) (c *dataset.Case, err error) {
 		}
 	case r.Patient == Proton:
 		c, err = phantom.Proton(ctx, r.Options)
+	case r.Patient == RobustProton:
+		c, err = phantom.RobustProton(ctx, r.Options)
+	case r.Patient == TROTS:
+		c, err = phantom.TROTS(ctx, r.Options)
 	default:
 		c, err = phantom.Like(ctx, r.Patient, r.Options)
 	}
@@ -87,14 +98,14 @@ func (r Recipe) Size(ctx context.Context) (phantom.Size, error) {
 		}
 		return g.Size(), nil
 	}
-	if r.Patient != Proton {
+	if r.Patient > 0 {
 		return phantom.LikeSize(r.Patient, r.Options)
 	}
 	whole, err := r.Make(ctx)
 	if err != nil {
 		return phantom.Size{}, err
 	}
-	// The density of protons depends on the number of spots, so it is counted on a sample of voxels.
+	// The density depends on the number of beamlets, so it is counted on a sample of voxels.
 	const sampleScale = 0.02
 	r.VoxelScale = sampleScale
 	sample, err := r.Make(ctx)
