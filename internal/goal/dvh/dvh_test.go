@@ -65,8 +65,8 @@ func TestRoundStep(t *testing.T) {
 func TestUnequalVoxelsCountByTheirVolume(t *testing.T) {
 	h := New([]float64{30, 10, 20}, []float64{0.1, 0.6, 0.3})
 	for m, want := range map[Metric]float64{
-		{Kind: Mean}: 15, {Dose, 10, false}: 30, {Dose, 11, false}: 20, {Dose, 0.4, true}: 20, {Dose, 0.41, true}: 10, {Dose, 1, true}: 10, {Dose, 5, true}: 0,
-		{Volume, 20, false}: 40, {Volume, 25, true}: 0.1,
+		{Kind: Mean}: 15, {Kind: Dose, At: 10}: 30, {Kind: Dose, At: 11}: 20, {Kind: Dose, At: 0.4, InCC: true}: 20, {Kind: Dose, At: 0.41, InCC: true}: 10, {Kind: Dose, At: 1, InCC: true}: 10, {Kind: Dose, At: 5, InCC: true}: 0,
+		{Kind: Volume, At: 20}: 40, {Kind: Volume, At: 25, InCC: true}: 0.1,
 	} {
 		if got := m.Of(h); math.Abs(got-want) > 1e-12 {
 			t.Errorf("%s is %v, want %v", m, got, want)
@@ -81,7 +81,7 @@ func TestBoundVoxelsAreJustEnoughForARequirement(t *testing.T) {
 		if rapid.Bool().Draw(t, "equal") {
 			volumes = slices.Repeat(volumes[:1], len(rank))
 		}
-		r := Requirement{Metric{Dose, float64(rapid.IntRange(1, 99).Draw(t, "volume")), false}, rapid.Bool().Draw(t, "at least"), 50}
+		r := Requirement{Metric{Kind: Dose, At: float64(rapid.IntRange(1, 99).Draw(t, "volume"))}, rapid.Bool().Draw(t, "at least"), 50}
 		if rapid.Bool().Draw(t, "by volume") {
 			r.Kind, r.At, r.Limit = Volume, r.Limit, r.At
 		}

@@ -15,14 +15,14 @@ func TestReadingsWorkedOnPaper(t *testing.T) {
 		reading Reading
 		want    float64
 	}{
-		{Requirement{Metric{Dose, 95, false}, true, 1}, Percentile, 12},
-		{Requirement{Metric{Dose, 0.3, true}, false, 1}, Percentile, 42}, // 1.2 voxels are rounded to 1
-		{Requirement{Metric{Dose, 0.3, true}, true, 1}, Percentile, 40.4},
-		{Requirement{Metric{Dose, 30, false}, false, 1}, Curve, 45},
-		{Requirement{Metric{Dose, 10, false}, false, 1}, Curve, 50.005},
-		{Requirement{Metric{Volume, 35, false}, false, 1}, Curve, 50},
-		{Requirement{Metric{Volume, 35, false}, false, 1}, Percentile, 40},
-		{Requirement{Metric{Dose, 2, true}, false, 1}, Curve, 0},
+		{Requirement{Metric{Kind: Dose, At: 95}, true, 1}, Percentile, 12},
+		{Requirement{Metric{Kind: Dose, At: 0.3, InCC: true}, false, 1}, Percentile, 42}, // 1.2 voxels are rounded to 1
+		{Requirement{Metric{Kind: Dose, At: 0.3, InCC: true}, true, 1}, Percentile, 40.4},
+		{Requirement{Metric{Kind: Dose, At: 30}, false, 1}, Curve, 45},
+		{Requirement{Metric{Kind: Dose, At: 10}, false, 1}, Curve, 50.005},
+		{Requirement{Metric{Kind: Volume, At: 35}, false, 1}, Curve, 50},
+		{Requirement{Metric{Kind: Volume, At: 35}, false, 1}, Percentile, 40},
+		{Requirement{Metric{Kind: Dose, At: 2, InCC: true}, false, 1}, Curve, 0},
 	} {
 		if got := test.r.Interpolated(New(doses, quarters), test.reading); math.Abs(got-test.want) > 1e-9 {
 			t.Errorf("%v by reading %d is %v, want %v", test.r, test.reading, got, test.want)

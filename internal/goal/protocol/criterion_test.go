@@ -125,7 +125,7 @@ func TestDoubtfulRequirementsAreRefused(t *testing.T) {
 		"cold volume":         {"CV15Gy[cc] >= 700", "DC700cc[Gy] <= 15"},
 		"neither >= nor":      {"", "Mean = 26 Gy", "Mean ? 26 Gy"},
 		"more than one sign":  {"50 Gy <= Mean <= 52 Gy", "Mean <> 2 Gy"},
-		"known metric":        {"EUD <= 3 Gy", "26 Gy >= Mean", "Cord Max <= 45 Gy", "D-5% >= 3 Gy"},
+		"known metric":        {"NTCP <= 3 Gy", "26 Gy >= Mean", "Cord Max <= 45 Gy", "D-5% >= 3 Gy"},
 		"one number":          {"Mean <= nan Gy", "Mean <=", "Mean <= 20-26 Gy", "Mean <= 2 Gy/fx"},
 		"negative":            {"Mean <= -1 Gy"},
 		"too large":           {"Mean <= 1e999 Gy"},

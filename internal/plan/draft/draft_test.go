@@ -60,10 +60,10 @@ func TestEveryTROTSSite(t *testing.T) {
 		criterion("Parotid (L)", "Mean <= inf Gy", "aim = 1"),
 		criterion("SMG (R) (mean)", "Mean <= inf Gy", "aim = 1"))
 	checkDraft(t, "testdata/prostate.mat",
-		criterion("PTV", "D99% >= 0 Gy", "aim = 36.1\npriority = 2"),
+		criterion("PTV", "LTCP(38, 0.6) <= inf", "aim = 0.5\npriority = 2"),
 		criterion("Urethra", "Mean <= 40 Gy", "\n"),
-		criterion("Rectum", "D6% <= inf Gy", "aim = 20\npriority = 3"),
-		"Only approximated: the EUD of 20 Gy", "has negative entries")
+		criterion("Rectum", "EUD(8) <= inf Gy", "aim = 20\npriority = 3"),
+		"has negative entries")
 	checkDraft(t, "testdata/brachytherapy.mat", criterion("PTV", "D95% >= 0 Gy", "aim = 9.5\n\n"))
 	checkDraft(t, "testdata/liver.mat", "max_fluence = 44000", criterion("Liver minus CTV", "D40% <= inf Gy", "aim = 15"))
 }

@@ -45,6 +45,11 @@ func TestWeightedObjectivesReachTheirOwnOptimum(t *testing.T) {
 		"linear mean":     {asks{sixty}, asks{{Kind: dataset.MeanAtMost, Penalty: 8, Linear: true}}, 58, 236},
 		"squared mean":    {asks{sixty}, asks{{Kind: dataset.MeanAtMost, Dose: 20, Penalty: 4}}, 50, 200},
 		"EUD of 1":        {asks{sixty}, asks{{Kind: dataset.EUDAtMost, Exponent: 1, Dose: 20, Penalty: 4}}, 50, 200},
+		"EUD":             {asks{sixty}, asks{{Kind: dataset.EUDAtMost, Exponent: 8, Dose: 20, Penalty: 4}}, 50, 200},
+		"EUD from 0":      {asks{sixty}, asks{{Kind: dataset.EUDAtMost, Exponent: 3.5, Penalty: 4}}, 30, 1800},
+		"a heavy EUD":     {asks{sixty}, asks{{Kind: dataset.EUDAtMost, Exponent: 8, Dose: 29, Penalty: 3996}}, 58.002, 3.996},
+		"a target's EUD":  {asks{sixty, {Kind: dataset.EUDAtLeast, Exponent: -10, Dose: 66, Penalty: 2}}, nil, 63, 36},
+		"limit on an EUD": {asks{sixty, {Kind: dataset.EUDAtMost, Exponent: 5, Dose: 57, Constraint: true}}, nil, 57, 18},
 		"maximum":         {asks{sixty}, asks{{Kind: dataset.Maximum, Dose: 25, Constraint: true}}, 50, 100},
 		"limit on a mean": {asks{sixty, {Kind: dataset.MeanAtLeast, Dose: 63, Constraint: true}}, nil, 63, 18},
 		"minimum":         {asks{sixty, {Kind: dataset.Minimum, Dose: 55, Constraint: true}}, asks{{Kind: dataset.Maximum, Dose: 20, Penalty: 4}}, 55, 250},
@@ -77,10 +82,11 @@ func TestDoseVolumeGoals(t *testing.T) {
 
 func TestWhatIsNotExactIsSaid(t *testing.T) {
 	for want, organ := range map[string]dataset.Prescription{
-		"only approximates what the file asks of Cord (EUD)":           {Kind: dataset.EUDAtMost, Exponent: 8, Dose: 20, Penalty: 1},
-		`could not translate all that the file asks of ["Cord"]`:       {Kind: dataset.Other, Label: "LETdVariance", Dose: math.NaN()},
-		"file's own constraints: Cord a maximum of 60.0 Gy against 45": {Kind: dataset.Maximum, Dose: 45, Constraint: true},
-		"file's own constraints: Cord an EUD of 47.4 Gy against 45":    {Kind: dataset.EUDAtMost, Exponent: 2, Dose: 45, Constraint: true},
+		"only approximates what the file asks of Cord (EUD)":                {Kind: dataset.EUDAtMost, Exponent: 0.5, Dose: 20, Penalty: 1},
+		"Cord has an EUD(8) of 30.0 Gy, which is better than the file's 40": {Kind: dataset.EUDAtMost, Exponent: 8, Dose: 40, Penalty: 1},
+		`could not translate all that the file asks of ["Cord"]`:            {Kind: dataset.Other, Label: "LETdVariance", Dose: math.NaN()},
+		"file's own constraints: Cord a maximum of 60.0 Gy against 45":      {Kind: dataset.Maximum, Dose: 45, Constraint: true},
+		"file's own constraints: Cord an EUD of 47.4 Gy against 45":         {Kind: dataset.EUDAtMost, Exponent: 2, Dose: 45, Constraint: true},
 	} {
 		plan := must(planning.Job{}.Solve(t.Context(), pair(asks{sixty}, asks{organ})))
 		if !slices.ContainsFunc(plan.Warnings, func(warning string) bool { return strings.Contains(warning, want) }) {

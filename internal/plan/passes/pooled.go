@@ -6,6 +6,7 @@ import (
 
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/plan/pooled"
+	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/source/dataset"
 )
@@ -103,7 +104,10 @@ func (p *planner) impliedByPooled(d demand) (terms []term) {
 			continue
 		}
 		row, level := pooled.Tangent(r, d.Requirement, p.guide.doses(r), p.best.workers)
-		terms = append(terms, d.terms([]problem.Structure{{Matrix: row.Matrix, Offset: row.Offset, Goal: d.ramp(level, 0), Weight: 1}})...)
+		terms = append(terms, d.terms([]problem.Structure{
+			quality.GoalOn(dataset.Region{Dose: row}, d.ramp(level, 0), 1),
+			quality.GoalOn(dataset.Region{Dose: r.Mean(p.best.workers)}, d.ramp(d.Limit, 0), 1), // the tangent at an even dose
+		})...)
 	}
 	return terms
 }

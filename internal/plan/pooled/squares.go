@@ -47,7 +47,7 @@ func (all Squares) Solve(ctx context.Context, session *solver.Session, p *proble
 		case err != nil || result.Fluence == nil:
 			return result, err
 		}
-		size, mismatch := math.Abs(result.Objective), all.settle(p, result, constant, capped, proving)
+		mismatch := all.settle(p, result, constant, capped, proving)
 		best = better(best, result, tolerance)
 		allowed := tolerance * (unit + math.Abs(best.Objective))
 		switch gap := best.Objective - best.LowerBound; {
@@ -60,8 +60,12 @@ func (all Squares) Solve(ctx context.Context, session *solver.Session, p *proble
 			best.Status, best.Reason = solution.Stopped, solution.IterationLimit
 			return best, nil
 		}
-		proving = capped && mismatch < allowed/4 && inner.Tolerance*(1+size) < allowed
-		if inner.Tolerance = min(firstGap, max(allowed/8, sharper*mismatch)/(1+size)); o.MaxIterations > 0 {
+		size := 1 + math.Abs(best.Objective) // of the objective with the prices in it
+		for _, s := range all {
+			size += 2 * s.Weight * s.worth * (s.Dose + s.worth)
+		}
+		proving = capped && mismatch < allowed/4 && inner.Tolerance*size < allowed
+		if inner.Tolerance = min(firstGap, max(allowed/8, sharper*mismatch)/size); o.MaxIterations > 0 {
 			inner.MaxIterations = o.MaxIterations - best.Iterations
 		}
 	}
