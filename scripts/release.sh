@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Makes release archives and their checksums in dist/, or in $DIST. It needs Go, git and tar.
+# Makes release archives, Python wheels and their checksums in dist/, or in $DIST. It needs Go, git, tar, and
+# a Python with the packages build, setuptools and wheel, which $PYTHON may name.
 #
 #   scripts/release.sh                            every supported target
 #   VERSION=v1.2.3 scripts/release.sh linux/amd64 darwin/arm64
@@ -24,6 +25,14 @@ done
 version=${VERSION:-$(git describe --tags --always --dirty 2>/dev/null || true)}
 [[ $version =~ ^[0-9A-Za-z][0-9A-Za-z._+-]*$ ]] || fail "the version is '$version'; set one such as VERSION=v1.2.3"
 
+python=
+for candidate in ${PYTHON:+"$PYTHON"} python3 /usr/bin/python3; do
+  if [[ -z $python ]] && "$candidate" -c 'import build.__main__, setuptools, wheel' 2>/dev/null; then
+    python=$candidate
+  fi
+done
+[[ -n $python ]] || fail "no Python can build the wheels; run: python3 -m pip install build setuptools wheel"
+
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
@@ -47,6 +56,15 @@ notices() {
   done
 }
 
+# wheel packs the command of an archive's folder, which it litters, for a target.
+wheel() {
+  cp "$1/THIRD-PARTY-NOTICES.txt" "$1/python/LICENSES-THIRD-PARTY.txt" # a wheel takes in LICENSE*
+  FUZZYRT_TARGET=$2 FUZZYRT_VERSION=$version "$python" -m build --wheel --no-isolation --outdir "$1/wheel" "$1/python" \
+    >"$scratch/log" 2>&1 || { cat "$scratch/log" >&2; exit 1; }
+  made+=("$(basename "$1"/wheel/*.whl)")
+  mv "$1"/wheel/*.whl "$dist"
+}
+
 # Completions are the same for every target, and only this machine's binary can print them.
 common=$scratch/common
 mkdir -p "$common/completions" "$dist"
@@ -55,7 +73,9 @@ for pair in bash:fuzzyrt.bash zsh:_fuzzyrt fish:fuzzyrt.fish powershell:fuzzyrt.
   "$scratch/host" completion "${pair%:*}" >"$common/completions/${pair#*:}"
 done
 cp -R LICENSE README.md docs examples matlab python "$common"
+rm -rf "$common"/python/{build,dist,*.egg-info}
 
+made=()
 for target in "${targets[@]}"; do
   name=fuzzyrt-$version-${target/\//-}
   cp -R "$common" "$scratch/$name"
@@ -66,11 +86,22 @@ for target in "${targets[@]}"; do
   )
   tar -C "$scratch" -czf "$scratch/$name.tar.gz" "$name"
   mv "$scratch/$name.tar.gz" "$dist"
+  made+=("$name.tar.gz")
+  if grep -qF "\"$target\":" python/setup.py; then
+    wheel "$scratch/$name" "$target"
+  else
+    echo "release.sh: $target gets no wheel, since python/setup.py has no tag for it" >&2
+  fi
   rm -rf "${scratch:?}/$name"
-  echo "$dist/$name.tar.gz"
 done
 
 sum=(sha256sum)
 command -v sha256sum >/dev/null || sum=(shasum -a 256)
 cd "$dist"
-"${sum[@]}" fuzzyrt-"$version"-*.tar.gz >"fuzzyrt-$version.sha256"
+# The sums also cover the targets of earlier runs for this version.
+files=(fuzzyrt-"$version"-*.tar.gz)
+for file in "${made[@]}"; do
+  echo "$dist/$file"
+  [[ $file != *.whl ]] || wheels=("${file%-*}"-*.whl)
+done
+"${sum[@]}" "${files[@]}" ${wheels+"${wheels[@]}"} >"fuzzyrt-$version.sha256"

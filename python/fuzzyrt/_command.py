@@ -7,6 +7,8 @@ import subprocess
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from importlib import metadata
+from pathlib import Path
 
 import numpy as np
 
@@ -18,10 +20,27 @@ ERROR_PREFIX = "fuzzyrt: "
 
 
 def find() -> str:
-    command = shutil.which("fuzzyrt")
-    if command is None:
-        raise CommandError("the fuzzyrt command is not on the PATH; install it, or add its folder to the PATH")
-    return command
+    """Gives the command that FUZZYRT_COMMAND names, or else the package's own, or else that on the PATH."""
+    if chosen := os.environ.get("FUZZYRT_COMMAND"):
+        if command := shutil.which(chosen):
+            return command
+        raise CommandError(f"FUZZYRT_COMMAND is {chosen}, which is no program; give the command's path, or unset it")
+    if command := _installed() or shutil.which("fuzzyrt"):
+        return command
+    raise CommandError(
+        "the fuzzyrt command is not on the PATH, and this package was installed without it; pip install a release's"
+        " wheel for your platform, or install Go from https://go.dev/dl and repeat your pip install with"
+        " --force-reinstall --no-cache-dir")
+
+
+def _installed() -> str | None:
+    """Finds where pip put the wheel's command, which is on the PATH only in an activated environment."""
+    site = Path(__file__).parent.parent
+    name = "fuzzyrt.exe" if os.name == "nt" else "fuzzyrt"
+    places = [site / "bin" / name]  # after pip's --target, whose record is wrong
+    for distribution in metadata.distributions(name="fuzzyrt", path=[str(site)]):
+        places += [site / file for file in distribution.files or [] if file.name == name]
+    return next((str(path.resolve()) for path in places if path.is_file()), None)
 
 
 def flags(options: Mapping[str, object]) -> Iterator[str]:
