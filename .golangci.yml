@@ -28,7 +28,7 @@ linters:
         goal:
           list-mode: lax
           files: ["**/internal/goal/**", "!$test"]
-          allow: [fuzzyrt/internal/base, fuzzyrt/internal/format/textfile, fuzzyrt/internal/goal]
+          allow: [fuzzyrt/internal/base, fuzzyrt/internal/format/sheet, fuzzyrt/internal/format/textfile, fuzzyrt/internal/goal]
           deny: [{pkg: fuzzyrt/internal, desc: see the wings in ARCHITECTURE.md}]
         source:
           list-mode: lax

@@ -46,12 +46,6 @@ type caseChoices struct {
 	portPy *portpy.Protocol
 }
 
-// addFlags gives a command the flags for all the choices.
-func (o *caseChoices) addFlags(command *cobra.Command) {
-	addBeamsFlag(command, &o.beams)
-	command.Flags().Func("protocol", "translate this JSON `FILE` of PortPy's for the patient", into(&o.portPy, portpy.ReadProtocol))
-}
-
 // open runs a command on the case that its argument names. A case of many candidates may have no beams.
 func (o *caseChoices) open(run func(*cobra.Command, source.Input) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {

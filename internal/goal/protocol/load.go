@@ -1,6 +1,7 @@
 package protocol
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"strings"
 
 	"fuzzyrt/internal/base/fault"
+	"fuzzyrt/internal/format/sheet"
 	"fuzzyrt/internal/format/textfile"
 )
 
@@ -42,7 +44,7 @@ func Load(nameOrPath string) (*Protocol, error) {
 	}
 	p, err := ReadFile(nameOrPath)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fault.Inputf("protocol %q: there is no such file or built-in protocol; give the path of a TOML file, or one of: %s",
+		return nil, fault.Inputf("protocol %q: there is no such file or built-in protocol; give the path of a TOML file or a table, or one of: %s",
 			nameOrPath, strings.Join(BuiltinNames(), ", "))
 	}
 	return p, err
@@ -50,11 +52,45 @@ func Load(nameOrPath string) (*Protocol, error) {
 
 // ReadFile reads a protocol whose paths start from the file's own folder.
 func ReadFile(path string) (*Protocol, error) {
+	if IsTable(path) {
+		return readTableFile(path)
+	}
 	text, err := textfile.ReadFile(path, maxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, filepath.Dir(path), text)
+	return parseText(path, filepath.Dir(path), text)
+}
+
+func readTableFile(path string) (*Protocol, error) {
+	t, err := tableIn(path)
+	if errors.Is(err, sheet.ErrNoHeader) {
+		return nil, fault.Inputf(`%s: %w; above the criteria, put a row with the headings structure and criterion, or structure, metric and limit`, path, err)
+	} else if err != nil {
+		return nil, err
+	}
+	return fromTable(path, filepath.Dir(path), t)
+}
+
+func tableIn(path string) (sheet.Table, error) {
+	parts := tablePath.FindStringSubmatch(path)
+	return sheet.Read(cmp.Or(parts[1], path), parts[2], isHeader)
+}
+
+// parseText reads TOML, or else a table that came by another name, as from a pipe.
+func parseText(name, folder string, text []byte) (*Protocol, error) {
+	p, notTOML := parse(name, folder, text)
+	if notTOML == nil || telltale.Match(text) {
+		return p, notTOML
+	}
+	switch t, err := sheet.FromText(name, text, isHeader); {
+	case errors.Is(err, sheet.ErrNoHeader):
+		return nil, notTOML
+	case err != nil:
+		return nil, err
+	default:
+		return fromTable(name, folder, t)
+	}
 }
 
 // telltale matches a line that only a protocol has.
@@ -62,6 +98,10 @@ var telltale = regexp.MustCompile(`(?im)^[\s\pZ]*(\[[\[\s"']*(structure|criteri)
 
 // Recognises reports whether a regular file is meant as a protocol, be it a sound one or not.
 func Recognises(path string) bool {
+	if IsTable(path) {
+		_, err := tableIn(path)
+		return err == nil
+	}
 	text, err := textfile.ReadFile(path, maxBytes)
 	return err == nil && telltale.Match(text)
 }
@@ -73,5 +113,5 @@ func Parse(name, contents string) (*Protocol, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(name, ".", text)
+	return parseText(name, ".", text)
 }

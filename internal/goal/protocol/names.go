@@ -108,9 +108,9 @@ var otherCodePage = regexp.MustCompile(`[¡-ÿ]{3}|ƒ`)
 
 const otherCodePageRemedy = "if the file is in a code page other than Windows-1252, save it as UTF-8"
 
-// Warnings lists the names that seem to have been decoded wrongly.
-func (p *Protocol) Warnings() (warnings []string) {
-	named := p.Mentions()
+// Warnings lists what a table has in vain, and the names that seem to have been decoded wrongly.
+func (p *Protocol) Warnings() []string {
+	warnings, named := p.unreadWarnings(), p.Mentions()
 	for _, d := range p.Derived {
 		named = append(named, Mention{Structure: d.Name, Line: d.Line})
 	}

@@ -64,13 +64,23 @@ func (s *Setup) matchGoals() error {
 	for i, g := range s.Protocol.Goals {
 		found, err := s.match(request{
 			name: g.Structure, what: "the goal of " + g.Structure, line: g.Line,
-			optional: g.Optional, allScenarios: g.AllScenarios, phases: g.Phases, mean: g.OfMean,
+			optional: g.Optional, allScenarios: g.AllScenarios, phases: g.Phases, mean: g.OfMean && g.Exponent == 0,
 		})
 		if err != nil {
 			return err
 		}
 		if found != nil {
 			found.goals = append(found.goals, i)
+		}
+	}
+	return nil
+}
+
+// checkUnreadRows refuses a table's row that looked like a heading, but names a structure of which nothing is asked.
+func (s *Setup) checkUnreadRows() error {
+	for _, row := range s.Protocol.UnreadRows {
+		if found := protocol.Match(row.Structure, s.Case.StructureNames()); found != nil && !slices.ContainsFunc(found, s.plans) {
+			return fault.Inputf(`%s: %q has no criterion; add one such as "Mean <= 26 Gy", or delete the row`, s.Protocol.Place(row.Line), row.Structure)
 		}
 	}
 	return nil
@@ -92,7 +102,7 @@ func (s *Setup) matchCriteria() error {
 			found.criteria = append(found.criteria, i)
 		}
 	}
-	return nil
+	return s.checkUnreadRows()
 }
 
 // match returns the subject that a line names, or nil if it is optional and has no voxels.
