@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -80,6 +81,12 @@ Given a table of criteria, as .csv or .xlsx, it prints how that is read, as TOML
 }
 
 func printDraft(command *cobra.Command, c source.Input) error {
+	if c.Protocol != nil { // Draft reports a mistake in it
+		if setup, err := planning.NewSetup(c, c.Protocol); err == nil {
+			told := func(warning string) bool { return slices.Contains(c.Notes, warning) }
+			fmt.Fprint(command.ErrOrStderr(), terminal.Warnings(slices.DeleteFunc(setup.Warnings, told)))
+		}
+	}
 	text, err := planning.Draft(command.Context(), c)
 	_, failure := fmt.Fprint(command.OutOrStdout(), text)
 	return cmp.Or(err, failure)
