@@ -140,7 +140,12 @@ func (w workbook) complete(sheet string, rows []Row) error {
 		if err != nil {
 			return err
 		}
-		for k, value := range stored[row.Number-1][:len(row.Cells)] {
+		var values Row
+		if row.Number <= len(stored) {
+			values = rowOf(row.Number, stored[row.Number-1])
+		}
+		for k := range row.Cells {
+			value := values.At(k).Text
 			name, _ := excelize.CoordinatesToCellName(k+1, row.Number)
 			if row.Cells[k] = w.cell(sheet, name, row.Cells[k].Text, value); !visible && value != "" {
 				row.Cells[k].Doubt = "is in a hidden row; show the row, or delete it"
