@@ -94,6 +94,9 @@ func (t *translation) find(name, entry string) *contour {
 	if c := t.scope.find(name); c != nil && c.Voxels > 0 {
 		return c
 	}
+	if names := t.scope.patient.Case.StructureNames(); len(protocol.Match(name, names)) > 1 { // kept, so that planning refuses it
+		return t.scope.find(names[protocol.Match(name, names)[0]])
+	}
 	t.omit(dataset.Skipped(fmt.Sprintf("%.40s of %.40s", entry, name), protocol.Near(name, t.scope.patient.Case.StructureNames())))
 	if name = fmt.Sprintf("%.40q", name); !slices.Contains(t.absent, name) {
 		t.absent = append(t.absent, name)
