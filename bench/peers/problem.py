@@ -123,6 +123,15 @@ def as_dose(matrix: Any, offset: Any, beamlets: int) -> tuple[sp.csr_matrix, Vec
     return rows, np.ravel(offset).astype(float) if np.size(offset) else np.zeros(1)
 
 
+def hdf5_matrix(a: Any) -> Any:
+    if "MATLAB_sparse" not in a.attrs:
+        return np.zeros((0, 0)) if "MATLAB_empty" in a.attrs else a[()].T
+    matrix = sp.csc_matrix((int(a.attrs["MATLAB_sparse"]), a["jc"].size - 1))
+    if "data" in a:
+        matrix = sp.csc_matrix((a["data"][()], a["ir"].astype("i4")[()], a["jc"][()]), matrix.shape)
+    return matrix
+
+
 def hdf5_doses(case: Path) -> Iterator[tuple[str, Reader]]:
     file = h5py.File(case)  # open for as long as a reader refers to it
     if "dij" in file:
@@ -133,14 +142,7 @@ def hdf5_doses(case: Path) -> Iterator[tuple[str, Reader]]:
         return file[table[name][()].flat[index]]
 
     def read(index: int) -> tuple[sp.csr_matrix, Vector]:
-        a, b = field("A", index), field("b", index)
-        if "MATLAB_sparse" not in a.attrs:
-            matrix = a[()].T
-        else:
-            matrix = sp.csc_matrix((int(a.attrs["MATLAB_sparse"]), a["jc"].size - 1))
-            if "data" in a:
-                matrix = sp.csc_matrix((a["data"][()], a["ir"].astype("i4")[()], a["jc"][()]), matrix.shape)
-        return as_dose(matrix, [] if "MATLAB_empty" in b.attrs else b[()], beamlets)
+        return as_dose(hdf5_matrix(field("A", index)), hdf5_matrix(field("b", index)), beamlets)
 
     for index in range(table["Name"].size):
         yield "".join(map(chr, field("Name", index)[()].flat)), partial(read, index)

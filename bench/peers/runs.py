@@ -2,10 +2,10 @@
 import json
 import math
 import os
-import select
 import signal
 import subprocess
 import sys
+import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,7 +52,7 @@ class Runner:
     """Runs peers on the terms of one folder. It never loads the case: a child inherits its parent's peak memory."""
 
     terms: Terms
-    protocol: Path
+    protocol: Path | str
     fuzzyrt: Path
     scratch: Path
 
@@ -63,13 +63,14 @@ class Runner:
             began = time.monotonic()
             process = subprocess.Popen([repr(began) if part == "BEGAN" else str(part) for part in command],
                                        stdout=stdout, stderr=stderr, env=openblas.environment(blas_threads))
-        handle = os.pidfd_open(process.pid)
+        waiter = threading.Thread(target=os.waitid, args=(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT))
+        waiter.start()
         try:
-            in_time = bool(select.select([handle], [], [], result.cap + GRACE)[0])
-            result.seconds = time.monotonic() - began
+            waiter.join(result.cap + GRACE)
+            result.seconds, in_time = time.monotonic() - began, not waiter.is_alive()
         finally:
-            signal.pidfd_send_signal(handle, signal.SIGKILL)  # harmless once it has ended
-            os.close(handle)
+            os.kill(process.pid, signal.SIGKILL)  # harmless once it has ended, since it is not yet reaped
+            waiter.join()
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
         result.peak_bytes = usage.ru_maxrss << 10
