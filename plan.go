@@ -17,9 +17,9 @@ const (
 	Infeasible = Status(solution.Infeasible) // it is proven that no plan exists; see Plan.Conflict
 	Stopped    = Status(solution.Stopped)    // by the context, a limit or a stall, with the best plan so far
 
-	// A protocol with criteria ends with one of these in place of Optimal.
-	Met   = Status(solution.Met)   // every criterion holds
-	Unmet = Status(solution.Unmet) // there is a plan, but see Plan.Criteria
+	// A protocol with criteria, or a plan of segments, ends with one of these in place of Optimal.
+	Met   = Status(solution.Met)   // every criterion holds, and every voxel has a dose that its goal allows
+	Unmet = Status(solution.Unmet) // there is a plan, but see Plan.Criteria and Plan.Warnings
 )
 
 // Plan is the outcome of a solve. The slices that its methods return are the caller's own.
@@ -78,7 +78,7 @@ func (p *Plan) Fluence() []float64 { return slices.Clone(p.plan.Fluence) }
 
 // Objective is the plan's weighted surprise, with any mean-dose and smoothing costs. It is not
 // finite unless every voxel is known to have a dose that its goal allows. With criteria, it and
-// LowerBound are those of the last pass.
+// LowerBound are those of the last pass; segments then have no bound, and only their goals' objective.
 func (p *Plan) Objective() float64 { return p.plan.Objective }
 
 // LowerBound is a proven bound: no plan has a lower objective.

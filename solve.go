@@ -30,6 +30,10 @@ type Options struct {
 
 	SkipOtherStructures bool // neither read nor report the structures that the protocol leaves out
 
+	// Segments, if above 0, is the most step-and-shoot segments that the plan is made of, over all beams.
+	// Its fluence, doses and status are then theirs, and that status is never Optimal.
+	Segments int
+
 	// StartFrom is a fluence to start from, such as an earlier plan's for goals that have moved a little.
 	StartFrom []float64
 
@@ -63,7 +67,7 @@ func Solve(ctx context.Context, c *Case, p *Protocol, o Options) (_ *Plan, err e
 	if o.StartFrom != nil && (len(o.StartFrom) != c.Beamlets() || slices.ContainsFunc(o.StartFrom, func(x float64) bool { return !(x >= 0 && x < 1e50) })) {
 		return nil, fault.Inputf("StartFrom must have a finite weight of 0 or more for each of the %d beamlets; give a plan's Fluence", c.Beamlets())
 	}
-	job := planning.Job{Goals: goals, SkipOthers: o.SkipOtherStructures, Options: o.internal()}
+	job := planning.Job{Goals: goals, SkipOthers: o.SkipOtherStructures, Segments: o.Segments, Options: o.internal()}
 	plan, err := job.SolveAgain(ctx, c.data, c.kept, o.StartFrom)
 	if err != nil {
 		return nil, err

@@ -10,14 +10,16 @@ function [w, result] = fuzzyrt(dij, cst, pln, varargin)
 %     'ct'         the CT, for the report's slices
 %     'resultGUI'  a plan of matRad's, to compare with
 %     'out'        a folder in which to keep the report and the other results
+%     'segments'   the most step-and-shoot segments that W is made of; this needs 'stf'
 %     'progress'   false to hide the command's output
 %   Any other name is a flag of the command: 'tol', 1e-4, 'threads', 2, 'time_limit', '5m'.
 %
 %   [W, RESULT] = FUZZYRT(...) also returns result.json as a struct. RESULT.status is one of:
 %     'optimal', 'met'  W is what was asked for.
-%     'unmet'           W misses a criterion, with the warning fuzzyrt:unmet.
+%     'unmet'           W misses a criterion or a limit, with the warning fuzzyrt:unmet.
 %     'stopped'         W is the best plan so far, with the warning fuzzyrt:stopped.
 %     'infeasible'      No plan exists. W is empty, with the warning fuzzyrt:infeasible.
+%   With 'segments', RESULT.segments.shapes has each one's beam, weight, row_mm, left_mm and right_mm.
 %   If there is no W and RESULT is not asked for, the warning is an error.
 %   Bad input raises fuzzyrt:input, and any other fault fuzzyrt:command.
 %
@@ -384,10 +386,24 @@ if ~isfield(result, 'criteria')
 end
 result.criteria = structArray(result.criteria);
 result.structures = structArray(result.structures);
+if isfield(result, 'segments')
+    result.segments.shapes = readSegments(fullfile(folder, 'segments.csv'));
+end
 w = [];
 if isfile(fullfile(folder, 'plan.mat'))
     plan = load(fullfile(folder, 'plan.mat'));
     w = plan.w;
+end
+end
+
+function shapes = readSegments(file)
+[~, lines] = strtok(readText(file), newline);
+pairs = reshape(sscanf(strrep(lines, ',', ' '), '%f'), 6, [])';
+shapes = struct('beam', {}, 'weight', {}, 'row_mm', {}, 'left_mm', {}, 'right_mm', {});
+for key = unique(pairs(:, 1:2), 'rows')'
+    own = pairs(pairs(:, 1) == key(1) & pairs(:, 2) == key(2), :);
+    shapes(end + 1, 1) = struct('beam', key(1), 'weight', own(1, 3), ...
+        'row_mm', own(:, 4), 'left_mm', own(:, 5), 'right_mm', own(:, 6)); %#ok<AGROW>
 end
 end
 
@@ -408,7 +424,10 @@ function announce(result, fatal)
 switch result.status
     case 'unmet'
         missed = result.criteria(arrayfun(@(c) isequal(c.met, false), result.criteria));
-        text = ['the plan misses ' strjoin(strcat({missed.structure}, {' '}, {missed.require}), '; ')];
+        text = 'the segments break a limit; see the result''s warnings';
+        if ~isempty(missed)
+            text = ['the plan misses ' strjoin(strcat({missed.structure}, {' '}, {missed.require}), '; ')];
+        end
     case 'infeasible'
         text = 'no plan exists';
         if isfield(result, 'conflict')

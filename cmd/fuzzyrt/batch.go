@@ -52,6 +52,7 @@ Exit status: 0 if every case is optimal or met, and otherwise the lowest that so
 		},
 	}
 	addJobFlags(command, &b.Job, "fuzzyrt-batch")
+	addSegmentsFlag(command, &b.Job)
 	flags := command.Flags()
 	flags.Func("jobs", "run at most `N` cases at once (default: as cores and memory allow)", into(&b.Jobs, parseThreads))
 	flags.Func("shard", "solve only part `I/N` of the cases (default: this task's in a Slurm job array)", into(&b.Shard, batch.ParseShard))

@@ -43,6 +43,7 @@ are not clinical.`,
 	}
 	command.Flags().BoolVar(&cShape, "c-shape", false, "plan the C-shape of AAPM TG-119 instead, for c-shape-easier")
 	addJobFlags(command, &job, defaultOut)
+	addSegmentsFlag(command, &job)
 	addDoseFlag(command, &job)
 	measuring.addFlags(command)
 	return command

@@ -53,6 +53,10 @@ func addJobFlags(command *cobra.Command, job *planning.Job, out string) {
 	addStartFlag(command, job)
 }
 
+func addSegmentsFlag(command *cobra.Command, job *planning.Job) {
+	command.Flags().Func("segments", "deliver the plan in at most `N` step-and-shoot segments, over all beams", into(&job.Segments, parseCount))
+}
+
 // addStartFlag takes the name of a way to start, or else the path of a plan.
 func addStartFlag(command *cobra.Command, job *planning.Job) {
 	ways := []string{"auto", "uniform", "lsqr"}

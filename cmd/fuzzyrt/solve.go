@@ -28,21 +28,23 @@ func solveCommand() *cobra.Command {
 priority. For a protocol of fuzzy goals alone, it finds the optimum. It prints the scorecard and the
 doses, and writes the plan (fluence.txt, plan.mat), its statistics (result.json), its dose-volume
 histogram (dvh.csv, dvh.svg, dvh.png) and report.html.
+With --segments the plan is made of shapes of a multileaf collimator, which segments.csv lists.
 Ctrl-C, SIGTERM and the limits stop it early, with the best plan so far.
 A protocol that names its own matrix files needs no CASE.
 
 Exit status:
   0  met: every criterion holds; or, with no criteria,
-     optimal: the gap is proven to be within the tolerance
+     optimal: the gap is proven to be within the tolerance. Segments are met, and never optimal
   1  a fault that is not the input's, such as a full disk
   2  bad usage or input
   3  infeasible: proven, with the structures in conflict
   4  stopped by a limit, a signal or a stall
-  5  unmet: the plan is written, but some criterion does not hold`,
+  5  unmet: the plan is written, but some criterion does not hold, or segments break a goal's limits`,
 		Example: `  fuzzyrt solve Head-and-Neck_01.mat
   fuzzyrt solve Head-and-Neck_01.mat --protocol thesis --out plans/01
   fuzzyrt solve patient.mat --protocol goals.toml --tol 1e-4 --time-limit 30s
   fuzzyrt solve patient.mat --out plan --dose plan/dose.nrrd
+  fuzzyrt solve patient.mat --protocol criteria.toml --segments 90
   fuzzyrt solve --protocol goals-with-matrices.toml`,
 		Args: func(command *cobra.Command, args []string) error {
 			if len(args) == 0 && job.Protocol != "" && protocol.NamesFile(job.Protocol) {
@@ -57,6 +59,7 @@ Exit status:
 		},
 	}
 	addJobFlags(command, &job, defaultOut)
+	addSegmentsFlag(command, &job)
 	addDoseFlag(command, &job)
 	measuring.addFlags(command)
 	return command

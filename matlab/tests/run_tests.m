@@ -44,6 +44,18 @@ function test_chosen_beams_leave_a_weight_for_every_bixel(dij, cst, pln, ~)
   assert([numel(w), any(w(1:12)), any(w(13:24))], [24 0 1]);
 end
 
+function test_segments_add_up_to_the_weights(dij, cst, pln, stf)
+  assert(has(failure('fuzzyrt:input', dij, cst, pln, 'segments', 4), 'stf'));
+  [w, result] = quietly(dij, cst, pln, 'segments', 4, 'stf', stf);
+  assert(result.status, 'met');
+  assert(numel(result.segments.shapes), result.segments.count);
+  fluence = zeros(24, 1);
+  for s = result.segments.shapes'
+    fluence += s.weight * (dij.beamNum == s.beam & dij.rayNum > s.left_mm & dij.rayNum < s.right_mm);
+  end
+  assert(fluence, w);
+end
+
 function test_stf_allows_smoothing(dij, cst, pln, stf)
   protocol = [{'smoothing = 1'}, goals('PTV', 'triangle = [30, 60, 66]')];
   assert(has(failure('fuzzyrt:input', dij, cst, pln, protocol), 'smoothing matrix'));

@@ -1,10 +1,12 @@
-"""The result of a solve, from the command's result.json and fluence.txt."""
+"""The result of a solve, from the command's result.json, fluence.txt and segments.csv."""
 
+import csv
 import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from enum import StrEnum
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +22,8 @@ class Status(StrEnum):
     """How a solve ended. Each member equals its text: plan.status == "optimal"."""
 
     OPTIMAL = "optimal"  # proven to be within the tolerance of the best plan
-    MET = "met"  # every criterion holds
-    UNMET = "unmet"  # there is a plan, and some criterion does not hold
+    MET = "met"  # every criterion holds, and segments give each voxel a dose that its goal allows
+    UNMET = "unmet"  # there is a plan, and that is not so
     INFEASIBLE = "infeasible"  # it is proven that no plan exists
     STOPPED = "stopped"  # by a limit, a signal or a stall, with the best plan so far
 
@@ -66,6 +68,17 @@ class Statistics:
 
 
 @dataclass(frozen=True, eq=False)
+class Segment:
+    """One shape of the collimator. The arrays have an entry for each open leaf pair, in the beam's eye view."""
+
+    beam: int  # counted from 1
+    weight: float
+    row_mm: NDArray[np.float64] = field(repr=False)
+    left_mm: NDArray[np.float64] = field(repr=False)
+    right_mm: NDArray[np.float64] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
 class Plan:
     """The result of a solve. NaN stands for a number that is not finite or not known."""
 
@@ -82,6 +95,7 @@ class Plan:
     warnings: tuple[str, ...]
     folder: Path | None  # of the report, if it was kept
     record: Mapping[str, Any] = field(repr=False)  # all of result.json
+    segments: tuple[Segment, ...] = field(default=(), repr=False)  # if they were asked for; they add up to the fluence
 
     @property
     def ok(self) -> bool:
@@ -111,7 +125,17 @@ def read_plan(folder: Path, kept: bool) -> Plan:
         warnings=tuple(record["warnings"] or ()),
         folder=folder if kept else None,
         record=record,
+        segments=_read_segments(folder / "segments.csv") if "segments" in record else (),
     )
+
+
+def _read_segments(path: Path) -> tuple[Segment, ...]:
+    lines = csv.DictReader(path.read_text().splitlines())
+    segments = []
+    for (beam, _, weight), pairs in groupby(lines, key=lambda line: (line["beam"], line["segment"], line["weight"])):
+        places = np.array([[pair["row_mm"], pair["left_mm"], pair["right_mm"]] for pair in pairs], dtype=np.float64)
+        segments.append(Segment(int(beam), float(weight), *places.T))
+    return tuple(segments)
 
 
 def _number(value: float | None) -> float:

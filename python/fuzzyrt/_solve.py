@@ -29,7 +29,7 @@ def solve(
             choice to the command, as without --protocol.
         out: a folder in which to keep the report and the other results.
         progress: whether to show the command's output on sys.stderr as it comes.
-        options: the command's flags, such as tol=1e-4, threads=2 or time_limit="5m" (a number is in seconds).
+        options: the command's flags, such as tol=1e-4, segments=90 or time_limit="5m" (a number is in seconds).
 
     Returns:
         The plan, whatever its status. Any status but optimal and met also gives a PlanWarning.
@@ -66,5 +66,6 @@ def _shortfall(plan: Plan) -> str:
     if plan.status is Status.INFEASIBLE:
         return "no plan meets the goals of " + ", ".join(plan.conflict)
     if plan.status is Status.UNMET:
-        return "the plan misses " + "; ".join(f"{c.structure} {c.require}" for c in plan.criteria if c.met is False)
+        missed = "; ".join(f"{c.structure} {c.require}" for c in plan.criteria if c.met is False)
+        return f"the plan misses {missed}" if missed else "the segments break a limit; see the plan's warnings"
     return f"{plan.reason}; " + ("there is no fluence" if plan.fluence is None else "the fluence is the best so far")

@@ -1,4 +1,4 @@
-"""Tests the installed package, with the command on the PATH:  python -m unittest discover -s python/tests"""
+"""Tests the installed package:  python -m unittest discover -s python/tests"""
 
 import io
 import math
@@ -53,6 +53,20 @@ class InEmptyFolders(unittest.TestCase):
         plan = fuzzyrt.solve(case, protocol)
         assert plan.ok and plan.fluence is not None
         return list(plan.fluence)
+
+
+class Segments(InEmptyFolders):
+    def test_they_add_up_to_the_fluence(self) -> None:
+        places = np.array([[1.0, 0.0, 0.0], [1.0, 5.0, 0.0]])
+        plan = fuzzyrt.solve(CASE, {**GOALS, "beamlet_positions": places}, segments=2)
+        self.assertEqual((plan.status, len(plan.segments)), ("met", 2))
+        x = places[:, 1]
+        np.testing.assert_array_equal(sum(s.weight * ((s.left_mm < x) & (x < s.right_mm)) for s in plan.segments),
+                                      plan.fluence)
+
+    def test_they_need_positions(self) -> None:
+        with self.assertRaisesRegex(fuzzyrt.InputError, "beamlet_positions"):
+            fuzzyrt.solve(CASE, GOALS, segments=2)
 
 
 class Inputs(InEmptyFolders):
@@ -193,12 +207,7 @@ class Processes(InEmptyFolders):
     def fake_command(self, script: str) -> None:
         Path("fuzzyrt").write_text("#!/bin/sh\n" + script)
         Path("fuzzyrt").chmod(0o755)
-        os.environ["PATH"] = os.getcwd() + os.pathsep + os.environ["PATH"]
-
-    def test_a_missing_command_is_named(self) -> None:
-        os.environ["PATH"] = os.getcwd()
-        with self.assertRaisesRegex(fuzzyrt.CommandError, "not on the PATH"):
-            fuzzyrt.solve(CASE, GOALS)
+        os.environ["FUZZYRT_COMMAND"] = os.path.abspath("fuzzyrt")
 
     def test_a_fault_is_no_input_error(self) -> None:
         for script, expected in (("echo fuzzyrt: disk full >&2; exit 1", "^disk full$"), ("kill -9 $$", "signal 9")):

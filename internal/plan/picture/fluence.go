@@ -117,6 +117,11 @@ func (b beamCells) plane(weights []float64, empty float64) plane {
 
 func (f *fluenceMapper) draw(beam int, weights []float64) Beam {
 	b := f.beams[beam]
+	return Beam{Caption(b.Beam), f.width, f.height, f.scale.paint(b.plane(weights, math.NaN()), 0xFF)}
+}
+
+// Caption names a beam, with its angles as far as they are known.
+func Caption(b dataset.Beam) string {
 	caption := fmt.Sprintf("Beam %d", b.Number)
 	if !math.IsNaN(b.Gantry) {
 		caption += fmt.Sprintf(", %.4g°", b.Gantry)
@@ -124,5 +129,5 @@ func (f *fluenceMapper) draw(beam int, weights []float64) Beam {
 	if !math.IsNaN(b.Couch) && b.Couch != 0 {
 		caption += fmt.Sprintf(", couch %.4g°", b.Couch)
 	}
-	return Beam{caption, f.width, f.height, f.scale.paint(b.plane(weights, math.NaN()), 0xFF)}
+	return caption
 }

@@ -76,7 +76,7 @@ func (j Job) compare(ctx context.Context, c source.Input, names []string) (*repo
 	if err := setup.Load(ctx, j.Options.Threads); err != nil {
 		return nil, err
 	}
-	measured, warnings := appraise(ctx, setup, plans, j.Options, j.SkipOthers)
+	measured, warnings := appraiseWithDelivery(ctx, setup, plans, j.Options, j.SkipOthers)
 	warnings = slices.Concat(setup.Warnings, warnings)
 	for k, plan := range plans {
 		for _, concern := range measured.Concerns(k) {

@@ -12,6 +12,7 @@ import (
 	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/fluencefile"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/plan/segments"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/source"
 	"fuzzyrt/internal/source/dataset"
@@ -30,6 +31,7 @@ type Job struct {
 	SkipOthers bool               // report on the protocol's structures alone
 	StartFrom  string             // an earlier plan's folder or fluence file; empty for none
 	Dose       DoseFile           // where Run and Evaluate also write the dose cube
+	Segments   int                // the most that deliver the plan; 0 for an ideal fluence
 	Options    solver.Options
 	Batch      *resultfile.Request // what the result is to say that a batch asked for
 }
@@ -97,7 +99,7 @@ func (j Job) Run(ctx context.Context) (*Plan, error) {
 
 // Prepare checks the options, and reads the protocol into Goals or PortPy unless it is there already.
 func (j *Job) Prepare() error {
-	err := j.Options.Check()
+	err := cmp.Or(j.Options.Check(), j.checkSegments())
 	switch {
 	case err != nil || j.Goals != nil || j.PortPy != nil || j.Protocol == "":
 	case protocol.NamesFile(j.Protocol) && portpy.NamesProtocol(j.Protocol):
@@ -141,5 +143,9 @@ func (j Job) AmpleMemory(ctx context.Context) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return j.Options.AmpleMemory(setup.Size()), nil
+	return j.Options.AmpleMemory(j.sizeOf(setup)), nil
+}
+
+func (j Job) sizeOf(s *Setup) solver.Size {
+	return segments.Size(s.Size(), j.Segments, len(s.Case.Beams))
 }

@@ -36,7 +36,7 @@ func startIdentifying(ctx context.Context, c *dataset.Case, known []checksum.Fil
 		<-done
 		return resultfile.Origin{
 			Case: c.Name, Source: c.Source, Beams: chosenBeams(c), Beamlets: c.Beamlets, MaxFluence: s.Problem.MaxFluence,
-			Protocol: s.Protocol.TOML(), Inputs: inputs, Version: version.String(), Omitted: s.Omitted, NoNominal: s.noNominal(),
+			Protocol: s.Protocol.TOML(), Inputs: inputs, Version: version.String(), Omitted: s.Omitted, NoNominal: s.noNominal(), WeightedSum: s.Protocol.WeightedSum,
 		}, append(warnings, failures...)
 	}
 }

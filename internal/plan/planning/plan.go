@@ -25,11 +25,12 @@ type Plan struct {
 
 	job        Job
 	origin     resultfile.Origin
-	appraisal  *dosestats.Appraisal // of the fluence and then the file's reference, as far as they exist
+	appraisal  *dosestats.Appraisal // of the fluence, the ideal one behind segments and the file's reference, as far as they exist
 	widening   *resultfile.Widening
 	passes     []resultfile.Pass
 	safeguards []resultfile.Safeguard
 	obstacles  []*resultfile.Obstacle // per criterion
+	segmented  *segmented             // nil unless the plan is made of segments
 	layout     fluencefile.Layout
 	conflict   []string
 	stated     []string // the name of each of the problem's structures
@@ -49,16 +50,22 @@ func (p *Plan) describe(ctx context.Context, s *Setup, skipOthers bool) {
 	if p.Fluence != nil {
 		plans = append(plans, dosestats.Plan{Name: "this plan", Weights: p.Fluence})
 	}
+	if p.segmented != nil {
+		plans = append(plans, dosestats.Plan{Name: idealName, Weights: p.segmented.ideal.Fluence})
+	}
 	reference, hasReference := referencePlan(ctx, s.Case)
 	if hasReference {
 		plans = append(plans, reference)
 	}
 	var warnings []string
-	p.appraisal, warnings = appraise(ctx, s, plans, p.job.Options, skipOthers || p.Fluence == nil)
+	p.appraisal, warnings = appraiseWithDelivery(ctx, s, plans, p.job.Options, skipOthers || p.Fluence == nil)
+	if p.segmented != nil {
+		p.judgeSegments()
+	}
 	if p.Fluence != nil {
 		warnings = slices.Concat(resultfile.Breaches(p.safeguards), p.appraisal.Concerns(0), warnings)
-		if hasReference && plans[1].Breach != "" {
-			warnings = append(warnings, "in the file's own plan, "+plans[1].Breach)
+		if own := plans[len(plans)-1]; hasReference && own.Breach != "" {
+			warnings = append(warnings, "in the file's own plan, "+own.Breach)
 		}
 		if s.DerivedBound && plans[0].Fluence.AtBound > 0 {
 			warnings = append(warnings, "the bound that binds was derived from the case and is no machine's limit; set max_fluence in the protocol")

@@ -16,7 +16,7 @@ func (p *Plan) Record() *resultfile.Result {
 		Settings: resultfile.Settings{
 			Backend: p.Backend, ISA: p.ISA, Threads: p.Threads, Method: p.Method, Centering: p.Centering, Start: p.Start,
 			Precision: p.Precision, Tolerance: p.Tolerance, MaxIterations: p.job.Options.MaxIterations,
-			StartFrom: p.job.StartFrom, MaxMemory: p.job.Options.MaxMemory, TimeLimit: p.job.TimeLimit.Seconds(),
+			StartFrom: p.job.StartFrom, MaxMemory: p.job.Options.MaxMemory, TimeLimit: p.job.TimeLimit.Seconds(), MaxSegments: p.job.Segments,
 		},
 		Seconds:    p.seconds(),
 		Warnings:   append([]string{}, p.Warnings...),
@@ -27,6 +27,9 @@ func (p *Plan) Record() *resultfile.Result {
 	plans := p.appraisal.Plans
 	if p.Fluence != nil {
 		r.Fluence, r.Criteria, plans = &plans[0].Fluence, plans[0].Criteria, plans[1:]
+	}
+	if r.Segments = p.segmentsRecord(); r.Segments != nil {
+		plans = plans[1:]
 	}
 	r.Passes, r.Safeguards, r.Criteria = p.passes, p.safeguards, slices.Clone(r.Criteria)
 	for i, obstacle := range p.obstacles {

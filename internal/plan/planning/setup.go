@@ -63,6 +63,7 @@ func NewSetup(in source.Input, p *protocol.Protocol) (*Setup, error) {
 	if err != nil {
 		return nil, err
 	}
+	c = plain.WithPlaces(context.Background(), c, p)
 	bound := p.MaxFluence
 	if bound == 0 && c.Source == dataset.TROTS {
 		bound = protocol.TROTSMaxFluence

@@ -12,6 +12,7 @@ import (
 	"fuzzyrt/internal/plan/dosestats"
 	"fuzzyrt/internal/plan/passes"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/plan/segments"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source"
@@ -50,6 +51,8 @@ type run struct {
 	began   time.Time
 	kept    *Kept
 	guess   []float64
+
+	collimator *segments.Collimator // nil unless the job asks for segments
 }
 
 func begin(ctx context.Context, job Job, grace time.Duration) *run {
@@ -91,7 +94,12 @@ func (r *run) prepare(c source.Input, goals *protocol.Protocol) (*Setup, error) 
 			return nil, err
 		}
 	}
-	if err := r.job.Options.CheckMemory(setup.Size()); err != nil {
+	if r.job.Segments > 0 {
+		if r.collimator, err = setup.collimator(); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.job.Options.CheckMemory(r.job.sizeOf(setup)); err != nil {
 		return nil, err
 	}
 	if setup.kept = r.kept; r.guess == nil {
@@ -128,8 +136,10 @@ func (r *run) iterate(setup *Setup) (*Plan, error) {
 	options := r.recording(&plan.History)
 	session, done := r.session()
 	defer done()
+	request := passes.Request{Goals: setup.Problem, Options: options}
 	if setup.hasCriteria() {
-		request, indices := setup.request(r.reading, options, r.job.SkipOthers)
+		var indices []int
+		request, indices = setup.request(r.reading, options, r.job.SkipOthers)
 		outcome, err := passes.Run(r.ctx, session, request)
 		if err != nil {
 			return nil, err
@@ -141,6 +151,10 @@ func (r *run) iterate(setup *Setup) (*Plan, error) {
 			return nil, err
 		}
 		plan.Result = *result
+	}
+	if r.collimator != nil && plan.Fluence != nil {
+		done() // the analysis of the beamlets has served
+		r.segment(plan, setup, request)
 	}
 	setup.adoptBound(plan.MaxFluence)
 	plan.SolveTime = time.Since(r.began) - plan.LoadTime

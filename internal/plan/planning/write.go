@@ -13,6 +13,7 @@ import (
 	"fuzzyrt/internal/plan/fluencefile"
 	"fuzzyrt/internal/plan/report"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/plan/segments"
 )
 
 // The files of a plan's folder, beside the report's.
@@ -22,7 +23,7 @@ const (
 	ResultFile  = "result.json"
 )
 
-var planFiles = []string{FluenceFile, MATFile, fluencefile.BeamletsFile, ResultFile, report.HTMLFile, report.CSVFile, report.SVGFile, report.PNGFile}
+var planFiles = []string{FluenceFile, MATFile, fluencefile.BeamletsFile, segments.File, ResultFile, report.HTMLFile, report.CSVFile, report.SVGFile, report.PNGFile}
 
 // Write puts the plan's files in dir. ResultFile comes last, so a folder that has it is complete,
 // and holds no file of an earlier plan or trade-off. If a file cannot be drawn, the others are still written.
@@ -34,7 +35,7 @@ func (p *Plan) Write(dir string) error {
 // files makes the plan's files in memory, with ResultFile last. The error is of those that it lacks.
 func (p *Plan) files(threads int) ([]atomicfile.File, error) {
 	result := p.Record()
-	account := report.Report{Appraisal: p.appraisal, Origin: p.origin, Warnings: p.Warnings, Result: result, History: p.History}
+	account := report.Report{Appraisal: p.appraisal, Origin: p.origin, Warnings: p.Warnings, Result: result, History: p.History, Segments: p.Segments()}
 	fluence, mat, beamlets := atomicfile.File{Name: FluenceFile}, atomicfile.File{Name: MATFile}, atomicfile.File{Name: fluencefile.BeamletsFile}
 	if p.Fluence != nil {
 		fluence.Content = func(w io.Writer) error { return fluencefile.WriteText(w, p.layout.Spread(p.Fluence)) }
@@ -43,7 +44,11 @@ func (p *Plan) files(threads int) ([]atomicfile.File, error) {
 			beamlets.Content = func(w io.Writer) error { return p.layout.WriteBeamlets(w, p.Fluence) }
 		}
 	}
-	files := append(account.Files(), fluence, mat, beamlets, atomicfile.File{Name: EvaluationFile})
+	shapes := atomicfile.File{Name: segments.File}
+	if p.segmented != nil {
+		shapes.Content = func(w io.Writer) error { return segments.WriteCSV(w, p.Segments()) }
+	}
+	files := append(account.Files(), fluence, mat, beamlets, shapes, atomicfile.File{Name: EvaluationFile})
 	sums, err := render(files, threads)
 	if result.Files = sums; err != nil {
 		result.Batch = nil // so that a batch tries again

@@ -25,6 +25,7 @@ type page struct {
 	Thesis, Criteria         *table
 	Convergence              []template.HTML
 	Phases                   []phase
+	Segments                 []beamShapes
 	Flags                    []string
 	Widened, WidenedFor      string
 }
@@ -42,7 +43,7 @@ func (r *Report) page(panels []figure) *page {
 	}
 	if result := r.Result; result != nil {
 		p.Convergence, p.Passes, p.Phases = inline(r.convergence()), passes(result.Passes), phases(result.Seconds)
-		p.Safeguards = safeguards(result.Safeguards)
+		p.Safeguards, p.Segments = safeguards(result.Safeguards), drawSegments(r.Segments)
 		p.HasStages = len(stages(r.History)) > 1
 		if result.Method != "" { // else the solver was never reached
 			p.Flags = result.Flags()
@@ -155,13 +156,14 @@ func (r *Report) planClass(plan int) string {
 }
 
 func (r *Report) plans() *table {
-	t := newTable(1, "Plan", "Objective", "Beamlets", "Off", "At the bound", "Largest weight", "Roughness")
+	t := newTable(1, "Plan", "Objective", "Beamlets", "Off", "At the bound", "Largest weight", "Roughness", "Delivery time")
 	for k, plan := range r.Appraisal.Plans {
 		share := func(n int) cell {
 			return cell{Text: fmt.Sprintf("%d (%.1f%%)", n, 100*float64(n)/float64(len(plan.Weights)))}
 		}
 		fluence := []cell{
 			count(len(plan.Weights)), share(plan.Fluence.Off), share(plan.Fluence.AtBound), number("%.5g", plan.Fluence.Max), number("%.3f", plan.Fluence.Roughness),
+			deliveryTime(plan.Fluence),
 		}
 		if plan.Weights == nil { // it is only a dose
 			fluence = slices.Repeat([]cell{{Text: noValue}}, len(fluence))

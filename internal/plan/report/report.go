@@ -13,6 +13,7 @@ import (
 	"fuzzyrt/internal/base/atomicfile"
 	"fuzzyrt/internal/plan/dosestats"
 	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/plan/segments"
 	"fuzzyrt/internal/solver/solution"
 )
 
@@ -30,8 +31,9 @@ type Report struct {
 	Origin    resultfile.Origin
 	Warnings  []string
 
-	Result  *resultfile.Result // nil unless the report is of a solve, whose plan then comes first
-	History []solution.Iteration
+	Result   *resultfile.Result // nil unless the report is of a solve, whose plan then comes first
+	History  []solution.Iteration
+	Segments []segments.Segment // of that plan, if it is made of them
 }
 
 // Files returns the report's files, the slowest to make first. Without a plan's doses, only the

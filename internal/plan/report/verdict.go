@@ -53,6 +53,8 @@ func (r *Report) outcome() (v verdict) {
 		return verdict{Class: amber, Headline: fmt.Sprintf("Stopped early (%s), with no plan", result.Reason)}
 	case len(result.Criteria) > 0:
 		v = r.scored()
+	case result.Segments != nil:
+		v = r.segmentsByGoals()
 	case result.Status == solution.Optimal:
 		v = verdict{Class: green, Headline: "This plan is optimal for its goals"}
 		v.sayf("Its objective is %.7g, and it is proven that no plan goes below %.7g (a relative gap of %.1e). It took %d iterations and %.1f s.",
@@ -62,6 +64,9 @@ func (r *Report) outcome() (v verdict) {
 		}
 	default:
 		v = r.stop()
+	}
+	if r.Result.Segments != nil {
+		r.saySegments(&v)
 	}
 	r.sayCoverage(&v, 0)
 	return v

@@ -56,6 +56,8 @@ type Fluence struct {
 	AtBound   int    `json:"at_bound"`
 	Max       Number `json:"max"`
 	Roughness Number `json:"roughness"`
+
+	Delivery *Delivery `json:"delivery,omitempty"` // nil unless leaves can deliver the case
 }
 
 // Assessment is what holds for a plan as a whole.

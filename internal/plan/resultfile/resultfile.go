@@ -37,6 +37,7 @@ type Result struct {
 	Warnings   []string          `json:"warnings"`
 	Structures []StructureResult `json:"structures"`
 	Fluence    *Fluence          `json:"fluence,omitempty"`
+	Segments   *Segments         `json:"segments,omitempty"`
 	Reference  *Assessment       `json:"reference,omitempty"`
 	Widening   *Widening         `json:"widening,omitempty"`
 	Thesis     *Thesis           `json:"thesis,omitempty"`
@@ -107,14 +108,15 @@ type ThesisDose struct {
 
 // Origin says what a record was made from.
 type Origin struct {
-	Case       string          `json:"case,omitempty"`
-	Source     dataset.Source  `json:"source,omitempty"`
-	Beams      []int           `json:"beams,omitempty"` // their numbers, unless the case has no others
-	Beamlets   int             `json:"beamlets,omitempty"`
-	MaxFluence float64         `json:"max_fluence,omitempty"`
-	Protocol   string          `json:"protocol,omitempty"` // as canonical TOML
-	Inputs     []checksum.File `json:"inputs,omitempty"`
-	Version    string          `json:"version"`
+	Case        string          `json:"case,omitempty"`
+	Source      dataset.Source  `json:"source,omitempty"`
+	Beams       []int           `json:"beams,omitempty"` // their numbers, unless the case has no others
+	Beamlets    int             `json:"beamlets,omitempty"`
+	MaxFluence  float64         `json:"max_fluence,omitempty"`
+	Protocol    string          `json:"protocol,omitempty"`     // as canonical TOML
+	WeightedSum bool            `json:"weighted_sum,omitempty"` // the protocol is the problem that the file itself states
+	Inputs      []checksum.File `json:"inputs,omitempty"`
+	Version     string          `json:"version"`
 
 	Omitted   Omissions `json:"omitted,omitempty"`
 	NoNominal string    `json:"no_nominal,omitempty"` // what scenario 1 is, if not the nominal one

@@ -21,6 +21,7 @@ type Settings struct {
 	MaxIterations int     `json:"max_iterations,omitempty"`
 	MaxMemory     int64   `json:"max_memory,omitempty"`
 	TimeLimit     float64 `json:"time_limit,omitempty"` // seconds
+	MaxSegments   int     `json:"max_segments,omitempty"`
 }
 
 // Flags gives the settings as the command takes them, but for those left open. Saved batches are
@@ -30,7 +31,7 @@ func (s Settings) Flags() (flags []string) {
 		{"method", s.Method}, {"centering", s.Centering}, {"start", cmp.Or(s.StartFrom, s.Start)}, {"precision", s.Precision},
 		{"tol", fmt.Sprint(s.Tolerance)}, {"backend", s.Backend}, {"isa", s.ISA}, {"threads", strconv.Itoa(s.Threads)},
 		{"max-iterations", strconv.Itoa(s.MaxIterations)}, {"max-memory", strconv.FormatInt(s.MaxMemory, 10)},
-		{"time-limit", strconv.FormatFloat(s.TimeLimit, 'f', -1, 64) + "s"},
+		{"time-limit", strconv.FormatFloat(s.TimeLimit, 'f', -1, 64) + "s"}, {"segments", strconv.Itoa(s.MaxSegments)},
 	} {
 		if !slices.Contains([]string{"", "auto", "0", "0s"}, flag[1]) {
 			flags = append(flags, "--"+flag[0]+" "+flag[1])

@@ -10,7 +10,6 @@ import (
 
 	"fuzzyrt/internal/base/astext"
 	"fuzzyrt/internal/base/progress"
-	"fuzzyrt/internal/goal/protocol"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver/solution"
 )
@@ -60,7 +59,7 @@ func Warnings(warnings []string) string {
 func Result(r *resultfile.Result) string {
 	var sections, notes []string
 	if len(r.Criteria) > 0 && r.Fluence != nil {
-		sections = append(sections, scorecard(r.Criteria))
+		sections = append(sections, besideIdeal(r))
 	}
 	if len(r.Safeguards) > 0 {
 		sections = append(sections, safeguards(r.Safeguards))
@@ -75,7 +74,7 @@ func Result(r *resultfile.Result) string {
 	if len(rows) > 1 {
 		sections = append(sections, Table("lrr"+doseAlignment, rows)+footnote(r.Structures[len(r.Structures)-1].Structure)+strings.Join(notes, ""),
 			fmt.Sprintf("fluence: %d of %d beamlets off, %d at the bound, roughness %s\n",
-				r.Fluence.Off, r.Beamlets, r.Fluence.AtBound, r.Fluence.Roughness.Text("%.3f")))
+				r.Fluence.Off, r.Beamlets, r.Fluence.AtBound, r.Fluence.Roughness.Text("%.3f"))+delivery(r))
 	}
 	if r.Reference != nil && r.Reference.Objective.Finite() && r.Objective.Finite() && len(r.Criteria) == 0 {
 		sections = append(sections, fmt.Sprintf("objective: %s, and %s for the file's own plan\n", r.Objective.Text("%.9g"), r.Reference.Objective.Text("%.9g")))
@@ -146,12 +145,15 @@ func thesis(t *resultfile.Thesis) string {
 // Verdict says in one line how a solve ended.
 func Verdict(r *resultfile.Result) string {
 	effort := fmt.Sprintf("%d iterations, %.2f s", r.Iterations, r.Seconds.Total)
-	if r.Status == solution.Infeasible && r.Protocol == (&protocol.Protocol{WeightedSum: true}).TOML() {
+	if r.Status == solution.Infeasible && r.WeightedSum {
 		return fmt.Sprintf("infeasible: no plan meets the file's constraints on %s; relax one of them (%s)", astext.Line(strings.Join(r.Conflict, " and ")), effort)
 	}
 	if r.Status == solution.Infeasible {
 		return fmt.Sprintf("infeasible: no plan meets the goals of %s with a fluence of at most %g; widen their outer corners (%s)",
 			astext.Line(strings.Join(r.Conflict, " and ")), r.MaxFluence, effort)
+	}
+	if r.Segments != nil {
+		effort = fmt.Sprintf("%d segments, %s", r.Segments.Count, effort)
 	}
 	if len(r.Criteria) > 0 && r.Fluence != nil {
 		if len(r.Passes) > 1 {
@@ -162,6 +164,9 @@ func Verdict(r *resultfile.Result) string {
 			tally.Skipped = 0
 		}
 		return fmt.Sprintf("%s: %s%s (%s)", r.Outcome(), tally, caveats(r.Origin), effort)
+	}
+	if r.Segments != nil {
+		return fmt.Sprintf("%s: %s%s (%s)", r.Outcome(), segmentsByGoals(r), caveats(r.Origin), effort)
 	}
 	return fmt.Sprintf("%s: objective %s, lower bound %s, gap %s%s (%s)",
 		r.Outcome(), r.Objective.Text("%.9g"), r.LowerBound.Text("%.9g"), r.RelativeGap.Text("%.1e"), caveats(r.Origin), effort)
@@ -186,7 +191,7 @@ func Evaluation(e *resultfile.Evaluation) string {
 		}
 		notes += overlap(s.Structure)
 	}
-	plans := [][]string{{"plan", "objective", "off", "at the bound", "roughness", "scorecard"}}
+	plans := [][]string{{"plan", "objective", "off", "at the bound", "roughness", "delivery time", "scorecard"}}
 	for _, plan := range e.Plans {
 		objective := plan.Objective.Text("%.9g")
 		if math.IsInf(float64(plan.Objective), 1) {
@@ -197,9 +202,9 @@ func Evaluation(e *resultfile.Evaluation) string {
 			off, atBound = strconv.Itoa(plan.Fluence.Off), strconv.Itoa(plan.Fluence.AtBound)
 		}
 		plans = append(plans, []string{plan.Name, objective, off, atBound,
-			plan.Fluence.Roughness.Text("%.3f"), resultfile.Scorecard(plan.Criteria).Tally().String()})
+			plan.Fluence.Roughness.Text("%.3f"), deliveryTime(plan.Fluence), resultfile.Scorecard(plan.Criteria).Tally().String()})
 	}
-	text := Table("ll"+doseAlignment, rows) + footnote(structures[len(structures)-1].Structure) + notes + "\n" + filledTable("lrrrrl", plans)
+	text := Table("ll"+doseAlignment, rows) + footnote(structures[len(structures)-1].Structure) + notes + "\n" + filledTable("lrrrrrl", plans)
 	for _, caveat := range e.Caveats() {
 		text += astext.Line(caveat) + "\n"
 	}

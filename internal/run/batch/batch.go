@@ -147,6 +147,7 @@ func requestOf(job planning.Job) *resultfile.Request {
 	settings := resultfile.Settings{
 		Backend: o.Backend, ISA: o.ISA, Threads: o.Threads, Method: o.Method, Centering: o.Centering, Start: o.Start, Precision: o.Precision,
 		Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, MaxMemory: o.MaxMemory, TimeLimit: job.TimeLimit.Seconds(), StartFrom: job.StartFrom,
+		MaxSegments: job.Segments,
 	}
 	if settings.Tolerance == solver.DefaultTolerance {
 		settings.Tolerance = 0

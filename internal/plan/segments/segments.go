@@ -1,0 +1,103 @@
+// Package segments turns an ideal fluence into step-and-shoot segments of a multileaf collimator.
+//
+// A sweep of the leaves gives the first shapes. A search then moves the leaves to suit the protocol. Last, the
+// shapes are the columns of a small case, whose weights the planner or the solver finds as it would a fluence.
+// Nothing is proven about the choice of shapes.
+package segments
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"fuzzyrt/internal/plan/passes"
+	"fuzzyrt/internal/plan/resultfile"
+	"fuzzyrt/internal/solver"
+	"fuzzyrt/internal/solver/solution"
+)
+
+// Request is what to make segments for.
+type Request struct {
+	passes.Request                  // that the ideal fluence was planned for; it may have no criteria
+	Ideal          *solution.Result // whose iterations count toward the limit
+	Most           int              // segments, over all beams
+}
+
+// Outcome is the segments, with the account of planning their weights.
+type Outcome struct {
+	Segments     []Segment
+	Fluence      []float64 // that they add up to
+	BreaksBounds bool      // it passes one that the request puts on a beamlet
+	Safeguards   []resultfile.Safeguard
+	Weighings    []passes.Outcome // what each proves holds for its shapes alone
+	Warnings     []string
+}
+
+// Size adds the segments' columns to that of a solve.
+func Size(ideal solver.Size, most, beams int) solver.Size {
+	ideal.Entries += ideal.Voxels * min(most, mostPerBeam*beams)
+	return ideal
+}
+
+// Plan finds the segments. When ctx ends it returns the best so far.
+func (m *Collimator) Plan(ctx context.Context, r Request) *Outcome {
+	r.Goals.MaxFluence = r.Ideal.MaxFluence
+	b, o := newBrief(&r.Request, r.Ideal.Fluence), &Outcome{}
+	best := m.sweep(r.Ideal.Fluence, r.Most)
+	if len(best) > 0 && ctx.Err() == nil {
+		best = m.shape(ctx, b, best, r.Options.Progress)
+	}
+	best = m.plannedWeights(ctx, r, b, m.within(&r.Goals, best.tidy()), o)
+	o.Segments, o.Fluence = m.segments(best), m.fluence(best)
+	b.expose(o.Fluence)
+	o.Safeguards, o.BreaksBounds = b.account(o.Weighings), breaksBounds(&r.Goals, o.Fluence)
+	return o
+}
+
+// plannedWeights gives apertures the planner's weights, unless those break more than their own do.
+func (m *Collimator) plannedWeights(ctx context.Context, r Request, b *brief, best sequence, o *Outcome) sequence {
+	missesOf := func(s sequence) []float64 {
+		b.expose(m.fluence(s))
+		return b.misses()
+	}
+	shapes, fewest, limit, spent := best, missesOf(best), r.Options.MaxIterations, r.Ideal.Iterations
+	for len(shapes) > 0 && len(o.Weighings) < weighings && ctx.Err() == nil && (limit == 0 || spent < limit) {
+		r.Options.MaxIterations = max(0, limit-spent)
+		weighing, err := m.weigh(ctx, r.Request, b.bounds, shapes)
+		if err != nil {
+			o.Warnings = append(o.Warnings, fmt.Sprintf("the segments keep the weights that their search gave them: %v", err))
+			break
+		}
+		if o.Weighings, spent = append(o.Weighings, *weighing), spent+weighing.Iterations; weighing.Fluence == nil {
+			break
+		}
+		planned := m.within(&r.Goals, shapes.weighed(weighing.Fluence))
+		shapes = planned.tidy()
+		misses := missesOf(shapes)
+		if order := slices.Compare(misses, fewest); order < 0 || order == 0 && (weighing.Status != solution.Stopped || weighing.Reason == solution.Stalled) {
+			best, fewest = shapes, misses
+		}
+		if len(shapes) == len(planned) || slices.Compare(misses, missesOf(planned)) <= 0 { // dropping has broken nothing
+			break
+		}
+	}
+	return best
+}
+
+// account measures the safeguards on the present doses. What one gave way to is known if the planner had it too.
+func (b *brief) account(weighings []passes.Outcome) (all []resultfile.Safeguard) {
+	for _, g := range b.safeguards {
+		l := limit{Requirement: g.Requirement, region: g.Regions[0]}
+		s := resultfile.Safeguard{Structure: g.Structure, Require: g.Requirement.String(), Limit: g.Limit, Value: l.value(b.merit)}
+		s.Kept = g.Holds(s.Value)
+		for _, weighing := range weighings {
+			for _, planned := range weighing.Safeguards {
+				if !s.Kept && planned.Structure == s.Structure && planned.Require == s.Require {
+					s.GaveWayTo = planned.GaveWayTo
+				}
+			}
+		}
+		all = append(all, s)
+	}
+	return all
+}
