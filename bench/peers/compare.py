@@ -74,8 +74,8 @@ def agree_terms(arguments: argparse.Namespace, scratch: Path) -> Terms:
         raise Failure(f"there is no optimum to judge by: fuzzyrt ends as {record['status']}, "
                       f"with a gap of {record['relative_gap']}; try another protocol")
     arguments.out.mkdir(parents=True, exist_ok=True)
-    runner.protocol = arguments.out / "canonical-protocol.toml"
-    write_whole(runner.protocol, record["protocol"])
+    runner.protocol = canonical = arguments.out / "canonical-protocol.toml"
+    write_whole(canonical, record["protocol"])
     judged = runner.judge([scratch / "reference" / "fluence.txt"])[0][0][1]
     if not agree(judged, record["objective"]):
         raise Failure(f"the judge gives the optimal plan a surprise of {judged}, and fuzzyrt {record['objective']}")

@@ -43,13 +43,17 @@ func (p *planner) survey(demands []demand, terms []term) *candidate {
 // last one missed. It suits a CT grid, where a hard limit would keep the shape of the dose at a contour's edge.
 func (p *planner) balance(open []demand) *candidate {
 	all := append(p.guarded(), open...)
-	if p.probing || !slices.ContainsFunc(all, func(d demand) bool { return d.of.Regions[0].Drawn != nil }) {
+	if p.probing || slices.ContainsFunc(open, demand.Pooled) || !slices.ContainsFunc(all, func(d demand) bool { return d.of.Regions[0].Drawn != nil }) {
 		return nil
 	}
 	pulls := maps.Clone(p.pulls)
 	for range balancings {
 		var terms []term
 		for _, d := range all {
+			if d.Pooled() { // its limit leaves the shape free
+				terms = append(terms, p.limits([]demand{d})...)
+				continue
+			}
 			if how := pulls[d.of]; !p.guide.meets(d) {
 				if how.misses++; d.Kind != dvh.Volume {
 					how.shift += min(p.guide.excess(d), narrow*p.doseScale(d))

@@ -55,11 +55,11 @@ func (p *planner) pooledCost(d demand, knee float64) (terms []term) {
 			}
 		}
 		for i := range own {
-			own[i].pooled, own[i].atKnee = true, atKnee/float64(len(own))
+			own[i].pooled, own[i].Linear, own[i].Weight, own[i].atKnee = true, d.IsTail(), 1, atKnee/float64(len(own))
 		}
 		terms = append(terms, own...)
 	}
-	return weigh(terms, 1, true)
+	return terms
 }
 
 // pooledKnee is where a priced pass expects a demand's metric to end, since its cost has the right slope only there.

@@ -61,4 +61,9 @@ func TestAPooledAimIsPursuedOnTheCT(t *testing.T) {
 	if p.Status != solution.Met || p.value(2) > unasked.value(2)-1.5 || p.breaches() != nil {
 		t.Errorf("%s\nand with no aim, %s", p, unasked)
 	}
+	for _, pass := range p.Passes {
+		if pass.Status == solution.Stopped || pass.LowerBound > pass.Objective {
+			t.Errorf("%+v", pass)
+		}
+	}
 }

@@ -123,7 +123,9 @@ func (p *planner) on(d demand, regions []dataset.Region, knee float64, known *ca
 
 func weigh(terms []term, weight float64, linear bool) []term {
 	for i := range terms {
-		terms[i].Weight, terms[i].Linear = weight, linear || terms[i].pooled
+		if terms[i].Weight = weight; !terms[i].pooled { // which has its own shape
+			terms[i].Linear = linear
+		}
 	}
 	return terms
 }
