@@ -42,24 +42,37 @@ type fluenceNeeds struct{ ofTargets, ofOthers float64 }
 // add takes some rows of a matrix, which are a target's if a dose is wanted.
 func (n *fluenceNeeds) add(wanted float64, m *sparse.Matrix, rows []int32) {
 	if wanted > 0 {
-		n.ofTargets = max(n.ofTargets, wanted*fluencePerGray(m.SelectRows(rows)))
+		n.ofTargets = max(n.ofTargets, wanted*fluencePerGray(m, rows))
 	} else if n.ofTargets == 0 {
-		n.ofOthers = max(n.ofOthers, fluencePerGray(m.SelectRows(rows)))
+		n.ofOthers = max(n.ofOthers, fluencePerGray(m, rows))
 	}
 }
 
 func (n *fluenceNeeds) bound() float64 { return cmp.Or(n.ofTargets, n.ofOthers, 1) }
 
 // fluencePerGray is 0 for a structure that no beamlet reaches.
-func fluencePerGray(m *sparse.Matrix) float64 {
+func fluencePerGray(m *sparse.Matrix, rows []int32) float64 {
+	wanted, voxels := slices.Repeat([]bool{rows == nil}, m.Rows), len(rows)
+	if rows == nil {
+		voxels = m.Rows
+	}
+	for _, i := range rows {
+		wanted[i] = true
+	}
 	var peaks []float64
 	total := 0.0
 	for j := range m.Cols {
-		if _, values := m.Column(j); len(values) > 0 {
-			peaks = append(peaks, slices.Max(values))
-			for _, value := range values {
-				total += value
+		index, values := m.Column(j)
+		peak := math.Inf(-1)
+		for k, i := range index {
+			if wanted[i] {
+				if total += values[k]; values[k] > peak {
+					peak = values[k]
+				}
 			}
+		}
+		if !math.IsInf(peak, -1) {
+			peaks = append(peaks, peak)
 		}
 	}
 	if len(peaks) == 0 {
@@ -67,5 +80,5 @@ func fluencePerGray(m *sparse.Matrix) float64 {
 	}
 	// The upper quartile is a beamlet that aims at the structure, even if most only scatter into it.
 	slices.Sort(peaks)
-	return max(overUniform*float64(m.Rows)/total, overSingle/peaks[len(peaks)*3/4])
+	return max(overUniform*float64(voxels)/total, overSingle/peaks[len(peaks)*3/4])
 }

@@ -37,7 +37,7 @@ type spaceRows struct {
 const worthCopying = 0.5
 
 // Load reads the matrices of some parts, at most threads at once (0 for every core). With
-// everywhere, it keeps the whole Space in their scenarios, and so every
+// everywhere, it keeps the whole Space in the nominal scenario, and so every
 // contour in it. It stops at the first error.
 func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads int) (*Table, error) {
 	t := &Table{c: c, own: map[Part]Dose{}, shared: map[int]spaceRows{}, sizes: c.voxelSizes()}
@@ -73,7 +73,7 @@ func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads 
 	return t, context.Cause(ctx)
 }
 
-// cutDown leaves a scenario's matrix the rows of the parts' whole contours, or else all that have dose.
+// cutDown leaves a scenario's matrix the rows of the parts' whole contours, or else, if it is the nominal one, all that have dose.
 func (c *Case) cutDown(whole *sparse.Matrix, scenario int, parts []Part, everywhere bool, workers int) spaceRows {
 	needed, sizes, entries := make([]bool, whole.Rows), whole.RowSizes(workers), 0
 	marked := make([]bool, len(c.Structures))
@@ -88,14 +88,17 @@ func (c *Case) cutDown(whole *sparse.Matrix, scenario int, parts []Part, everywh
 		}
 	}
 	for _, part := range parts {
-		need(part.Structure)
+		if part.Scenario == scenario || scenario == 0 {
+			need(part.Structure)
+		}
 	}
 	for i, is := range needed {
 		if is {
 			entries += int(sizes[i])
 		}
 	}
-	kept := spaceRows{rows: []int32{}, complete: everywhere || float64(entries) >= worthCopying*float64(whole.NonZeros())}
+	everywhere = everywhere && scenario == 0
+	kept := spaceRows{rows: []int32{}, complete: everywhere || scenario == 0 && float64(entries) >= worthCopying*float64(whole.NonZeros())}
 	for structure := 0; everywhere && structure < len(c.Structures); structure++ {
 		need(structure)
 	}
