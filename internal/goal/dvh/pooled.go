@@ -23,10 +23,10 @@ func (m Metric) Averages() bool {
 // IsSound reports whether the parameters of an EUD or an LTCP are within what can be planned for.
 func (m Metric) IsSound() bool {
 	const largestLogarithm = 500
-	switch size := math.Abs(m.Exponent); {
-	case m.Kind == EUD:
+	switch size := math.Abs(m.Exponent); m.Kind {
+	case EUD:
 		return size <= steepest && (m.Exponent >= 1 || m.Exponent <= gentlest)
-	case m.Kind == LTCP:
+	case LTCP:
 		return m.At > 0 && size >= 1e-3 && size*m.At <= largestLogarithm
 	}
 	return true

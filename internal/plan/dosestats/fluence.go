@@ -34,7 +34,7 @@ func (a *Appraisal) Assess(smoothing *sparse.Matrix, weight float64) {
 			}
 			continue
 		}
-		if smoothing != nil && weight > 0 && !a.Protocol.WeightedSum {
+		if smoothing != nil && weight > 0 {
 			product := make([]float64, len(plan.Weights))
 			smoothing.AddMul(plan.Weights, product)
 			objective += weight / 2 * floats.Dot(plan.Weights, product)

@@ -43,6 +43,9 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 		}
 	}
 	s.table, s.Problem.Structures, s.Problem.Start = nil, nil, nil
+	if s.Protocol.WeightedSum { // its quadratic costs are in each plan's Sum, and it plans for every structure
+		s.Problem.Smoothing, s.Problem.SmoothingWeight, skipOthers = nil, 0, false
+	}
 	var smoothing *sparse.Matrix
 	parallel.Each(parallel.Workers(o.Threads), 1+len(s.subjects), func(_, task int) {
 		if task > 0 {
@@ -53,7 +56,7 @@ func appraise(ctx context.Context, s *Setup, plans []dosestats.Plan, o solver.Op
 	})
 	if len(plans) > 0 {
 		a.Assess(smoothing, s.Problem.SmoothingWeight)
-		if !skipOthers || s.Protocol.WeightedSum {
+		if !skipOthers {
 			a.addOthers(ctx)
 			a.readSpace(ctx)
 		}
@@ -110,7 +113,7 @@ func (a *appraiser) measure(s subject, exposure *dataset.Exposure) dosestats.Str
 
 func (a *appraiser) readSmoothing(ctx context.Context) *sparse.Matrix {
 	smoothing := a.setup.Problem.Smoothing
-	if read := a.setup.Case.Smoothing; (smoothing == nil || a.Protocol.WeightedSum) && read != nil {
+	if read := a.setup.Case.Smoothing; smoothing == nil && read != nil {
 		a.attempt(ctx, "the fluence's roughness is not reported", func() (err error) {
 			smoothing, err = read(ctx)
 			return err

@@ -45,7 +45,7 @@ func Standard() (cases []Case) {
 		{binding, body, "limits"},
 		{binding, neck, "linear"},
 		{binding, protons, "robust-goals"},
-		{conflict, neck, "wish-list"},
+		{conflict, scaled(neck, 1.5, 1.5), "wish-list"},
 		{conflict, scaled(recipe.Recipe{Model: phantom.CShape}, 0.3, 0.5), protocol.CShapeHarder},
 		{conflict, protons, "robust"},
 		{summed, recipe.Recipe{Patient: recipe.TROTS}, protocol.WeightedSum},
