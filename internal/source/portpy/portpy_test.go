@@ -141,8 +141,8 @@ func TestNamesMatchAsInTOMLAndWhatIsSkippedIsListed(t *testing.T) {
 	limit := func(name string) string {
 		return `{"type": "max_dose", "parameters": {"structure_name": "` + name + `"}, "constraints": {"limit_dose_gy": 30}}`
 	}
-	goals := must(p.Translate(criteria(limit("Cord") + "," + limit("Chord"))))
-	if want := []dataset.Omission{dataset.Skipped("max_dose of Chord", "CORD")}; goals.Criteria[0].Structure != "Cord" || !slices.Equal(p.Case.Omitted, want) {
+	goals := must(p.Translate(criteria(limit("Cord") + "," + limit("Lungg_L"))))
+	if want := []dataset.Omission{dataset.Skipped("max_dose of Lungg_L", "LUNG_L")}; goals.Criteria[0].Structure != "Cord" || !slices.Equal(p.Case.Omitted, want) {
 		t.Errorf("got %s, less %+v", goals.TOML(), p.Case.Omitted)
 	}
 }
