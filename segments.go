@@ -1,7 +1,5 @@
 package fuzzyrt
 
-import "math"
-
 // Segment is one shape of a multileaf collimator. A beamlet of its beam gets its Weight if the
 // beamlet's centre is in the row of one of its Pairs, and between those leaves.
 type Segment struct {
@@ -30,12 +28,4 @@ func (p *Plan) Segments() (all []Segment) {
 
 // DeliveryTime is the segments' summed weights, or else the least time that leaves need for the fluence. It is in multiples
 // of the time of open fields that give the highest target the same mean dose, and NaN if leaves cannot deliver the case.
-func (p *Plan) DeliveryTime() float64 {
-	switch r := p.plan.Record(); {
-	case r.Segments != nil:
-		return float64(r.Segments.Time)
-	case r.Fluence != nil && r.Fluence.Delivery != nil:
-		return float64(r.Fluence.Delivery.Time)
-	}
-	return math.NaN()
-}
+func (p *Plan) DeliveryTime() float64 { return float64(p.plan.Record().DeliveryTime()) }

@@ -158,6 +158,20 @@ func TestSegmentsKeepToEachBeamletsLimits(t *testing.T) {
 	}
 }
 
+func TestSegmentsHeedPooledMetrics(t *testing.T) {
+	const target = "[[structure]]\nname = 'target'\ntriangle = [-inf, 60, inf]\n"
+	for _, organ := range []string{
+		"[[criterion]]\nstructure = 'organ'\nrequire = 'EUD(4) <= 25 Gy'\n",
+		"[[criterion]]\nstructure = 'organ'\nrequire = 'MOH50% <= 27 Gy'\n",
+		"[[structure]]\nname = 'organ'\nof_eud = 4\nat_most = [25, 25]\n",
+		"[[structure]]\nname = 'organ'\nof_eud = 4\nat_most = [24, inf]\nweight = 100\n",
+	} {
+		if plan := solveSegments(t.Context(), randomFields(5), target+organ, 3); plan.Status != solution.Met || plan.Structures[1].Mean > 27 || plan.Structures[0].Mean < 50 || plan.Iterations == plan.segmented.ideal.Iterations {
+			t.Errorf("%s: %s with %+v and %q", organ, plan.Status, plan.Structures, plan.Warnings)
+		}
+	}
+}
+
 func TestDeliveryTimeIsRelativeToAnOpenField(t *testing.T) {
 	d := solveSegments(t.Context(), staircase(), evenGoal, 0).Record().Fluence.Delivery
 	open := 4 / (1 + 1/7.0 + 1/2.5 + 1/4.0)

@@ -136,7 +136,7 @@ func (r *run) iterate(setup *Setup) (*Plan, error) {
 	options := r.recording(&plan.History)
 	session, done := r.session()
 	defer done()
-	request := passes.Request{Goals: setup.Problem, Options: options}
+	request := passes.Request{Goals: setup.Problem, Squares: setup.squares(), Options: options}
 	if setup.hasCriteria() {
 		var indices []int
 		request, indices = setup.request(r.reading, options, r.job.SkipOthers)

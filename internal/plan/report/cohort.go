@@ -132,6 +132,10 @@ func (c Cohort) verdict() verdict {
 	optimal, met := len(c.having(solution.Optimal)), len(c.having(solution.Met))
 	switch scored := slices.ContainsFunc(c, func(m Member) bool { return len(m.criteria()) > 0 }); {
 	case optimal == len(c):
+	case !scored && met == len(c):
+		v.Headline = "Every case has segments that keep to its goals"
+	case !scored && met+len(c.having(solution.Unmet)) > 0:
+		v.Class, v.Headline = amber, fmt.Sprintf("A finished plan that keeps to its goals for %d of %d cases", optimal+met, len(c))
 	case met == len(c):
 		v.Headline = "Every case has a plan that meets its criteria"
 	case optimal+met == len(c):

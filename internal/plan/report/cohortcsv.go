@@ -21,6 +21,7 @@ var (
 	doseColumns      = []string{"min", "mean", "max", "d98", "d95", "d50", "d2", "v95", "homogeneity_index", "mean_membership", "mean_surprise"}
 	fileColumns      = []string{"input", "report"}
 	scoreColumns     = []string{"criteria_met", "criteria_failed", "goal_voxels", "structure_criteria"}
+	deliveryColumns  = []string{"segments", "delivery_time"}
 )
 
 // HoldsCohort reports whether a folder has the summary of a batch.
@@ -38,6 +39,7 @@ func (c Cohort) writeCSV(w io.Writer) error {
 	for _, a := range aspects {
 		rows[0] = append(rows[0], a.column)
 	}
+	rows[0] = append(rows[0], deliveryColumns...)
 	for _, m := range c {
 		own := make([]string, len(caseColumns))
 		copy(own, []string{astext.Cell(m.Name), astext.Cell(string(m.status())), astext.Cell(m.cause())})
@@ -51,7 +53,7 @@ func (c Cohort) writeCSV(w io.Writer) error {
 			}
 		}
 		for i, fields := range structures {
-			rows = append(rows, slices.Concat(own, fields, files, m.scoreFields(i), m.originFields()))
+			rows = append(rows, slices.Concat(own, fields, files, m.scoreFields(i), m.originFields(), m.deliveryFields()))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(rows)
@@ -83,6 +85,16 @@ func (m Member) originFields() []string {
 	fields := make([]string, len(aspects))
 	for k := 0; k < len(fields) && m.Result != nil; k++ {
 		fields[k] = astext.Cell(aspects[k].of(m.Result))
+	}
+	return fields
+}
+
+func (m Member) deliveryFields() []string {
+	fields := make([]string, len(deliveryColumns))
+	if r := m.Result; r != nil {
+		if fields[1] = exact(r.DeliveryTime()); r.Segments != nil {
+			fields[0] = strconv.Itoa(r.Segments.Count)
+		}
 	}
 	return fields
 }

@@ -156,7 +156,7 @@ func (r *Report) planClass(plan int) string {
 }
 
 func (r *Report) plans() *table {
-	t := newTable(1, "Plan", "Objective", "Beamlets", "Off", "At the bound", "Largest weight", "Roughness", "Delivery time")
+	t := newTable(1, "Plan", "Objective", "Beamlets", "Off", "At the bound", "Largest weight", "Roughness", "Least delivery time")
 	for k, plan := range r.Appraisal.Plans {
 		share := func(n int) cell {
 			return cell{Text: fmt.Sprintf("%d (%.1f%%)", n, 100*float64(n)/float64(len(plan.Weights)))}

@@ -31,3 +31,14 @@ type Ideal struct {
 	Assessment
 	Criteria []Criterion `json:"criteria,omitempty"`
 }
+
+// DeliveryTime is that of the plan's segments, or else the least for its fluence, as far as either is known.
+func (r *Result) DeliveryTime() Number {
+	switch {
+	case r.Segments != nil:
+		return r.Segments.Time
+	case r.Fluence != nil && r.Fluence.Delivery != nil:
+		return r.Fluence.Delivery.Time
+	}
+	return Unknown()
+}

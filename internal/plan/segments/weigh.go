@@ -29,7 +29,7 @@ func (m *Collimator) weigh(ctx context.Context, r passes.Request, bounds []probl
 	if len(r.Criteria) > 0 {
 		return passes.Run(ctx, session, r)
 	}
-	result, err := session.Solve(ctx, &r.Goals, r.Options)
+	result, err := r.Squares.Solve(ctx, session, &r.Goals, r.Options)
 	if err != nil {
 		return nil, err
 	}

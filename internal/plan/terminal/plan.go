@@ -191,7 +191,7 @@ func Evaluation(e *resultfile.Evaluation) string {
 		}
 		notes += overlap(s.Structure)
 	}
-	plans := [][]string{{"plan", "objective", "off", "at the bound", "roughness", "delivery time", "scorecard"}}
+	plans := [][]string{{"plan", "objective", "off", "at the bound", "roughness", "least delivery time", "scorecard"}}
 	for _, plan := range e.Plans {
 		objective := plan.Objective.Text("%.9g")
 		if math.IsInf(float64(plan.Objective), 1) {
