@@ -75,7 +75,7 @@ func newBrief(r *passes.Request, ideal []float64) *brief {
 	}
 	b.ideal = b.value()
 	b.size = max(objective.Unit, math.Abs(b.ideal))
-	perGray := firstPull * max(objective.Unit, b.size/100) * math.Pow(100/b.scale, 2)
+	perGray := firstPull * max(objective.Unit, b.size/100) * (100 / b.scale) * (100 / b.scale)
 	for _, l := range b.limits {
 		l.begin(b.merit, perGray, b.scale, heaviestFirst*math.Pow(heaviestLast/heaviestFirst, float64(l.rank)/float64(b.ranks-1)))
 	}
@@ -162,7 +162,7 @@ func (b *brief) adapt(conflict bool) {
 		case first < 0:
 		case l.rank > first || !l.firm:
 			l.weight /= heavier * yielding
-		case !l.Holds(l.value(b.merit)):
+		case !l.holds(b.merit):
 			l.weight, l.heaviest = yielding*l.weight, heavier*yielding*l.heaviest
 		}
 		l.adapt(b.merit, b.scale)
@@ -173,7 +173,7 @@ func (b *brief) adapt(conflict bool) {
 func (b *brief) misses() []float64 {
 	misses := make([]float64, b.ranks)
 	for _, l := range b.limits {
-		if l.firm && !l.Holds(l.value(b.merit)) {
+		if l.firm && !l.holds(b.merit) {
 			misses[l.rank]++
 		}
 	}

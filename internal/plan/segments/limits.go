@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"
@@ -24,7 +25,10 @@ type limit struct {
 	ideal          []float64 // the ideal plan's dose in each row of the region's matrix
 	weight, inward float64   // of its ramp: per Gy², and the Gy by which its knee lies inside
 	heaviest       float64
-	spare          float64 // the Gy by which every voxel of the ideal plan could be worse, if the limit is on no level
+	spare          float64 // the Gy by which every voxel of the ideal plan could be worse, if the metric is pooled
+
+	stated statement
+	age    int // of that, in rounds
 }
 
 // supportsOf returns the outer corners of a goal.
@@ -40,20 +44,20 @@ func supportsOf(s *problem.Structure) (limits []*limit) {
 	return limits
 }
 
-// doses gives those of the limit's voxels, less their shifts.
+// doses gives those of the limit's voxels, less their shifts. They must not be changed.
 func (l *limit) doses(m *merit) []float64 {
-	doses := slices.Clone(l.region.From(m.dosesOf(l.region.Matrix)))
+	doses := l.region.From(m.dosesOf(l.region.Matrix))
 	if l.shifts != nil {
-		floats.Sub(doses, l.shifts)
+		return floats.SubTo(make([]float64, len(doses)), doses, l.shifts)
 	}
 	return doses
 }
 
 func (l *limit) value(m *merit) float64 { return l.Measure(l.doses(m), l.region.Volumes) }
 
-// onLevel reports whether the limit holds once some voxels keep to one dose.
-func (l *limit) onLevel() bool {
-	return slices.Contains([]dvh.Kind{dvh.Min, dvh.Max, dvh.Dose, dvh.Volume}, l.Kind)
+// holds spares interpolating a whole body, if no row at all passes a maximum.
+func (l *limit) holds(m *merit) bool {
+	return l.Kind == dvh.Max && !l.AtLeast && l.region.Drawn != nil && floats.Max(m.dosesOf(l.region.Matrix)) < l.Limit || l.Holds(l.value(m))
 }
 
 // begin sets the first weight, which is less the more voxels share the pull, while the doses are the ideal ones.
@@ -64,64 +68,73 @@ func (l *limit) begin(m *merit, perGray, scale, growth float64) {
 		free = voxels - float64(len(l.Bound(l.doses(m), l.region.Volumes, 1)))
 	}
 	rows := float64(max(1, l.region.OnDoseGrid().Voxels()))
-	if l.weight = perGray / (free*rows/voxels + math.Sqrt(rows)); !l.onLevel() {
-		_, _, _, excess := l.restate(m, scale)
-		l.weight, l.spare = perGray/rows, max(0, -excess)
+	if l.weight = perGray / (free*rows/voxels + math.Sqrt(rows)); l.Pooled() {
+		l.weight, l.spare = perGray/rows, max(0, -l.Excess(l.value(m)))
 	}
 	if l.heaviest = heaviestWish * l.weight; l.firm {
 		l.heaviest, l.inward = growth*l.weight, margin*scale
 	}
 }
 
-// adapt adds the limit's ramps to the merit, as the present doses need them.
+// adapt adds the limit's ramps to the merit, as the present doses need them. One that is well met is
+// restated less often, since that sorts and interpolates its voxels.
 func (l *limit) adapt(m *merit, scale float64) {
-	rows, knees, outward, excess := l.restate(m, scale)
-	if excess > 0 {
+	if l.age++; l.stated.excess > -wellMet*scale || l.age >= restatedEvery {
+		l.stated, l.age = l.restate(m, scale), 0
+	}
+	s := l.stated
+	if s.excess > 0 {
 		l.weight = min(heavier*l.weight, l.heaviest)
 	}
 	if l.firm {
-		l.inward = min(max(0, l.inward+inwardShare*(excess+clearance*scale)), farthestInward*scale)
+		l.inward = min(max(0, l.inward+inwardShare*(s.excess+clearance*scale)), farthestInward*scale)
 	}
 	start := m.startOf(l.region.Matrix)
-	for k, knee := range knees {
+	for k, knee := range s.knees {
 		i := start + k
-		if rows != nil {
-			i = start + int(rows[k])
+		if s.rows != nil {
+			i = start + int(s.rows[k])
 		}
-		m.ramps[i] = append(m.ramps[i], ramp{slope: outward, origin: knee + outward*(l.spare-l.inward), weight: l.weight})
+		m.ramps[i] = append(m.ramps[i], ramp{slope: s.outward, origin: knee + s.outward*(l.spare-l.inward), weight: l.weight})
 	}
 }
 
-// restate gives doses for some rows such that the limit holds if none is passed, outward being +1 or −1. The
-// excess is the Gy by which it is missed now.
-func (l *limit) restate(m *merit, scale float64) (rows []int32, knees []float64, outward, excess float64) {
-	doses, bound := l.doses(m), l.region
-	if !l.onLevel() { // any such metric is as good as the ideal plan's if every voxel is
-		excess = l.Excess(l.Measure(doses, bound.Volumes))
-		floats.AddConst(margin*scale, doses)
-		perGray := (l.Excess(l.Measure(doses, bound.Volumes)) - excess) / (margin * scale)
-		if !(math.Abs(perGray) > 0) || math.IsInf(perGray, 0) {
-			return nil, nil, 1, 0
-		}
-		return bound.Rows, bound.OnDoseGrid().From(l.ideal), math.Copysign(1, perGray), excess / math.Abs(perGray)
+// statement gives doses for some rows, such that a limit holds if none is passed.
+type statement struct {
+	rows    []int32 // nil for all
+	knees   []float64
+	outward float64 // +1 if more dose goes against the limit, and −1 if less does
+	excess  float64 // the Gy by which it was missed
+}
+
+func (l *limit) restate(m *merit, scale float64) statement {
+	doses, bound, level := l.doses(m), l.region, l.Level()
+	s := statement{outward: 1}
+	if l.AtLeast {
+		s.outward = -1
 	}
-	if outward, excess = 1, math.Inf(-1); l.AtLeast {
-		outward = -1
+	if l.Pooled() { // which is as good as the ideal plan's if every voxel is
+		s.rows, s.knees, s.excess = bound.Rows, bound.OnDoseGrid().From(l.ideal), l.Excess(l.Measure(doses, bound.Volumes))
+		return s
 	}
 	if l.OnPart() {
-		bound = bound.Part(l.Bound(doses, bound.Volumes, 1))
-		doses = bound.From(m.dosesOf(bound.Matrix))
+		voxels := l.Bound(doses, bound.Volumes, 1)
+		bound, doses = bound.Part(voxels), sparse.Gather(doses, voxels)
 	}
-	for _, dose := range doses {
-		excess = max(excess, outward*(dose-l.Level()))
+	near, shifts := []int32{}, l.shifts
+	s.excess = math.Inf(-1)
+	for voxel, dose := range doses {
+		beyond := s.outward * (dose - level)
+		if s.excess = max(s.excess, beyond); bound.Drawn != nil && beyond > -nearOnCT*scale {
+			near = append(near, int32(voxel))
+		}
 	}
-	shifts := l.shifts
-	if bound.Drawn != nil && len(doses) > 0 {
-		restated := bound.Restate(dataset.Limit{Level: l.Level(), Outward: outward, Clear: margin * scale}, m.dosesOf(bound.Matrix), math.Inf(-1))
+	if bound.Drawn != nil {
+		restated := bound.Part(near).Restate(dataset.Limit{Level: level, Outward: s.outward, Clear: margin * scale}, m.dosesOf(bound.Matrix), math.Inf(-1))
 		bound, shifts = restated.Rows, restated.Shifts
 	}
-	if knees = slices.Repeat([]float64{l.Level()}, bound.Voxels()); shifts != nil {
-		floats.Add(knees, shifts)
+	if s.rows, s.knees = bound.Rows, slices.Repeat([]float64{level}, bound.Voxels()); shifts != nil {
+		floats.Add(s.knees, shifts)
 	}
-	return bound.Rows, knees, outward, excess
+	return s
 }

@@ -26,6 +26,8 @@ const (
 	heaviestWish                = 20         // likewise for what need not be met, which is about the planner's price
 	margin, farthestInward      = 5e-3, 0.03 // by which a ramp begins inside its limit, at first and at most
 	clearance, inwardShare      = 1e-3, 0.3  // it moves by this share of what is lacking to be so far inside
+	wellMet, restatedEvery      = 0.03, 4    // a limit with so much to spare chooses its voxels once in so many rounds
+	nearOnCT                    = 0.15       // CT voxels with more to spare get no ramp
 	steepestSlope               = 100        // of a surprise, from which it goes on as a parabola
 )
 

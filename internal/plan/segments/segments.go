@@ -88,7 +88,7 @@ func (m *Collimator) plannedWeights(ctx context.Context, r Request, b *brief, be
 func (b *brief) account(weighings []passes.Outcome) (all []resultfile.Safeguard) {
 	for _, g := range b.safeguards {
 		l := limit{Requirement: g.Requirement, region: g.Regions[0]}
-		s := resultfile.Safeguard{Structure: g.Structure, Require: g.Requirement.String(), Limit: g.Limit, Value: l.value(b.merit)}
+		s := resultfile.Safeguard{Structure: g.Structure, Require: g.String(), Limit: g.Limit, Value: l.value(b.merit)}
 		s.Kept = g.Holds(s.Value)
 		for _, weighing := range weighings {
 			for _, planned := range weighing.Safeguards {
