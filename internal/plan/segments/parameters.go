@@ -11,10 +11,11 @@ const (
 
 // The segments.
 const (
-	mostPerBeam = 40   // more would gain little, and each costs a dense column
-	negligible  = 0.01 // of the mean weight; such a segment is dropped
-	weighings   = 3    // at most, if dropping segments breaks a limit
-	boundRoom   = 1e-9 // of a bound on the fluence is left for rounding
+	mostPerBeam        = 40   // more would gain little, and each costs a dense column
+	negligible         = 0.01 // of the mean weight; such a segment is dropped
+	weighings          = 3    // at most, if dropping segments breaks a limit
+	weighingIterations = 150  // at most in one of those, unless the ideal fluence took more
+	boundRoom          = 1e-9 // of a bound on the fluence is left for rounding
 )
 
 // The ramps of the limits. Distances are shares of a high dose.

@@ -62,7 +62,10 @@ func (m *Collimator) plannedWeights(ctx context.Context, r Request, b *brief, be
 	}
 	shapes, fewest, limit, spent := best, missesOf(best), r.Options.MaxIterations, r.Ideal.Iterations
 	for len(shapes) > 0 && len(o.Weighings) < weighings && ctx.Err() == nil && (limit == 0 || spent < limit) {
-		r.Options.MaxIterations = max(0, limit-spent)
+		// The planner takes so few columns for a small case, and would search long for what these shapes cannot give.
+		if r.Options.MaxIterations = max(weighingIterations, r.Ideal.Iterations); limit > 0 {
+			r.Options.MaxIterations = min(r.Options.MaxIterations, limit-spent)
+		}
 		weighing, err := m.weigh(ctx, r.Request, b.bounds, shapes)
 		if err != nil {
 			o.Warnings = append(o.Warnings, fmt.Sprintf("the segments keep the weights that their search gave them: %v", err))
