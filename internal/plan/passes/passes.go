@@ -138,11 +138,14 @@ func (p *planner) require(turn []*Criterion) {
 			p.hold(d)
 		}
 	}
-	for _, d := range open {
-		if found := p.reach(d); found == nil {
+	for i, d := range open {
+		switch found := p.reachBefore(d, open[i+1:]); {
+		case found == nil:
 			p.hold(d)
-		} else if !p.stopped() {
+		case !p.stopped():
 			p.obstacles[d.of], missed = found, append(missed, d)
+		case p.best == p.none: // a plan that falls short is better than no dose at all
+			p.offer(found.nearest)
 		}
 	}
 	if !p.best.meets(p.guarded()...) { // a safeguard outranks all that is missed

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -39,6 +40,29 @@ func (p *planner) reach(d demand) *obstacle {
 		return found
 	}
 	p.best = p.guide
+	return nil
+}
+
+// reachBefore is reach, but a maximum does not give way to later demands of its turn that happen to be held already.
+// It has taken the place of a safeguard, so nothing would bound the hot spots while those that are left are met at any cost.
+func (p *planner) reachBefore(d demand, later []demand) *obstacle {
+	found, held := p.reach(d), p.held
+	if found == nil || p.stopped() || !quality.IsMaximum(d.Requirement, d.of.Regions[0]) {
+		return found
+	}
+	if !slices.ContainsFunc(later, func(l demand) bool { return slices.Contains(found.Against, l.describe()) }) {
+		return found
+	}
+	p.held = slices.DeleteFunc(slices.Clone(held), func(h demand) bool { return slices.Contains(later, h) })
+	if found = p.reach(d); found != nil {
+		p.held = held
+		return found
+	}
+	for _, l := range later {
+		if p.best.meets(l) {
+			p.hold(l)
+		}
+	}
 	return nil
 }
 

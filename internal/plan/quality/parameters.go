@@ -17,6 +17,9 @@ const (
 	fallLevels         = 20         // to which that dose is rounded up, since a goal is one number
 )
 
+// hottestPart is the percent of a structure up to which a limit is one on its maximum.
+const hottestPart = 2
+
 // The safeguards are multiples of the dose that is to cover a target, which is 95% of its prescription as a rule.
 const (
 	floor, ceiling = 0.9, 1.15       // for every voxel

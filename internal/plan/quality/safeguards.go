@@ -3,6 +3,8 @@ package quality
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/source/dataset"
 )
@@ -56,6 +58,11 @@ func (a *Anatomy) Safeguards(o *Objective, stage Stage, optimum func(dataset.Reg
 		}
 	}
 	return all
+}
+
+// IsMaximum reports whether a requirement limits the dose of a region's hottest part, as Max, D0.1cc and D2% do.
+func IsMaximum(r dvh.Requirement, of dataset.Region) bool {
+	return !r.AtLeast && (r.Kind == dvh.Max || (r.Kind == dvh.Dose || r.Kind == dvh.Volume) && r.Percent(floats.Sum(of.Volumes)) <= hottestPart)
 }
 
 // fourDigits rounds down, but not for an error in the last bits.

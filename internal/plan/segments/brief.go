@@ -11,9 +11,9 @@ import (
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/goal/dvh"
 	"fuzzyrt/internal/goal/fuzzy"
-	"fuzzyrt/internal/plan/passes"
 	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/solver/problem"
+	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/source/dataset"
 )
 
@@ -24,6 +24,7 @@ type brief struct {
 	safeguards  []quality.Placed
 	bounds      []problem.Structure // the user's on the fluence, as hard goals
 	ranks       int
+	unfinished  bool    // the ideal fluence was stopped, so what it misses may yet be met
 	scale       float64 // a high dose
 	smoothness  float64 // what the automatic smoothing cost the ideal fluence
 	ideal, size float64 // the objective of the ideal fluence, and a large change of it
@@ -42,14 +43,15 @@ func exposureTo(fluence []float64, workers int) exposure {
 	}
 }
 
-func newBrief(r *passes.Request, ideal []float64) *brief {
+func newBrief(r *Request) *brief {
+	ideal := r.Ideal.Fluence
 	workers, stage := parallel.Workers(r.Options.Threads), quality.Stage{Complete: true}
 	for _, c := range r.Criteria {
 		c.Criterion = c.OnDose()
 		stage.Criteria = append(stage.Criteria, &c.Placed)
 	}
 	objective, idealIn := r.Anatomy.Objective(r.Goals.Structures, stage), exposureTo(ideal, workers)
-	goals, b := slices.Concat(r.Goals.Structures, objective.Structures), &brief{}
+	goals, b := slices.Concat(r.Goals.Structures, objective.Structures), &brief{unfinished: r.Ideal.Status == solution.Stopped}
 	for _, s := range goals {
 		b.scale = max(b.scale, floats.Norm(idealIn(dataset.Dose{Matrix: s.Matrix, Offset: s.Offset}), math.Inf(1)))
 	}
@@ -133,16 +135,17 @@ func (b *brief) addCriterion(c *quality.Placed, rank int, idealIn exposure, work
 	for _, region := range c.Regions {
 		l := limit{Requirement: c.Requirement, region: region, rank: rank}
 		if c.Kind == dvh.Mean {
-			l.region = dataset.Region{Dose: region.Mean(workers)}
+			l.region, l.mean = dataset.Region{Dose: region.Mean(workers)}, true
 			l.Metric = dvh.Metric{Kind: map[bool]dvh.Kind{false: dvh.Max, true: dvh.Min}[c.AtLeast]}
 		}
 		l.ideal = idealIn(l.region.Dose)
 		reached := l.Measure(l.region.From(l.ideal), l.region.Volumes)
-		if firm := l; c.Holds(reached) && !c.AsksNothing() || rank == 0 && !math.IsInf(c.Limit, 0) {
+		if firm := l; !math.IsInf(c.Limit, 0) && (rank == 0 || !c.AsksNothing() && (c.Holds(reached) || b.unfinished && c.Index >= 0)) {
 			firm.firm = true
 			b.limits = append(b.limits, &firm)
 		}
 		if c.Aim != nil || !c.Holds(reached) {
+			l.conceded = rank > 0 && !c.Holds(reached) && !b.unfinished
 			if l.Limit = reached; c.Aim != nil && l.Excess(*c.Aim) > 0 {
 				l.Limit = *c.Aim
 			}
@@ -155,7 +158,7 @@ func (b *brief) addCriterion(c *quality.Placed, rank int, idealIn exposure, work
 func (b *brief) adapt(conflict bool) {
 	first := -1
 	if b.dropLimits(); conflict {
-		first = slices.IndexFunc(b.misses(), func(count float64) bool { return count > 0 })
+		first = b.standing().firstMissed()
 	}
 	for _, l := range b.limits {
 		switch {
@@ -167,15 +170,4 @@ func (b *brief) adapt(conflict bool) {
 		}
 		l.adapt(b.merit, b.scale)
 	}
-}
-
-// misses counts the firm limits that the present doses break, rank by rank.
-func (b *brief) misses() []float64 {
-	misses := make([]float64, b.ranks)
-	for _, l := range b.limits {
-		if l.firm && !l.holds(b.merit) {
-			misses[l.rank]++
-		}
-	}
-	return misses
 }

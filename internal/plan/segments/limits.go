@@ -22,6 +22,9 @@ type limit struct {
 	rank   int       // 0 is absolute, and the highest is the first to give way
 	firm   bool      // it is to be met, and not only approached
 
+	conceded bool // it is how near the ideal fluence came to a requirement that it missed
+	mean     bool // its one row is the mean dose
+
 	ideal          []float64 // the ideal plan's dose in each row of the region's matrix
 	weight, inward float64   // of its ramp: per Gy², and the Gy by which its knee lies inside
 	heaviest       float64

@@ -32,6 +32,15 @@ const (
 	steepestSlope               = 100        // of a surprise, from which it goes on as a parabola
 )
 
+// The standing of a plan. Distances are shares of a high dose.
+const (
+	missStep                = 0.01    // a miss that is nearer by less leaves the choice to the lower ranks
+	concededSteps           = 5       // by which segments may fall behind the ideal fluence, in what that misses too
+	justInside              = 1e-6    // of a limit is where scaling puts a plan
+	leastFactor, mostFactor = 1e-3, 2 // of that scaling
+	secants                 = 8       // at most, to find it
+)
+
 // The search.
 const (
 	rounds, mostRounds = 20, 40 // each visits every row; those after the first ones run only while a limit is missed

@@ -24,8 +24,8 @@ func (m *Collimator) shape(ctx context.Context, b *brief, first sequence, progre
 	s := &search{brief: b, collimator: m, leaves: newLeafMover(b.merit), scales: newScales(b.merit, len(first)), current: first.clone()}
 	s.scales.reshape(m.shapes(first))
 	began, objective := time.Now(), s.scales.weigh(first.weights())
-	best, fewest := first, s.misses()
-	for round := 0; ctx.Err() == nil && (round < rounds || round < mostRounds && slices.Max(fewest) > 0); round++ {
+	best, highest := first, s.standing()
+	for round := 0; ctx.Err() == nil && (round < rounds || round < mostRounds && highest.firstMissed() >= 0); round++ {
 		s.adapt(round >= rounds)
 		s.leaves.perEdge = s.edgePrice(objective)
 		// A model takes a ramp to rise again past its knee, so a limit that stays missed may need bolder moves.
@@ -36,9 +36,10 @@ func (m *Collimator) shape(ctx context.Context, b *brief, first sequence, progre
 		if s.fitWeights(); s.replaceIdle() {
 			s.fitWeights()
 		}
-		// Of two with the same misses the later is the better, until the search pays any price for a limit.
-		if misses := s.misses(); slices.Compare(misses, fewest) < 0 || round < rounds && slices.Equal(misses, fewest) {
-			best, fewest = s.current.clone(), misses
+		found, stands := s.candidate(round >= rounds-1)
+		// Of two that stand alike the later is the better, until the search pays any price for a limit.
+		if order := stands.compare(highest); order < 0 || order == 0 && round < rounds {
+			best, highest = found.clone(), stands
 		}
 		if objective = s.objective(); progress != nil {
 			progress(solution.Iteration{
@@ -48,6 +49,14 @@ func (m *Collimator) shape(ctx context.Context, b *brief, first sequence, progre
 		}
 	}
 	return best
+}
+
+// candidate is the present plan. Normalising takes time, and is left out while the shapes are still settling.
+func (s *search) candidate(settled bool) (sequence, standing) {
+	if settled {
+		return s.normalised(s.current)
+	}
+	return s.current, s.standing()
 }
 
 // objective is the merit without the limits.

@@ -8,9 +8,9 @@ package segments
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"fuzzyrt/internal/plan/passes"
+	"fuzzyrt/internal/plan/quality"
 	"fuzzyrt/internal/plan/resultfile"
 	"fuzzyrt/internal/solver"
 	"fuzzyrt/internal/solver/solution"
@@ -42,7 +42,7 @@ func Size(ideal solver.Size, most, beams int) solver.Size {
 // Plan finds the segments. When ctx ends it returns the best so far.
 func (m *Collimator) Plan(ctx context.Context, r Request) *Outcome {
 	r.Goals.MaxFluence = r.Ideal.MaxFluence
-	b, o := newBrief(&r.Request, r.Ideal.Fluence), &Outcome{}
+	b, o := newBrief(&r), &Outcome{}
 	best := m.sweep(r.Ideal.Fluence, r.Most)
 	if len(best) > 0 && ctx.Err() == nil {
 		best = m.shape(ctx, b, best, r.Options.Progress)
@@ -54,13 +54,15 @@ func (m *Collimator) Plan(ctx context.Context, r Request) *Outcome {
 	return o
 }
 
-// plannedWeights gives apertures the planner's weights, unless those break more than their own do.
+// plannedWeights gives apertures the planner's weights, unless their own stand higher.
 func (m *Collimator) plannedWeights(ctx context.Context, r Request, b *brief, best sequence, o *Outcome) sequence {
-	missesOf := func(s sequence) []float64 {
+	normalised := func(s sequence) (sequence, standing) {
 		b.expose(m.fluence(s))
-		return b.misses()
+		return b.normalised(s)
 	}
-	shapes, fewest, limit, spent := best, missesOf(best), r.Options.MaxIterations, r.Ideal.Iterations
+	best, highest := normalised(best)
+	shapes, limit, spent := best, r.Options.MaxIterations, r.Ideal.Iterations
+	r.Criteria = maximaFirst(r.Criteria, r.Ideal.Fluence)
 	for len(shapes) > 0 && len(o.Weighings) < weighings && ctx.Err() == nil && (limit == 0 || spent < limit) {
 		// The planner takes so few columns for a small case, and would search long for what these shapes cannot give.
 		if r.Options.MaxIterations = max(weighingIterations, r.Ideal.Iterations); limit > 0 {
@@ -76,15 +78,31 @@ func (m *Collimator) plannedWeights(ctx context.Context, r Request, b *brief, be
 		}
 		planned := m.within(&r.Goals, shapes.weighed(weighing.Fluence))
 		shapes = planned.tidy()
-		misses := missesOf(shapes)
-		if order := slices.Compare(misses, fewest); order < 0 || order == 0 && (weighing.Status != solution.Stopped || weighing.Reason == solution.Stalled) {
-			best, fewest = shapes, misses
+		found, stands := normalised(shapes)
+		if order := stands.compare(highest); order < 0 || order == 0 && (weighing.Status != solution.Stopped || weighing.Reason == solution.Stalled) {
+			best, highest = found, stands
 		}
-		if len(shapes) == len(planned) || slices.Compare(misses, missesOf(planned)) <= 0 { // dropping has broken nothing
+		if len(shapes) == len(planned) {
+			break
+		}
+		if _, undropped := normalised(planned); stands.compare(undropped) <= 0 { // dropping has broken nothing
 			break
 		}
 	}
-	return best
+	return m.within(&r.Goals, best)
+}
+
+// maximaFirst puts the maxima that the ideal fluence holds before the other criteria of their priority, as a standing does.
+func maximaFirst(criteria []passes.Criterion, ideal []float64) []passes.Criterion {
+	var first, rest []passes.Criterion
+	for _, c := range criteria {
+		if r := c.Regions[0]; quality.IsMaximum(c.Requirement, r) && c.Holds(c.Measure(r.Of(ideal), r.Volumes)) {
+			first = append(first, c)
+		} else {
+			rest = append(rest, c)
+		}
+	}
+	return append(first, rest...)
 }
 
 // account measures the safeguards on the present doses. What one gave way to is known if the planner had it too.
