@@ -153,10 +153,7 @@ func (p *planner) record(s pass, stated *problem.Problem, result *solution.Resul
 	before := o.Result
 	o.Result = *result
 	o.Iterations += before.Iterations
-	for phase, work := range before.Work {
-		sum := &o.Work[phase]
-		sum.Time, sum.Flops, sum.Bytes = sum.Time+work.Time, sum.Flops+work.Flops, sum.Bytes+work.Bytes
-	}
+	o.Work = o.Work.Plus(before.Work)
 	if s.looseBound {
 		o.MaxFluence = before.MaxFluence
 	}

@@ -38,7 +38,7 @@ func (j Job) checkSegments() error {
 func (s *Setup) collimator() (*segments.Collimator, error) {
 	collimator, err := segments.NewCollimator(s.Case)
 	if err == nil && s.Case.Sum != nil && (s.Protocol.WeightedSum || s.Protocol.WeightLimits) {
-		return nil, fault.Inputf("segments cannot keep to the limits that %s itself puts on the fluence; give a protocol without weight_limits", s.Case.Name)
+		return nil, fault.Inputf("segments cannot keep to the limits that %s itself puts on the fluence; give a protocol with neither its weighted sum nor weight_limits", s.Case.Name)
 	}
 	return collimator, err
 }
@@ -80,10 +80,7 @@ func (r *run) segment(p *Plan, s *Setup, request passes.Request) {
 // addWeighing adds the effort of planning the weights.
 func (p *Plan) addWeighing(w passes.Outcome) {
 	p.Iterations += w.Iterations
-	for phase, work := range w.Work {
-		sum := &p.Work[phase]
-		sum.Time, sum.Flops, sum.Bytes = sum.Time+work.Time, sum.Flops+work.Flops, sum.Bytes+work.Bytes
-	}
+	p.Work = p.Work.Plus(w.Work)
 	for _, pass := range w.Passes {
 		pass.Purpose = "weighing the segments: " + pass.Purpose
 		p.passes = append(p.passes, pass)

@@ -129,10 +129,7 @@ func better(earlier, later *solution.Result, tolerance float64) *solution.Result
 		}
 		r.Status, r.Reason, r.Work = later.Status, later.Reason, later.Work
 		r.Iterations, r.LowerBound = earlier.Iterations+later.Iterations, max(earlier.LowerBound, later.LowerBound)
-		for phase, work := range earlier.Work {
-			sum := &r.Work[phase]
-			sum.Time, sum.Flops, sum.Bytes = sum.Time+work.Time, sum.Flops+work.Flops, sum.Bytes+work.Bytes
-		}
+		r.Work = r.Work.Plus(earlier.Work)
 	}
 	r.Gap, r.Tolerance = solution.RelativeGap(r.Objective, r.LowerBound), tolerance
 	return &r

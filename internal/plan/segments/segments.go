@@ -50,7 +50,7 @@ func (m *Collimator) Plan(ctx context.Context, r Request) *Outcome {
 	best = m.plannedWeights(ctx, r, b, m.within(&r.Goals, best.tidy()), o)
 	o.Segments, o.Fluence = m.segments(best), m.fluence(best)
 	b.expose(o.Fluence)
-	o.Safeguards, o.BreaksBounds = b.account(o.Weighings), breaksBounds(&r.Goals, o.Fluence)
+	o.Safeguards, o.BreaksBounds = b.account(o.Safeguards), breaksBounds(&r.Goals, o.Fluence)
 	return o
 }
 
@@ -80,7 +80,7 @@ func (m *Collimator) plannedWeights(ctx context.Context, r Request, b *brief, be
 		shapes = planned.tidy()
 		found, stands := normalised(shapes)
 		if order := stands.compare(highest); order < 0 || order == 0 && (weighing.Status != solution.Stopped || weighing.Reason == solution.Stalled) {
-			best, highest = found, stands
+			best, highest, o.Safeguards = found, stands, weighing.Safeguards
 		}
 		if len(shapes) == len(planned) {
 			break
@@ -105,17 +105,15 @@ func maximaFirst(criteria []passes.Criterion, ideal []float64) []passes.Criterio
 	return append(first, rest...)
 }
 
-// account measures the safeguards on the present doses. What one gave way to is known if the planner had it too.
-func (b *brief) account(weighings []passes.Outcome) (all []resultfile.Safeguard) {
+// account measures the safeguards on the present doses. What one gave way to is known only if the weights are the planner's.
+func (b *brief) account(planned []resultfile.Safeguard) (all []resultfile.Safeguard) {
 	for _, g := range b.safeguards {
 		l := limit{Requirement: g.Requirement, region: g.Regions[0]}
 		s := resultfile.Safeguard{Structure: g.Structure, Require: g.String(), Limit: g.Limit, Value: l.value(b.merit)}
 		s.Kept = g.Holds(s.Value)
-		for _, weighing := range weighings {
-			for _, planned := range weighing.Safeguards {
-				if !s.Kept && planned.Structure == s.Structure && planned.Require == s.Require {
-					s.GaveWayTo = planned.GaveWayTo
-				}
+		for _, p := range planned {
+			if !s.Kept && p.Structure == s.Structure && p.Require == s.Require {
+				s.GaveWayTo = p.GaveWayTo
 			}
 		}
 		all = append(all, s)
