@@ -28,6 +28,9 @@ func checkProblem(p *problem.Problem, o Options) error {
 		if !slices.IsSorted(s.Rows) {
 			return fault.Inputf("the rows of %q are not in rising order", s.Name)
 		}
+		if s.Linear && s.Goal.Smooth.Curve != nil {
+			return fault.Inputf("the goal of %q is smooth, so its cost cannot be linear", s.Name)
+		}
 		if s.MeanFrom > 0 && (s.Voxels() != 1 || s.MeanWeight < 0) {
 			return fault.Inputf("the distance of the mean dose of %q from %v Gy needs one row and a weight that is not negative", s.Name, s.MeanFrom)
 		}

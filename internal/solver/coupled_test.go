@@ -167,3 +167,21 @@ func TestEachBeamletKeepsToItsOwnBounds(t *testing.T) {
 		}
 	})
 }
+
+// The fluence must keep a sum that a round limit just forbids.
+func TestConflictsWithAQuadraticLimitAreProven(t *testing.T) {
+	for seed := range uint64(25) {
+		p, witness := randomCoupled(seed)
+		sum, round := floats.Sum(witness), sparse.Triplets{}
+		for j := range witness {
+			round.Add(j, j, 2)
+		}
+		p.Structures = append(p.Structures, problem.Structure{
+			Matrix: sparse.FromRows([][]float64{slices.Repeat([]float64{1}, p.Beamlets)}), Goal: fuzzy.AtLeast(sum, sum), Weight: 1,
+		})
+		p.Quadratics = append(p.Quadratics, problem.QuadraticLimit{
+			Matrix: round.Matrix(p.Beamlets, p.Beamlets), Linear: make([]float64, p.Beamlets), Limit: 0.98 * sum * sum / float64(p.Beamlets),
+		})
+		mustSolve(t, p, Options{Threads: 1}, solution.Infeasible)
+	}
+}

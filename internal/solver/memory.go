@@ -95,9 +95,9 @@ func (o Options) tooLittleMemory(needed float64, s Size) error {
 }
 
 // factorBytes returns the memory left for a factor, now that the pattern is known.
-func (r *run) factorBytes(inDouble bool) (float64, error) {
+func (r *run) factorBytes(precision backend.Precision) (float64, error) {
 	size := sizeOf(r.model.Problem)
-	needed, limit := size.fixedBytes(r.result.Threads)+r.matrix.Bytes(backend.Name(r.result.Backend), inDouble), r.options.memoryLimit()
+	needed, limit := size.fixedBytes(r.result.Threads)+r.matrix.Bytes(backend.Name(r.result.Backend), precision), r.options.memoryLimit()
 	if needed > limit {
 		return 0, r.options.tooLittleMemory(needed, size)
 	}

@@ -14,6 +14,7 @@ import (
 	"fuzzyrt/internal/solver/ipm"
 	"fuzzyrt/internal/solver/solution"
 	"fuzzyrt/internal/solver/thesis"
+	"fuzzyrt/internal/solver/tuning"
 	"fuzzyrt/kernels"
 )
 
@@ -49,7 +50,8 @@ type Options struct {
 	// Enough, if not nil, is shown each better plan that is inside every support, with its doses by matrix, and may end the solve.
 	Enough func(fluence []float64, doses map[*sparse.Matrix][]float64) bool
 
-	session *Session // keeps the analysis between solves; only Session.Solve sets it
+	tuning  *tuning.Parameters
+	session *Session // keeps the analysis between solves; a solve on its own has one to itself
 }
 
 // Check refuses options that Solve would refuse, so that a caller can do so before reading a case.
@@ -101,6 +103,7 @@ func (o Options) withDefaults() Options {
 		defaults = Options{MaxIterations: thesis.MaxIterations, Centering: string(ipm.Fixed), Precision: double, Start: leastSquares}
 	}
 	o.Tolerance, o.MaxIterations = cmp.Or(o.Tolerance, DefaultTolerance), cmp.Or(o.MaxIterations, defaults.MaxIterations)
+	o.tuning = cmp.Or(o.tuning, tuning.Default())
 	o.Method, o.Centering = cmp.Or(o.Method, auto), chosen(o.Centering, defaults.Centering)
 	o.Precision, o.Start = chosen(o.Precision, defaults.Precision), chosen(o.Start, defaults.Start)
 	return o

@@ -41,7 +41,7 @@ func TestTheEffortOfLargeSolvesIsPinned(t *testing.T) {
 	}{
 		{"soft goals", func(*problem.Problem, *Options) {}, 11, 0.29},
 		{"smoothing", withSmoothing, 11, 0.24},
-		{"a bound that binds", func(p *problem.Problem, _ *Options) { p.MaxFluence = 5 }, 11, 0.26},
+		{"a bound that binds", func(p *problem.Problem, _ *Options) { p.MaxFluence = 5 }, 12, 0.33},
 		{"open ramps", func(p *problem.Problem, _ *Options) {
 			p.Structures[0].Goal, p.Structures[1].Goal = fuzzy.Triangle(-inf, 60, inf), fuzzy.AtMost(20, inf)
 		}, 8, 0.21},
@@ -49,16 +49,16 @@ func TestTheEffortOfLargeSolvesIsPinned(t *testing.T) {
 			row := sparse.FromRows([][]float64{slices.Repeat([]float64{0.01}, p.Beamlets)})
 			p.Structures = append(p.Structures, problem.Structure{Matrix: row, Goal: fuzzy.Any(), MeanFrom: 9, MeanWeight: 0.01})
 		}, 10, 0.23},
-		{"limits that bind", withBindingLimits, 17, 3.27},
-		{"limits that bind, to 1e-10", func(p *problem.Problem, o *Options) { withBindingLimits(p, o); o.Tolerance = 1e-10 }, 22, 5.77},
+		{"limits that bind", withBindingLimits, 18, 1.56},
+		{"limits that bind, to 1e-10", func(p *problem.Problem, o *Options) { withBindingLimits(p, o); o.Tolerance = 1e-10 }, 23, 2.10},
 		{"a linear programme", asLinearProgramme, 21, 1.04},
-		{"a linear programme, to 1e-9", func(p *problem.Problem, o *Options) { asLinearProgramme(p, o); o.Tolerance = 1e-9 }, 27, 4.61},
+		{"a linear programme, to 1e-9", func(p *problem.Problem, o *Options) { asLinearProgramme(p, o); o.Tolerance = 1e-9 }, 27, 1.5},
 		{"float64", func(_ *problem.Problem, o *Options) { o.Precision = double }, 10, 6.90},
-		{"a loose tolerance", func(p *problem.Problem, o *Options) { withBindingLimits(p, o); o.Tolerance = 0.02 }, 10, 0.64},
+		{"a loose tolerance", func(p *problem.Problem, o *Options) { withBindingLimits(p, o); o.Tolerance = 0.02 }, 13, 0.8},
 		{"a guess", func(p *problem.Problem, o *Options) {
 			p.Guess = mustSolve(t, p, *o, solution.Optimal).Fluence
 			p.Structures[1].Goal.C *= 0.95
-		}, 4, 0.17},
+		}, 5, 0.2},
 	} {
 		p, o := inAWideBody(uint64(seed)), Options{Threads: 2, Backend: "go"}
 		pin.change(p, &o)

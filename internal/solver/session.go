@@ -13,14 +13,14 @@ import (
 )
 
 // Session solves problems one after another. While they have the same matrices, which it tells by
-// their addresses, it keeps the analysis, the ordering and the tiles. So a matrix must not change
+// their addresses, it keeps the analysis, the ordering and the copied rows. So a matrix must not change
 // once it has been solved with. The zero value is ready, and serves one goroutine at a time.
 type Session struct {
-	surveyor presolve.Surveyor
-	matrix   *backend.Matrix
-	backend  newton.Backend
-	name     backend.Name
-	double   bool
+	surveyor  presolve.Surveyor
+	matrix    *backend.Matrix
+	backend   newton.Backend
+	name      backend.Name
+	precision backend.Precision
 }
 
 // Solve is the package's Solve.
@@ -31,8 +31,15 @@ func (s *Session) Solve(ctx context.Context, p *problem.Problem, o Options) (*so
 
 // Close frees what the session has kept. It may be used again.
 func (s *Session) Close() {
-	s.closeBackend()
+	s.release()
 	s.matrix, s.surveyor = nil, presolve.Surveyor{}
+}
+
+// release frees all but the analysis.
+func (s *Session) release() {
+	if s.closeBackend(); s.matrix != nil {
+		s.matrix.Release()
+	}
 }
 
 func (s *Session) closeBackend() {
@@ -47,25 +54,20 @@ func (s *Session) analyse(a *sparse.Stack, config kernels.Config) (_ *backend.Ma
 	if m := s.matrix; m != nil && m.Config == config && m.Whole.Is(a) {
 		return m, false
 	}
-	s.closeBackend()
+	s.release()
 	s.matrix = nil // so that the old one can be collected meanwhile
 	s.matrix = backend.Analyse(a, config)
 	return s.matrix, true
 }
 
 // open returns a backend for the matrix last analysed. It stays the session's to close.
-func (s *Session) open(name backend.Name, double bool) (_ newton.Backend, err error) {
-	if s.backend == nil || s.name != name || s.double != double {
+func (s *Session) open(name backend.Name, precision backend.Precision) (_ newton.Backend, err error) {
+	if s.backend == nil || s.name != name || s.precision != precision {
 		s.closeBackend()
-		if s.backend, err = s.matrix.Open(name, double); err != nil {
+		if s.backend, err = s.matrix.Open(name, precision); err != nil {
 			return nil, err
 		}
-		s.name, s.double = name, double
+		s.name, s.precision = name, precision
 	}
 	return s.backend, nil
 }
-
-// lent is a backend that a solve cannot close, since a session keeps it.
-type lent struct{ newton.Backend }
-
-func (lent) Close() {}

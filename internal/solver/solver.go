@@ -2,7 +2,6 @@
 package solver
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -32,7 +31,6 @@ type run struct {
 	began   time.Time
 
 	matrix  *backend.Matrix
-	backend newton.Backend
 	system  *newton.System
 	hessian presolve.Hessian
 
@@ -59,7 +57,10 @@ func Solve(ctx context.Context, p *problem.Problem, o Options) (*solution.Result
 }
 
 func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
-	o = o.withDefaults()
+	if o = o.withDefaults(); o.session == nil {
+		o.session = &Session{}
+		defer o.session.Close()
+	}
 	config := o.kernels()
 	r := &run{options: o, began: time.Now(), offered: math.Inf(1), meter: meter.Start(ctx), result: &solution.Result{
 		Method: o.Method, Centering: o.Centering, Start: o.Start, Tolerance: o.Tolerance, Precision: o.Precision,
@@ -75,7 +76,7 @@ func solve(ctx context.Context, p *problem.Problem, o Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.model = cmp.Or(o.session, &Session{}).surveyor.Prepare(p, config.Threads)
+	r.model = o.session.surveyor.Prepare(p, config.Threads)
 	if lift > 0 {
 		r.makeConvex(ctx, lift)
 	}
@@ -103,9 +104,6 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 		return solution.Verdict{Status: solution.Optimal}, nil
 	}
 	err := r.openSystem(ctx)
-	if r.backend != nil {
-		defer func() { r.backend.Close() }()
-	}
 	if ctx.Err() != nil {
 		return solution.Verdict{Status: solution.Stopped, Reason: solution.ReasonFor(ctx)}, nil
 	}
@@ -115,6 +113,7 @@ func (r *run) iterate(ctx context.Context) (solution.Verdict, error) {
 	options := ipm.Options{
 		Tolerance: r.options.Tolerance, MaxIterations: r.options.MaxIterations,
 		Centering: ipm.Centering(r.options.Centering), Start: r.startingFluence(ctx, level), Guess: guess, Hessian: r.hessian, Level: level, Progress: r.report,
+		Tuning: r.options.tuning,
 	}
 	r.meter.Enter(meter.Rest)
 	for {

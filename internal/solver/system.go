@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"cmp"
 	"context"
 	"runtime/debug"
 
@@ -22,20 +21,23 @@ func (r *run) openSystem(ctx context.Context) error {
 		return err
 	}
 	a, border := r.model.Matrix, newton.Border{}
+	precision := backend.Double
 	if !exact {
+		precision = backend.Single
 		a, border = newton.SplitBorder(a)
 	}
 	var fresh bool
-	r.matrix, fresh = cmp.Or(r.options.session, &Session{}).analyse(a, r.options.kernels())
+	r.matrix, fresh = r.options.session.analyse(a, r.options.kernels())
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	r.result.Backend = string(r.matrix.Choose(r.options.backend(), exact))
-	factorBytes, err := r.factorBytes(exact)
+	factorBytes, err := r.factorBytes(precision)
 	if err != nil {
 		return err
 	}
-	if err := r.openBackend(exact); err != nil {
+	opened, err := r.options.session.open(backend.Name(r.result.Backend), precision)
+	if err != nil {
 		return err
 	}
 	// The analysis leaves garbage, which what is allocated outside the heap cannot reuse.
@@ -48,42 +50,23 @@ func (r *run) openSystem(ctx context.Context) error {
 	}
 	r.hessian = r.model.NewHessian()
 	config := newton.Config{
-		Matrix: a, Border: border, Quadratic: r.hessian.Matrix, Meter: r.meter, Workers: r.result.Threads,
+		Matrix: a, Border: border, Quadratic: r.hessian.Matrix, Meter: r.meter, Workers: r.result.Threads, Tuning: r.options.tuning,
 		Exact: exact, Faithful: r.options.Method == thesisMethod, FactorBytes: factorBytes,
 	}
 	if !exact {
-		config.Upgrade = r.upgrade
+		config.Promote = r.promote
 	}
-	r.system = newton.New(r.backend, config)
+	r.system = newton.New(opened, config)
 	return nil
 }
 
-// upgrade replaces the backend by its float64 form, or returns nil if that would not fit.
-func (r *run) upgrade(factorBytesNeeded float64) (newton.Backend, float64, error) {
-	factorBytes, err := r.factorBytes(true)
+// promote replaces the backend by one with a factor in float64, or returns nil if that would not fit.
+func (r *run) promote(factorBytesNeeded float64) (newton.Backend, float64, error) {
+	factorBytes, err := r.factorBytes(backend.Promoted)
 	if err != nil || factorBytes < factorBytesNeeded {
 		return nil, 0, nil //nolint:nilerr // the solve goes on as it was
 	}
 	defer r.meter.Enter(r.meter.Enter(meter.Setup))
-	r.backend.Close()
-	debug.FreeOSMemory()
-	if err := r.openBackend(true); err != nil {
-		return nil, 0, err
-	}
-	return r.backend, factorBytes, nil
-}
-
-func (r *run) openBackend(inDouble bool) error {
-	open, session := r.matrix.Open, r.options.session
-	if session != nil {
-		open = session.open
-	}
-	opened, err := open(backend.Name(r.result.Backend), inDouble)
-	if err != nil {
-		return err
-	}
-	if r.backend = opened; session != nil {
-		r.backend = lent{opened}
-	}
-	return nil
+	opened, err := r.options.session.open(backend.Name(r.result.Backend), backend.Promoted)
+	return opened, factorBytes, err
 }

@@ -27,9 +27,7 @@ func (r *run) widen(ctx context.Context) {
 	if sizeOf(p).Entries > largeWidening {
 		options.Tolerance = largeWideningTolerance
 	}
-	if session := r.options.session; session != nil {
-		session.closeBackend()
-	}
+	r.options.session.release()
 	debug.FreeOSMemory()
 	search := newWidening(p, result.MaxFluence, result.Threads)
 	var least *run

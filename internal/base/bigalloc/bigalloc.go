@@ -31,11 +31,14 @@ func Make[T element](n int) []T {
 }
 
 // Resize makes *s, which is nil or from an earlier Resize, n long. If it must grow it becomes all
-// zeros, with an eighth to spare. A large array is outside the heap, and must be given to Free.
+// zeros, with an eighth to spare, or as much again if it is small. A large array is outside the heap, and must be given to Free.
 func Resize[T element](s *[]T, n int) {
 	if n > cap(*s) {
 		Free(s)
 		size, room := int(unsafe.Sizeof(*new(T))), n+n/8
+		if 2*n*size < large {
+			room = 2 * n
+		}
 		if memory := mapPages(room * size); memory != nil {
 			*s = unsafe.Slice((*T)(unsafe.Pointer(&memory[0])), len(memory)/size)
 		} else {

@@ -21,49 +21,58 @@ func (c *Core) Offsets(j int) []int32 {
 	return c.offsets[starts[j]:starts[j+1]]
 }
 
-// candidate is an entry that is large in its column.
-type candidate struct {
-	row, offset int32
-	value       float64
-}
-
 // Core returns the entries that exceed a share of the largest in their column, and of the largest
-// such entry in their row. It reads the matrix once.
+// such entry in their row.
 func (s *Stack) Core(share float64, workers int) *Core {
-	c, columns, rowPeaks := &Core{Peaks: make([]float64, s.Cols())}, make([][]candidate, s.Cols()), make([][]float64, workers)
+	c, offsets, rowPeaks := &Core{Peaks: make([]float64, s.Cols())}, make([][]int32, s.Cols()), make([][]float64, workers)
 	s.EachRange(workers, func(w, from, to int) {
-		peaks, found := make([]float64, s.Rows), []candidate{}
+		rowPeaks[w] = make([]float64, s.Rows)
+		var found []int32
 		for j := from; j < to; j++ {
 			c.Peaks[j] = s.peak(j)
-			found = s.largeEntries(j, share*c.Peaks[j], found[:0])
-			for _, e := range found {
-				peaks[e.row] = max(peaks[e.row], math.Abs(e.value))
-			}
-			columns[j] = slices.Clone(found)
+			found = s.largeEntries(j, share*c.Peaks[j], found[:0], rowPeaks[w])
+			offsets[j] = slices.Clone(found)
 		}
-		rowPeaks[w] = peaks
 	})
 	for _, own := range rowPeaks[1:] {
 		for i, peak := range own {
 			rowPeaks[0][i] = max(rowPeaks[0][i], peak)
 		}
 	}
-	kept := Zero(s.Rows, s.Cols())
-	parallel.Each(workers, len(columns), func(_, j int) {
-		columns[j] = slices.DeleteFunc(columns[j], func(e candidate) bool { return math.Abs(e.value) <= share*rowPeaks[0][e.row] })
-	})
-	for j, column := range columns {
-		kept.ColStart[j+1] = kept.ColStart[j] + len(column)
+	// Each worker fills the start of a stretch that has room for all its candidates, and the gaps are then closed.
+	kept, room := Zero(s.Rows, s.Cols()), make([]int, s.Cols()+1)
+	for j, own := range offsets {
+		room[j+1] = room[j] + len(own)
 	}
-	kept.RowIndex, kept.Values, c.offsets = make([]int32, kept.NonZeros()), make([]float64, kept.NonZeros()), make([]int32, kept.NonZeros())
-	parallel.Ranges(workers, len(columns), func(_, from, to int) {
-		for k := kept.ColStart[from]; from < to; from++ {
-			for _, e := range columns[from] {
-				kept.RowIndex[k], kept.Values[k], c.offsets[k] = e.row, e.value, e.offset
-				k++
+	kept.RowIndex, kept.Values, c.offsets = make([]int32, room[s.Cols()]), make([]float64, room[s.Cols()]), make([]int32, room[s.Cols()])
+	bounds := parallel.Balance(workers, s.Cols(), func(j int) int { return len(offsets[j]) })
+	parallel.Run(workers, func(w int) {
+		for j, at := bounds[w], room[bounds[w]]; j < bounds[w+1]; j++ {
+			begin, before, rest := at, int32(0), offsets[j]
+			for b := range s.Blocks {
+				start, rows, values := s.Column(b, j)
+				for ; len(rest) > 0 && int(rest[0]-before) < len(rows); rest = rest[1:] {
+					row, v := int32(start)+rows[rest[0]-before], values[rest[0]-before]
+					if kept.RowIndex[at], kept.Values[at], c.offsets[at] = row, v, rest[0]; math.Abs(v) > share*rowPeaks[0][row] {
+						at++
+					}
+				}
+				before += int32(len(rows))
 			}
+			kept.ColStart[j+1] = at - begin
 		}
 	})
+	for j := range offsets {
+		kept.ColStart[j+1] += kept.ColStart[j]
+	}
+	for w := 1; w < workers; w++ {
+		from, to, source := kept.ColStart[bounds[w]], kept.ColStart[bounds[w+1]], room[bounds[w]]
+		copy(kept.RowIndex[from:to], kept.RowIndex[source:])
+		copy(kept.Values[from:to], kept.Values[source:])
+		copy(c.offsets[from:to], c.offsets[source:])
+	}
+	count := kept.ColStart[s.Cols()]
+	kept.RowIndex, kept.Values = kept.RowIndex[:count], kept.Values[:count]
 	c.Stack = NewStack(nil, kept)
 	return c
 }
@@ -83,13 +92,15 @@ func (s *Stack) peak(j int) float64 {
 	return math.Float64frombits(max(even, odd) >> 1)
 }
 
-func (s *Stack) largeEntries(j int, floor float64, found []candidate) []candidate {
+// largeEntries appends the offsets of a column's entries above a floor, and raises their rows' peaks to them.
+func (s *Stack) largeEntries(j int, floor float64, found []int32, rowPeaks []float64) []int32 {
 	before, bits := 0, math.Float64bits(floor)<<1
 	for b := range s.Blocks {
 		start, rows, values := s.Column(b, j)
 		for k, v := range values {
-			if math.Float64bits(v)<<1 > bits {
-				found = append(found, candidate{int32(start) + rows[k], int32(before + k), v})
+			if size := math.Float64bits(v) << 1; size > bits {
+				peak := &rowPeaks[start+int(rows[k])]
+				found, *peak = append(found, int32(before+k)), math.Float64frombits(max(math.Float64bits(*peak), size>>1))
 			}
 		}
 		before += len(rows)

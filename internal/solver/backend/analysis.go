@@ -30,7 +30,7 @@ type analysis struct {
 func (b *supernodal[T]) analysisFor(r newton.Reduced) *analysis {
 	matrix := b.matrix.Whole
 	if r.Core && bytesOf[T]() == 4 {
-		matrix = b.matrix.Core.Stack
+		matrix = b.matrix.Core().Stack
 	}
 	p := b.patternOf(matrix, r.Quadratic)
 	if a := b.current; a != nil && a.system != nil && a.pattern == p && a.wasted+a.waste(r) <= analysisFlopsPerEntry*float64(a.entries) &&

@@ -14,8 +14,8 @@ type builtin[T kernels.Float] struct {
 	*kernels.Envelope[T]
 }
 
-func newBuiltin[T kernels.Float](m *Matrix) *builtin[T] {
-	return &builtin[T]{newOperand[T](m), kernels.NewEnvelope[T](m.Config)}
+func newBuiltin[T kernels.Float](m *Matrix, precision Precision) *builtin[T] {
+	return &builtin[T]{newOperand[T](m, precision), kernels.NewEnvelope[T](m.Config)}
 }
 
 func (b *builtin[T]) Close() {
@@ -41,8 +41,8 @@ func (b *builtin[T]) Factor(ctx context.Context) error {
 	return err
 }
 
-func (b *builtin[T]) Assemble(ctx context.Context, lift float64) error {
+func (b *builtin[T]) Assemble(ctx context.Context, regularisation float64) error {
 	b.Reset(b.first)
 	err := b.EachBatch(ctx, func(batch []kernels.Panel[T]) { _ = b.AddPanels(ctx, batch) }) // both errors are the context's
-	return cmp.Or(err, b.finish(ctx, b.At, lift))
+	return cmp.Or(err, b.finish(ctx, b.At, regularisation))
 }

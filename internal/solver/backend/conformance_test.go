@@ -18,7 +18,7 @@ import (
 // eachShape covers one column, a unit beyond float32's range, a narrow band and a wide one, on
 // one thread and on more than there is work for.
 func eachShape(t *testing.T, test func(t *testing.T, random *rand.Rand, m *Matrix, b newton.Backend, unit float64)) {
-	EachBackend(t, func(t *testing.T, name Name, precision string) {
+	eachForm(t, func(t *testing.T, name Name, precision string) {
 		for _, c := range []struct {
 			rows, cols, reach, threads int
 			unit                       float64
@@ -55,30 +55,32 @@ func TestProducts(t *testing.T) {
 		for i := range y {
 			y[i] = float64((i + 1) % 3)
 		}
-		b.Confine(y)
+		if b.Epsilon() > 1e-10 { // a polish needs a coarse factor, which is in float32
+			b.Confine(y)
+		}
 		floats.MulTo(ax, y, multiply(a, false, 1, x))
 		check("Normal when confined", func(in, out []float64) { b.Normal(y, in, make([]float64, len(y)), out) }, x, multiply(a, true, 1, ax))
 	})
 }
 
-func factor(ctx context.Context, b newton.Backend, lift float64) error {
-	if err := b.Assemble(ctx, lift); err != nil {
+func factor(ctx context.Context, b newton.Backend, regularisation float64) error {
+	if err := b.Assemble(ctx, regularisation); err != nil {
 		return err
 	}
 	return b.Factor(ctx)
 }
 
-func expectSolves(t *testing.T, random *rand.Rand, a *sparse.Stack, b newton.Backend, r newton.Reduced, lift float64) {
+func expectSolves(t *testing.T, random *rand.Rand, a *sparse.Stack, b newton.Backend, r newton.Reduced, regularisation float64) {
 	t.Helper()
 	want := randomVector(random, len(r.Columns))
 	floats.Scale(1e-50, want)
 	x := slices.Clone(want)
 	b.Solve(x)
-	expectClose(t, fmt.Sprintf("the solution on %d columns", len(x)), applySystem(a, r, lift, x), want, b)
+	expectClose(t, fmt.Sprintf("the solution on %d columns", len(x)), applySystem(a, r, regularisation, x), want, b)
 }
 
 func TestFactorsOfChangingSystems(t *testing.T) {
-	const lift = 0.5
+	const regularisation = 0.5
 	eachShape(t, func(t *testing.T, random *rand.Rand, m *Matrix, b newton.Backend, unit float64) {
 		for _, c := range []struct {
 			share         float64
@@ -86,7 +88,7 @@ func TestFactorsOfChangingSystems(t *testing.T) {
 		}{{0.3, true, false}, {1, false, false}, {0.9, false, false}, {0.6, false, true}, {0, false, false}} {
 			r, a := randomSystem(random, m.Whole, b.Order(), c.share, unit), m.Whole
 			if r.Core = c.core; c.core && b.Epsilon() > 1e-10 {
-				a = m.Core.Stack
+				a = m.Core().Stack
 			}
 			if c.coupled {
 				r.Quadratic = ring(a.Cols(), unit*unit/1000)
@@ -94,18 +96,18 @@ func TestFactorsOfChangingSystems(t *testing.T) {
 			if cost := b.Plan(r); cost.Entries < float64(len(r.Columns)) || cost.Bytes < 4*cost.Entries || cost.FactorFlops <= 0 {
 				t.Errorf("%d columns cost %+v", len(r.Columns), cost)
 			}
-			if err := factor(t.Context(), b, lift); err != nil {
+			if err := factor(t.Context(), b, regularisation); err != nil {
 				t.Fatal(err)
 			}
-			expectSolves(t, random, a, b, r, lift)
+			expectSolves(t, random, a, b, r, regularisation)
 			b.Plan(randomSystem(random, m.Whole, b.Order(), 0.5, unit)) // which discards no factor
-			expectSolves(t, random, a, b, r, lift)
+			expectSolves(t, random, a, b, r, regularisation)
 		}
 	})
 }
 
 func TestFailuresLeaveABackendUsable(t *testing.T) {
-	EachBackend(t, func(t *testing.T, name Name, precision string) {
+	eachForm(t, func(t *testing.T, name Name, precision string) {
 		random := rand.New(rand.NewPCG(3, 4))
 		m, b := openMatrix(t, bandedStack(random, 200, 500, 60, 1), name, precision, 2)
 		r := randomSystem(random, m.Whole, b.Order(), 1, 1)

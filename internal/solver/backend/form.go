@@ -19,39 +19,35 @@ type form[T kernels.Float] interface {
 	Close()
 }
 
-func newForm[T kernels.Float](m *Matrix) form[T] {
-	if bytesOf[T]() == 4 {
-		return any(&compactForm{m.compacted(), compact.NewGram(m.compacted())}).(form[T])
+func newForm[T kernels.Float](m *Matrix, precision Precision) form[T] {
+	if precision != Double {
+		m.compacted().SetPrecise(precision == Promoted)
+		return &compactForm[T]{m.compacted(), compact.NewGram[T](m.compacted())}
 	}
 	tiles := kernels.NewTiles[float64](m.Config, m.Whole, m.tiling())
 	return any(&tiledForm{tiles, kernels.NewGram(tiles)}).(form[T])
 }
 
-// compactForm is the form for float32.
-type compactForm struct {
+// compactForm is the form for all but Double.
+type compactForm[T kernels.Float] struct {
 	*compact.Matrix
-	*compact.Gram
+	*compact.Gram[T]
 }
 
-func (f *compactForm) ProductWork() newton.Work { return newton.Work(f.Work()) }
+func (f *compactForm[T]) ProductWork() newton.Work { return newton.Work(f.Work()) }
 
-func (f *compactForm) choose(r newton.Reduced) ([]int32, newton.Cost) {
+func (f *compactForm[T]) choose(r newton.Reduced) ([]int32, newton.Cost) {
 	first, effort := f.Select(r.Selection, !r.Core)
 	return first, newton.Cost{AssemblyFlops: effort.Flops, AssemblyUpdates: effort.Updates}
 }
 
-func (f *compactForm) Close() {
-	f.Release()
-	f.Gram.Close()
-}
-
-// tiledForm is the form for float64. It has every entry, in its products and in its Gram matrices.
+// tiledForm is the form for Double. It has every entry, in its products and in its Gram matrices.
 type tiledForm struct {
 	*kernels.Tiles[float64]
 	*kernels.Gram[float64]
 }
 
-func (*tiledForm) Focus(_, _ []float64, _ float64) bool { return true }
+func (*tiledForm) Focus(_, _ []float64, _, _ float64) {}
 
 func (*tiledForm) Confine([]float64) {}
 

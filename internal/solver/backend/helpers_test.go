@@ -14,11 +14,22 @@ import (
 	"fuzzyrt/kernels"
 )
 
-// EachBackend runs a test on every backend in both precisions. It skips a missing backend, unless
+var precisions = map[string]Precision{"mixed": Single, "promoted": Promoted, "double": Double}
+
+// eachForm runs a test on every backend in each precision. It skips a missing backend, unless
 // FUZZYRT_REQUIRE_BACKENDS is set.
+func eachForm(t *testing.T, test func(t *testing.T, name Name, precision string)) {
+	eachOf(t, []string{"mixed", "promoted", "double"}, test)
+}
+
+// EachBackend is eachForm for the precisions that a solve can start in.
 func EachBackend(t *testing.T, test func(t *testing.T, name Name, precision string)) {
+	eachOf(t, []string{"mixed", "double"}, test)
+}
+
+func eachOf(t *testing.T, precisions []string, test func(t *testing.T, name Name, precision string)) {
 	for _, name := range Names() {
-		for _, precision := range []string{"mixed", "double"} {
+		for _, precision := range precisions {
 			t.Run(string(name)+"/"+precision, func(t *testing.T) {
 				if err := Check(name); err != nil && os.Getenv("FUZZYRT_REQUIRE_BACKENDS") != "" {
 					t.Fatal(err)
@@ -33,12 +44,13 @@ func EachBackend(t *testing.T, test func(t *testing.T, name Name, precision stri
 
 func openMatrix(t testing.TB, a *sparse.Stack, name Name, precision string, threads int) (*Matrix, newton.Backend) {
 	m := Analyse(a, kernels.Config{ISA: kernels.Available()[0], Threads: threads})
-	b, err := m.Open(name, precision == "double")
+	b, err := m.Open(name, precisions[precision])
 	if err != nil {
 		t.Fatal(err)
 	}
+	t.Cleanup(m.Release)
 	t.Cleanup(b.Close)
-	b.Focus(nil, nil, 0)
+	b.Focus(nil, nil, 0, 0)
 	return m, b
 }
 
@@ -114,7 +126,7 @@ func randomSystem(random *rand.Rand, a *sparse.Stack, order []int32, share, unit
 }
 
 // applySystem multiplies by the matrix that Assemble is to form from a's entries.
-func applySystem(a *sparse.Stack, r newton.Reduced, lift float64, x []float64) []float64 {
+func applySystem(a *sparse.Stack, r newton.Reduced, regularisation float64, x []float64) []float64 {
 	spread, weights := make([]float64, a.Cols()), floats.MulTo(make([]float64, a.Rows), r.RowScale, r.RowScale)
 	for k, j := range r.Columns {
 		spread[j] = x[k] * r.ColumnScale[j]
@@ -124,7 +136,7 @@ func applySystem(a *sparse.Stack, r newton.Reduced, lift float64, x []float64) [
 	normal, squares, out := multiply(a, true, 1, doses), multiply(a, true, 2, weights), make([]float64, len(x))
 	for k, j := range r.Columns {
 		diagonal := squares[j] * r.ColumnScale[j] * r.ColumnScale[j]
-		out[k] = normal[j]*r.ColumnScale[j] + (max(diagonal, 1)-diagonal+lift)*x[k]
+		out[k] = normal[j]*r.ColumnScale[j] + (max(diagonal, 1)-diagonal+regularisation)*x[k]
 	}
 	r.EachCoupling(func(row, column int, value float64) {
 		out[row] += value * x[column]

@@ -78,14 +78,13 @@ func (m *Matrix) Choose(name Name, double bool) Name {
 }
 
 // Bytes is the memory that a backend needs beside its factor.
-func (m *Matrix) Bytes(name Name, double bool) float64 {
-	const indices, coreBytes = 1, 16 // per entry of a tile, for its columns, masks and layout; and per entry of the core
-	perEntry, bytes := 4.0, coreBytes*float64(m.Core.NonZeros())
-	if double {
-		perEntry = 8
-		bytes += (perEntry+indices)*float64(kernels.TileEntries(m.tiling())) + 2*perEntry*float64(kernels.GramEntries(m.tiling()))
+func (m *Matrix) Bytes(name Name, precision Precision) (bytes float64) {
+	const indices = 1 // per entry of a tile, for its columns, masks and layout
+	perEntry := precision.factorEntryBytes()
+	if precision == Double {
+		bytes = (perEntry+indices)*float64(kernels.TileEntries(m.tiling())) + 2*perEntry*float64(kernels.GramEntries(m.tiling()))
 	} else {
-		bytes += m.compacted().Bytes() + m.compacted().GramBytes()
+		bytes = m.compacted().Bytes(precision == Promoted) + m.compacted().GramBytes(perEntry)
 	}
 	if name == Go {
 		return bytes
@@ -100,24 +99,24 @@ func (m *Matrix) Bytes(name Name, double bool) float64 {
 }
 
 // Open binds the matrix to a backend that Choose returned.
-func (m *Matrix) Open(name Name, double bool) (newton.Backend, error) {
-	if double {
-		return open[float64](m, name)
+func (m *Matrix) Open(name Name, precision Precision) (newton.Backend, error) {
+	if precision == Single {
+		return open[float32](m, name, precision)
 	}
-	return open[float32](m, name)
+	return open[float64](m, name, precision)
 }
 
-func open[T kernels.Float](m *Matrix, name Name) (newton.Backend, error) {
+func open[T kernels.Float](m *Matrix, name Name, precision Precision) (newton.Backend, error) {
 	library, err := libraryOf(name)
 	switch {
 	case err != nil:
 		return nil, err
 	case library == nil:
-		return newBuiltin[T](m), nil
+		return newBuiltin[T](m, precision), nil
 	case name == Cholmod:
-		return newSupernodal[T](m, library)
+		return newSupernodal[T](m, precision, library)
 	}
-	return newDense[T](m, library), nil
+	return newDense[T](m, precision, library), nil
 }
 
 func (m *Matrix) workers() int { return max(1, m.Config.Threads) }

@@ -17,8 +17,8 @@ type operand[T kernels.Float] struct {
 	first   []int32 // the planned envelope
 }
 
-func newOperand[T kernels.Float](m *Matrix) operand[T] {
-	return operand[T]{form: newForm[T](m), matrix: m}
+func newOperand[T kernels.Float](m *Matrix, precision Precision) operand[T] {
+	return operand[T]{form: newForm[T](m, precision), matrix: m}
 }
 
 func (o *operand[T]) Close() {
@@ -44,7 +44,7 @@ func withFactor[T kernels.Float](cost newton.Cost, entries int, flops float64) n
 
 // finish completes a matrix that has the panels' products. The function at points into its lower
 // triangle, in whose rows the entries lie evenly spaced.
-func (o *operand[T]) finish(ctx context.Context, at func(row, column int) *T, lift float64) error {
+func (o *operand[T]) finish(ctx context.Context, at func(row, column int) *T, regularisation float64) error {
 	err := o.EachCoreRow(ctx, func(row, from int, values []T) {
 		first, second := unsafe.Pointer(at(row, from)), unsafe.Pointer(at(row, min(from+1, row)))
 		for c, stride := 0, int(uintptr(second)-uintptr(first)); c < len(values); c++ {
@@ -53,7 +53,7 @@ func (o *operand[T]) finish(ctx context.Context, at func(row, column int) *T, li
 	})
 	o.planned.EachCoupling(func(row, column int, value float64) { *at(row, column) += T(value) })
 	for i := range o.first {
-		*at(i, i) = max(*at(i, i), 1) + T(lift)
+		*at(i, i) = max(*at(i, i), 1) + T(regularisation)
 	}
 	return err
 }

@@ -20,8 +20,8 @@ import (
 )
 
 // supernodal is the backend "cholmod". T is the precision in which the matrix is assembled, from
-// the same panels as a dense one; CHOLMOD's factor is always in float64. In that
-// precision the products are CHOLMOD's too.
+// the same panels as a dense one; CHOLMOD's factor is always in float64. In Double
+// the products are CHOLMOD's too.
 type supernodal[T kernels.Float] struct {
 	newton.Products
 	panels     operand[T]
@@ -45,13 +45,13 @@ type supernodal[T kernels.Float] struct {
 func cholmodLibrary() (*blas.Library, error) { return blas.Netlib() }
 func cholmodVersion() string                 { return "CHOLMOD " + cholmod.Version() }
 
-func newSupernodal[T kernels.Float](m *Matrix, library *blas.Library) (newton.Backend, error) {
+func newSupernodal[T kernels.Float](m *Matrix, precision Precision, library *blas.Library) (newton.Backend, error) {
 	b := &supernodal[T]{
-		panels: newOperand[T](m), matrix: m, library: library,
+		panels: newOperand[T](m, precision), matrix: m, library: library,
 		assemblers: newAssemblers[T](library, m.workers()), scratch: make([][]T, m.workers()),
 		rank: make([]int32, m.Whole.Cols()), patterns: map[*sparse.Stack]*pattern{},
 	}
-	if b.Products = b.panels.form; bytesOf[T]() == 8 {
+	if b.Products = b.panels.form; precision == Double {
 		products, err := newSdmult(m.Whole, m.workers())
 		if err != nil {
 			b.Close()
@@ -65,10 +65,10 @@ func newSupernodal[T kernels.Float](m *Matrix, library *blas.Library) (newton.Ba
 	return b, nil
 }
 
-// supernodalBytes bounds the memory of the patterns, and of the workers' strips and sums.
+// supernodalBytes bounds the memory of the core, of the patterns, and of the workers' strips and sums.
 func (m *Matrix) supernodalBytes(perEntry float64) float64 {
 	cols, words := m.Whole.Cols(), 0
-	for _, l := range []*layout.Layout{m.tiling(), m.layout.For(m.Core.Stack, m.workers())} {
+	for _, l := range []*layout.Layout{m.tiling(), m.layout.For(m.Core().Stack, m.workers())} {
 		for _, width := range l.Widths {
 			words += layout.TileRows * min(width, cols/64+1)
 		}
@@ -80,7 +80,8 @@ func (m *Matrix) supernodalBytes(perEntry float64) float64 {
 			words += min(reach, rank/64+1)
 		}
 	}
-	return wordBytes*float64(words) + float64(m.workers())*(perEntry*float64(stripWidth*cols)+8*float64(m.Whole.Rows))
+	const coreBytes = 16
+	return coreBytes*float64(m.Core().NonZeros()) + wordBytes*float64(words) + float64(m.workers())*(perEntry*float64(stripWidth*cols)+8*float64(m.Whole.Rows))
 }
 
 func (b *supernodal[T]) Order() []int32   { return b.panels.Order() }
@@ -95,7 +96,7 @@ func (b *supernodal[T]) Plan(r newton.Reduced) newton.Cost {
 	return cost
 }
 
-func (b *supernodal[T]) Assemble(ctx context.Context, lift float64) error {
+func (b *supernodal[T]) Assemble(ctx context.Context, regularisation float64) error {
 	if err := b.adoptPlanned(ctx); err != nil {
 		return err
 	}
@@ -118,7 +119,7 @@ func (b *supernodal[T]) Assemble(ctx context.Context, lift float64) error {
 	})
 	for slot := range b.selected {
 		_, values := system.Column(slot)
-		values[len(values)-1] = max(values[len(values)-1], 1) + lift
+		values[len(values)-1] = max(values[len(values)-1], 1) + regularisation
 	}
 	return err
 }

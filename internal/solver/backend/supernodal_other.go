@@ -16,6 +16,6 @@ func cholmodLibrary() (*blas.Library, error)    { return nil, errNoCholmod }
 func cholmodVersion() string                    { return "" }
 func (*Matrix) supernodalBytes(float64) float64 { return 0 }
 
-func newSupernodal[T kernels.Float](*Matrix, *blas.Library) (newton.Backend, error) {
+func newSupernodal[T kernels.Float](*Matrix, Precision, *blas.Library) (newton.Backend, error) {
 	return nil, errNoCholmod
 }

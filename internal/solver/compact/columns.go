@@ -36,3 +36,24 @@ func (m *Matrix) addColumns(g *group, own, all []float32) {
 	}
 	m.kernels.place(len(g.masks), &g.masks[0], &own[:g.width+maskRanks][0], &all[g.masked:][:maskRanks*len(g.masks)][0])
 }
+
+// The loops below read four places before they write any, which lets the processor overlap them.
+// That is sound since the ranks of a group differ, but for the spare one.
+
+func gather(ranks []int32, x, out []float32) {
+	v := &x[0]
+	for ; len(ranks) >= 8 && len(out) >= 8; ranks, out = ranks[8:], out[8:] {
+		out[0], out[1], out[2], out[3] = *at(v, ranks[0]), *at(v, ranks[1]), *at(v, ranks[2]), *at(v, ranks[3])
+		out[4], out[5], out[6], out[7] = *at(v, ranks[4]), *at(v, ranks[5]), *at(v, ranks[6]), *at(v, ranks[7])
+	}
+}
+
+func scatter(ranks []int32, in, sums []float32) {
+	v := &sums[0]
+	for ; len(ranks) >= 8 && len(in) >= 8; ranks, in = ranks[8:], in[8:] {
+		a, b, c, d := at(v, ranks[0]), at(v, ranks[1]), at(v, ranks[2]), at(v, ranks[3])
+		*a, *b, *c, *d = *a+in[0], *b+in[1], *c+in[2], *d+in[3]
+		a, b, c, d = at(v, ranks[4]), at(v, ranks[5]), at(v, ranks[6]), at(v, ranks[7])
+		*a, *b, *c, *d = *a+in[4], *b+in[5], *c+in[6], *d+in[7]
+	}
+}

@@ -15,7 +15,7 @@ import (
 
 func TestKernelsMatchPlainSums(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for name, k := range map[string]lineKernels{"vector": vectorKernels, "portable": portableKernels} {
+	for name, k := range map[string]kernelSet{"vector": vectorKernels, "portable": portableKernels} {
 		for _, n := range []int{step, 7 * step} {
 			var l lines
 			var values [quad][]float64
@@ -112,9 +112,7 @@ func TestProductsAreOneOperatorAtEveryFocus(t *testing.T) {
 		x, d, ones := normals(random, a.Cols), normals(random, a.Rows), slices.Repeat([]float64{1}, a.Cols)
 		floats.Mul(d, d)
 		for _, c := range []struct{ allowed, accuracy float64 }{{1, 0.05}, {1e-39, 0.05}, {0, 2e-4}} {
-			if exact := m.Focus(d, ones, c.allowed); exact != (c.allowed == 0) {
-				t.Errorf("with %v allowed, exact is %v", c.allowed, exact)
-			}
+			m.Focus(d, ones, c.allowed, c.allowed)
 			ax, again, out, want := normals(random, a.Rows), normals(random, a.Rows), make([]float64, a.Cols), make([]float64, a.Cols)
 			m.Normal(d, x, ax, out)
 			m.Mul(x, again)
@@ -136,7 +134,7 @@ func TestFocusKeepsToTheErrorAllowed(t *testing.T) {
 		}
 		want, work := a.Affine(x, nil), m.Work().Cost
 		for _, allowed := range []float64{0.1, 1e-3} {
-			m.Focus(d, slices.Repeat([]float64{1}, a.Cols), allowed)
+			m.Focus(d, slices.Repeat([]float64{1}, a.Cols), allowed, allowed)
 			m.Mul(x, ax)
 			loss := 0.0
 			for i, weight := range d {
@@ -208,7 +206,7 @@ func TestConfinedProductsAreExactInTheRowsThatKeepAWeight(t *testing.T) {
 			a.AddMulT(wantAX, want)
 			expectWithin(t, "the normal product", out, want, 2e-4)
 		}
-		m.Focus(nil, nil, 0)
+		m.Focus(nil, nil, 0, 0)
 		m.Normal(make([]float64, a.Rows), x, ax, out)
 		expectWithin(t, "A x after the next Focus", ax, a.Affine(x, nil), 2e-4)
 	})

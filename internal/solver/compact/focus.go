@@ -2,46 +2,52 @@ package compact
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"fuzzyrt/internal/base/parallel"
 )
 
-// foresight is how much smaller an error the stored tails could serve, when they are added to.
+// foresight is how much smaller an error the stored lines could serve, when they are added to.
 // That takes a pass over the matrix, and systems grow more demanding.
-const foresight = 200.0
+const foresight = 50
 
-// Focus chooses the sharp rows for the weights d. The others leave an error e in A x, for an x whose
-// entries have the given variances; Σ d e² is to be about allowed, or less. It reports whether every
-// row of any weight is sharp. If allowed is 0 all rows are, and the vectors are not read.
-func (m *Matrix) Focus(d, variances []float64, allowed float64) (exact bool) {
+// roundingLoss is the share of a row's energy that is lost to its 16-bit entries and to float32, with room to spare.
+const roundingLoss = 3e-6
+
+// These are floors on a row's loss.
+var anyRow, noRow = math.Inf(-1), math.Inf(1)
+
+// Focus chooses the sharp rows for the weights d. The others leave an error e in A x, for an x whose entries have
+// the given variances; Σ d e² is to be about allowed, or less. The heavy rows are chosen likewise, for the larger error
+// that a factor may have. If allowed is 0 every row is heavy,
+// and the vectors are not read.
+func (m *Matrix) Focus(d, variances []float64, allowed, allowedInFactor float64) {
 	m.confined = false
 	if allowed == 0 {
-		m.storeTails(math.Inf(-1))
-		return m.chooseSharp(math.Inf(-1))
+		if m.heavy, m.exact.floor = anyRow, anyRow; m.exact.wanted {
+			m.storeLines(anyRow)
+		} else {
+			m.storeTails(anyRow)
+		}
+		m.classify(anyRow)
+		return
 	}
 	undo := 1 / m.setInput(variances, 2)
 	m.eachGroup(func(g *group, s *scratch) {
-		square := g.meanSquare(m.input) * undo
+		m.kernels.squares.mul(g.spreads, m.input, &s.lanes)
 		for r, i := range g.rows {
-			g.losses[r] = d[i] * square * float64(g.energies[r])
-			if s.losses.add(g.losses[r]); g.tails[r] < 0 {
-				s.missing.add(g.losses[r])
-			}
+			g.losses[r] = d[i] * undo * float64(s.lanes[r/meanRows]) * float64(g.energies[r])
+			s.losses.add(g.losses[r], g.tails[r] >= 0)
 		}
 	})
-	var all, missing histogram
-	for _, s := range m.scratch {
-		all.take(&s.losses)
-		missing.take(&s.missing)
+	losses := m.tally()
+	floor := losses.all.floor(allowed)
+	if losses.unstored.sumFrom(floor) > allowed {
+		m.storeTails(losses.all.floor(allowed / foresight))
 	}
-	floor := all.floor(allowed)
-	if missing.sumFrom(floor) > allowed {
-		m.storeTails(all.floor(allowed / foresight))
+	if m.heavy = losses.all.floor(allowedInFactor); m.exact.wanted {
+		m.chooseExact(d, undo, allowed/roundingLoss)
 	}
-	return m.chooseSharp(floor)
+	m.classify(floor)
 }
 
 // spareRows is the share of its rows that Confine gives up, rather than pass over the matrix for their tails.
@@ -65,40 +71,13 @@ func (m *Matrix) Confine(d []float64) {
 		m.storeTails(math.SmallestNonzeroFloat64)
 	}
 	m.confined = true
-	m.chooseSharp(math.SmallestNonzeroFloat64)
+	m.classify(math.SmallestNonzeroFloat64)
 	for index := range m.groups {
 		g := &m.groups[index]
-		for _, r := range g.blurred {
-			d[g.rows[r]] = 0
+		for r, i := range g.rows {
+			d[i] *= float64(1 - g.blurred[r])
 		}
 	}
-}
-
-// histogram sums positive numbers by their leading bits, in four bins for each power of two.
-type histogram [1 << (63 - binShift)]float64
-
-const binShift = 50
-
-func (h *histogram) add(v float64) { h[math.Float64bits(math.Abs(v))>>binShift] += v }
-
-// take empties another histogram into this one.
-func (h *histogram) take(other *histogram) {
-	floats.Add(h[:], other[:])
-	clear(other[:])
-}
-
-// floor returns a positive number, such that those below it add up to no more than allowed.
-func (h *histogram) floor(allowed float64) float64 {
-	for bin, sum := range h {
-		if allowed -= sum; !(allowed >= 0) {
-			return max(math.Float64frombits(uint64(bin)<<binShift), math.SmallestNonzeroFloat64)
-		}
-	}
-	return math.Inf(1)
-}
-
-func (h *histogram) sumFrom(floor float64) float64 {
-	return floats.Sum(h[math.Float64bits(floor)>>binShift:])
 }
 
 // Work is what one product takes.
@@ -111,72 +90,59 @@ type Work struct {
 // Work depends on which rows are sharp.
 func (m *Matrix) Work() Work { return m.work }
 
-// These are the costs of an entry of a core, an entry of a line, and a column of a group.
-const coreCost, lineCost, columnCost = 20, 3, 15
+// These are the costs of a row, a column of an octet, an entry of a tail and of an exact line, and a column of a group that has lines.
+const rowCost, octetCost, tailCost, exactCost, columnCost = 30, 24, 3, 10, 20
 
-// chooseSharp makes the rows sharp that have a loss of floor or more and a stored tail, and shares out the
-// groups among the workers. It reports whether no other row has a loss.
-func (m *Matrix) chooseSharp(floor float64) (exact bool) {
-	works, rough := make([]Work, len(m.groups)), make([]bool, len(m.groups))
+// classify makes the rows sharp that have a loss of floor or more, and the heavy ones exact, as far as their lines
+// are stored. It shares out the groups among the workers.
+func (m *Matrix) classify(floor float64) {
+	works := make([]Work, len(m.groups))
 	m.inRanges(len(m.groups)*groupRows, func(_, from, to int) {
 		for index := from / groupRows; index < to/groupRows; index++ {
-			rough[index] = m.groups[index].chooseSharp(floor)
-			works[index] = m.groups[index].work(m.confined)
+			m.classifyRows(&m.groups[index], floor)
+			works[index] = m.workOf(&m.groups[index])
 		}
 	})
 	m.work = Work{}
-	for _, w := range works {
-		m.work = Work{m.work.Entries + w.Entries, m.work.Bytes + w.Bytes, m.work.Cost + w.Cost}
+	for index, w := range works {
+		entries := float64(len(m.groups[index].exact) * m.groups[index].width)
+		m.work = Work{m.work.Entries + w.Entries + entries, m.work.Bytes + w.Bytes + 8*entries, m.work.Cost + w.Cost + exactCost*entries}
 	}
 	for index := len(m.groups) - 1; index > 0; index-- {
-		m.groups[index-1].after = m.firstLine(&m.groups[index], 0)
+		m.groups[index-1].after = m.lineAt(&m.groups[index], 0)
 	}
 	m.bounds = parallel.Balance(m.workers, len(works), func(g int) int { return int(works[g].Cost) })
-	return !slices.Contains(rough, true)
+	m.listExact()
 }
 
-// chooseSharp reports whether a row that has a loss stays blurred.
-func (g *group) chooseSharp(floor float64) (rough bool) {
-	g.sharp, g.blurred = g.sharp[:0], g.blurred[:0]
+func (m *Matrix) classifyRows(g *group, floor float64) {
+	g.sharp, g.exact, g.blurred = g.sharp[:0], g.exact[:0], [groupRows]float32{}
 	for r, loss := range g.losses[:len(g.rows)] {
-		if !(loss < floor) && g.tails[r] >= 0 {
+		switch {
+		case m.exact.wanted && !(g.loads[r] < m.exact.floor) && g.hasLine(r):
+			g.exact = append(g.exact, uint8(r))
+		case !(loss < floor) && g.tails[r] >= 0:
 			g.sharp = append(g.sharp, uint8(r))
-		} else {
-			g.blurred, rough = append(g.blurred, uint8(r)), rough || loss != 0
+		default:
+			g.blurred[r] = 1
 		}
 	}
-	return rough
 }
 
-func (g *group) work(onlySharp bool) Work {
-	cores, columns := 0, min(1, g.batches(onlySharp))*len(g.ranks)
-	for _, r := range g.taken(onlySharp) {
-		cores += quad * len(g.core(int(r)))
-	}
-	dense := g.batches(onlySharp) * quad * columns
-	return Work{float64(cores + dense), float64(8*cores + 2*dense + 4*columns), float64(coreCost*cores + lineCost*dense + columnCost*columns)}
-}
+func (m *Matrix) isHeavy(g *group, r int) bool { return !(g.losses[r] < m.heavy) }
 
-// batches counts the fours of lines that a product reads.
-func (g *group) batches(onlySharp bool) int {
-	if len(g.blurred) > 0 && !onlySharp {
-		return 1 + (len(g.sharp)+quad-1)/quad
+// workOf leaves out the exact rows, which have a pass of their own.
+func (m *Matrix) workOf(g *group) Work {
+	if m.confined && len(g.sharp) == 0 {
+		return Work{}
 	}
-	return (len(g.sharp) + quad - 1) / quad
-}
-
-// everyRow lists the rows of a full group.
-var everyRow = func() (rows [groupRows]uint8) {
-	for r := range rows {
-		rows[r] = uint8(r)
+	first := g.place / lanes
+	columns, tails := m.cores.starts[first+octets]-m.cores.starts[first], roundUp(len(g.sharp), quad)*len(g.ranks)
+	if !m.confined && len(g.sharp)+len(g.exact) < len(g.rows) {
+		columns += g.width
 	}
-	return rows
-}()
-
-// taken lists the rows that a product reads.
-func (g *group) taken(onlySharp bool) []uint8 {
-	if onlySharp {
-		return g.sharp
+	return Work{
+		float64(lanes*columns + tails), float64((2*lanes+4)*columns + 2*tails),
+		float64(rowCost*groupRows + octetCost*columns + tailCost*tails + columnCost*min(len(g.sharp), 1)*g.width),
 	}
-	return everyRow[:len(g.rows)]
 }

@@ -2,6 +2,7 @@ package compact
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 
 	"fuzzyrt/internal/base/bigalloc"
@@ -10,76 +11,72 @@ import (
 )
 
 // rowsPerTask is how many rows of the Gram matrix a worker forms at a time.
-const rowsPerTask = 48
+const rowsPerTask = 32
 
-// Gram assembles BᵀB for selections B of a compact matrix. A row of B is its core, and if tails are
-// asked for and the row is sharp, its tail too. The former rows are multiplied out entry by entry,
-// and the latter as dense panels.
-type Gram struct {
+// Gram assembles BᵀB for selections B of a compact matrix. The rows of B that are only their cores are multiplied
+// out octet by octet, in float32. Those with their tails are gathered into dense panels.
+type Gram[T kernels.Float] struct {
 	m         *Matrix
 	selection kernels.Selection
 	position  []int32   // per rank, its index in the selection or −1
-	scales    []float64 // per rank, of the stored values
+	ranks     []int32   // per position
+	scales    []float64 // per position, of the stored values
 	first     []int32
-	scratch   []gramScratch // per worker
+	scratch   []gramScratch[T] // per worker
 
-	cores  []entries // the selected ones, with positions for ranks
-	rows   []coreRow // per row of the matrix
-	begins []int     // per group, its room in cores
+	weights     []float32 // per place, of a row that is only its core
+	weightScale float64
+	spans       []span // of the octets that have such a row
 
-	panels []panel // per group
-	buffer []float32
+	parts  []panel // per group
+	panels []panel // the parts, merged
+	buffer []T
 }
 
-type gramScratch struct {
-	first   []int32   // the worker's part of the envelope
-	sums    []float32 // a row of the result
-	reaches []int32   // per rank, the least position at which a panel's row that has it begins
-	open    []int32   // the offsets of the selected columns that no tail of the panel has yet had
-}
+// span is the lowest and the highest rank of an octet.
+type span struct{ octet, low, high int32 }
 
-// coreRow is where a row's selected core is, and its scale.
-type coreRow struct {
-	from, to int
-	scale    float64
+type gramScratch[T kernels.Float] struct {
+	first []int32       // the worker's part of the envelope
+	line  []float64     // over a group's columns
+	slots []int32       // per position
+	row   []T           // of the result
+	sums  []partialSums // per row of a task and rank
+	lanes vector
 }
 
 // Effort is the work of an assembly.
 type Effort struct {
 	Flops   float64 // in dense products
-	Updates float64 // of single entries
+	Updates float64 // of single entries, or of a vector
 }
 
 // NewGram prepares the assembly of a matrix's Gram matrices.
-func NewGram(m *Matrix) *Gram {
+func NewGram[T kernels.Float](m *Matrix) *Gram[T] {
 	cols := len(m.peaks)
-	g := &Gram{
-		m: m, position: make([]int32, cols+1), scales: make([]float64, cols+1), cores: bigalloc.Make[entries](m.coreRoom),
-		rows: make([]coreRow, m.whole.Rows), begins: []int{0}, panels: make([]panel, len(m.groups)),
-	}
-	for index := range m.groups {
-		g.begins = append(g.begins, g.begins[index]+len(m.groups[index].cores))
-	}
+	g := &Gram[T]{m: m, position: make([]int32, cols), weights: make([]float32, len(m.weights)), parts: make([]panel, len(m.groups))}
 	for range m.workers {
-		g.scratch = append(g.scratch, gramScratch{first: make([]int32, cols), sums: make([]float32, cols+1), reaches: make([]int32, cols+step)})
+		g.scratch = append(g.scratch, gramScratch[T]{
+			first: make([]int32, cols), line: make([]float64, cols), slots: make([]int32, cols), row: make([]T, cols), sums: bigalloc.Make[partialSums](rowsPerTask * cols),
+		})
 	}
 	return g
 }
 
-// GramBytes is the most memory that a Gram takes.
-func (m *Matrix) GramBytes() float64 {
-	return float64(8*quad*m.coreRoom + 24*m.whole.Rows + 8*m.tailRoom/groupRows + 2*4*m.bufferEntries())
+// GramBytes is the most memory that a Gram takes, for entries of a size.
+func (m *Matrix) GramBytes(entryBytes float64) float64 {
+	return float64(8*len(m.places)+8*m.tailRoom/groupRows+m.workers*rowsPerTask*16*len(m.peaks)) + 2*entryBytes*float64(m.bufferEntries())
 }
 
 // Select plans the assembly for a selection, which must not change until that is done, and nor must
-// the matrix's focus. It returns the first column in each row of BᵀB, which the caller may lower.
-func (g *Gram) Select(s kernels.Selection, tails bool) ([]int32, Effort) {
-	m, count := g.m, 0
-	g.selection, g.position[m.spareRank()] = s, -1
+// the matrix's focus. The heavy rows have their tails if those are asked for, and the exact ones always.
+// It returns the first column in each row of BᵀB, which the caller may lower.
+func (g *Gram[T]) Select(s kernels.Selection, tails bool) ([]int32, Effort) {
+	m := g.m
+	g.selection, g.ranks, g.scales = s, g.ranks[:0], g.scales[:0]
 	for rank, j := range m.order {
-		if g.position[rank] = -1; count < len(s.Columns) && s.Columns[count] == j {
-			g.position[rank], g.scales[rank] = int32(count), s.ColumnScale[j]*m.peaks[rank]
-			count++
+		if g.position[rank] = -1; len(g.ranks) < len(s.Columns) && s.Columns[len(g.ranks)] == j {
+			g.position[rank], g.ranks, g.scales = int32(len(g.ranks)), append(g.ranks, int32(rank)), append(g.scales, s.ColumnScale[j]*m.peaks[rank])
 		}
 	}
 	for _, own := range g.scratch {
@@ -87,83 +84,141 @@ func (g *Gram) Select(s kernels.Selection, tails bool) ([]int32, Effort) {
 			own.first[k] = int32(k)
 		}
 	}
-	efforts := make([]Effort, len(m.groups))
+	g.weightScale = unitScale(slices.Max(s.RowScale))
+	updates := make([]float64, len(m.groups))
 	parallel.Each(m.workers, len(m.groups), func(w, index int) {
-		p, group, free := &g.panels[index], &m.groups[index], g.begins[index]
-		p.rows = p.rows[:0]
-		for r, i := range group.rows {
-			g.rows[i] = coreRow{free, free, s.RowScale[i]}
-			switch {
-			case s.RowScale[i] == 0:
-			case tails && slices.Contains(group.sharp, uint8(r)):
-				p.rows = append(p.rows, r)
-			default:
-				efforts[index].Updates += g.selectCore(&g.rows[i], group.core(r), g.scratch[w].first)
-				free = g.rows[i].to
-			}
+		own, part := &m.groups[index], &g.parts[index]
+		g.splitRows(own, part, tails)
+		g.selectPart(own, part, &g.scratch[w])
+		for o := range octets {
+			updates[index] += g.selectOctet(own.place/lanes+o, g.scratch[w].first)
 		}
-		g.selectPanel(p, group, &g.scratch[w])
-		// A panel's product is added into the matrix entry by entry.
-		square := float64(len(p.columns)) * float64(len(p.columns))
-		efforts[index].Flops, efforts[index].Updates = float64(roundUp(len(p.rows), quad))*square, efforts[index].Updates+square/2
 	})
-	g.first = append(g.first[:0], g.scratch[0].first[:count]...)
+	g.first = append(g.first[:0], g.scratch[0].first[:len(g.ranks)]...)
 	for _, own := range g.scratch[1:] {
 		for k := range g.first {
 			g.first[k] = min(g.first[k], own.first[k])
 		}
 	}
-	var total Effort
-	for _, e := range efforts {
-		total = Effort{total.Flops + e.Flops, total.Updates + e.Updates}
+	g.spans = g.spans[:0]
+	for o := range len(m.groups) * octets {
+		if ranks := m.cores.of(o).ranks; len(ranks) > 0 && !isZero((*vector)(g.weights[o*lanes:])) {
+			g.spans = append(g.spans, span{int32(o), ranks[0], ranks[len(ranks)-1]})
+		}
 	}
-	return g.first, total
+	effort := g.mergeParts()
+	for _, count := range updates {
+		effort.Updates += count
+	}
+	return g.first, effort
+}
+
+// splitRows lists a group's selected rows that have their tails in its part, and gives the others a weight.
+func (g *Gram[T]) splitRows(own *group, part *panel, tails bool) {
+	weights := own.of(g.weights)
+	part.places = part.places[:0]
+	for r, i := range own.rows {
+		scale := g.selection.RowScale[i] * g.weightScale
+		weights[r] = narrow(scale * scale)
+	}
+	for k, r := range slices.Concat(own.exact, own.sharp) {
+		if g.selection.RowScale[own.rows[r]] != 0 && (k < len(own.exact) || tails && g.m.isHeavy(own, int(r))) {
+			part.places, weights[r] = append(part.places, int32(own.place)+int32(r)), 0
+		}
+	}
+}
+
+// selectOctet widens an envelope to hold an octet's cores, and counts its updates. It goes row by row, so
+// that a stray row widens it no more than it must.
+func (g *Gram[T]) selectOctet(o int, first []int32) float64 {
+	var selected uint8
+	for lane, weight := range g.weights[o*lanes:][:lanes] {
+		if weight != 0 {
+			selected |= 1 << lane
+		}
+	}
+	if selected == 0 {
+		return 0
+	}
+	const updatesPerColumn = 16 // what finding one takes
+	var begins [lanes]int32
+	waiting, masks, updates := selected, g.m.cores.masksOf(o), 0
+	for offset, rank := range g.m.cores.of(o).ranks {
+		k, rows := g.position[rank], masks[offset]&selected
+		if k < 0 || rows == 0 {
+			continue
+		}
+		for fresh := rows & waiting; fresh != 0; fresh &= fresh - 1 {
+			begins[bits.TrailingZeros8(fresh)] = k
+		}
+		waiting, updates = waiting&^rows, updates+offset+updatesPerColumn
+		for ; rows != 0; rows &= rows - 1 {
+			first[k] = min(first[k], begins[bits.TrailingZeros8(rows)])
+		}
+	}
+	return float64(updates)
 }
 
 // flushed rounds away what is nothing beside a diagonal of 1, lest products be subnormal.
-func flushed(v float64) float32 {
+func flushed[T kernels.Float](v float64) T {
 	const negligible = 1e-9
-	return float32(v) + negligible - negligible
+	return T(v) + negligible - negligible
 }
 
-// selectCore copies a row's selected core, widens an envelope to hold it, and counts its updates.
-func (g *Gram) selectCore(row *coreRow, core []entries, first []int32) float64 {
-	own, count := g.cores[row.from:], uint(0)
-	for n := range core {
-		for lane, rank := range &core[n].ranks {
-			if k := g.position[rank]; k >= 0 {
-				e := &own[count/quad]
-				e.ranks[count%quad], e.values[count%quad] = k, flushed(float64(core[n].values[lane])*g.scales[rank]*row.scale)
-				first[k] = min(first[k], own[0].ranks[0])
-				count++
-			}
-		}
-	}
-	for n := count; n%quad != 0; n++ {
-		own[n/quad].ranks[n%quad], own[n/quad].values[n%quad] = g.m.spareRank(), 0
-	}
-	row.to += roundUp(int(count), quad) / quad
-	const updatesPerEntry = 16 // what finding a row takes
-	return float64(count * (count/2 + updatesPerEntry))
-}
+// coreRounding is the share by which the cores' diagonal is raised in float64, so that float32's rounding leaves their part positive.
+const coreRounding = 0x1p-19
 
 // EachCoreRow visits the rows of the lower triangle of the cores' part of BᵀB, several at a time.
 // The values are those from a column up to the diagonal. The error is the context's.
-func (g *Gram) EachCoreRow(ctx context.Context, visit func(row, from int, values []float32)) error {
-	columns := g.selection.Columns
-	tasks := (len(columns) + rowsPerTask - 1) / rowsPerTask
-	parallel.Each(g.m.workers, tasks, func(w, task int) {
-		sums := g.scratch[w].sums
-		for k := task * rowsPerTask; k < min((task+1)*rowsPerTask, len(columns)) && ctx.Err() == nil; k++ {
-			_, rows, values := g.m.core.Column(0, int(columns[k]))
-			scale := g.selection.ColumnScale[columns[k]]
-			for n, i := range rows {
-				row := &g.rows[i]
-				sparseAddUpTo(g.cores[row.from:row.to], int32(k), flushed(values[n]*scale*row.scale), sums)
+func (g *Gram[T]) EachCoreRow(ctx context.Context, visit func(row, from int, values []T)) error {
+	m, unit, tasks := g.m, fixedUnit/g.weightScale, (len(g.ranks)+rowsPerTask-1)/rowsPerTask
+	parallel.Each(m.workers, tasks, func(w, task int) {
+		if ctx.Err() != nil {
+			return
+		}
+		s, begin := &g.scratch[w], (tasks-1-task)*rowsPerTask
+		end := min(begin+rowsPerTask, len(g.ranks))
+		lowest := g.addCores(begin, end, s)
+		for k := begin; k < end; k++ {
+			from, _ := slices.BinarySearch(g.ranks[:k], lowest)
+			from = max(from, int(g.first[k]))
+			values, sums, scale := s.row[from:k+1], s.sums[(k-begin)*len(m.peaks):], g.scales[k]*unit
+			for c, rank := range g.ranks[from : k+1] {
+				values[c] = flushed[T](float64(sums[rank].total()) * scale * (g.scales[from+c] * unit))
 			}
-			visit(k, int(g.first[k]), sums[g.first[k]:k+1])
-			clear(sums[g.first[k]:len(columns)])
+			if m.exact.wanted {
+				values[k-from] *= 1 + coreRounding
+			}
+			visit(k, from, values)
+			clear(sums[min(lowest, g.ranks[k]) : g.ranks[k]+1])
 		}
 	})
 	return ctx.Err()
 }
+
+// addCores adds to s.sums the products of some selected columns with those up to them, and returns the lowest
+// rank that has any. Each octet serves all those columns while it is in the cache.
+func (g *Gram[T]) addCores(begin, end int, s *gramScratch[T]) (lowest int32) {
+	m, low, high := g.m, g.ranks[begin], g.ranks[end-1]
+	lowest = high
+	for _, span := range g.spans {
+		if span.high < low || high < span.low {
+			continue
+		}
+		o, weights := m.cores.of(int(span.octet)), (*vector)(g.weights[span.octet*lanes:])
+		offset, _ := slices.BinarySearch(o.ranks, low)
+		for ; offset < len(o.ranks) && o.ranks[offset] <= high; offset++ {
+			if k := int(g.position[o.ranks[offset]]); k >= 0 {
+				for lane, entry := range &o.columns[offset] {
+					s.lanes[lane] = weights[lane] * float32(entry)
+				}
+				m.kernels.plain.addMulT(octet{o.ranks[:offset+1], o.columns}, &s.lanes, s.sums[(k-begin)*len(m.peaks):])
+				lowest = min(lowest, span.low)
+			}
+		}
+	}
+	return lowest
+}
+
+// Close releases the memory, which the garbage collector may not see.
+func (g *Gram[T]) Close() { bigalloc.Free(&g.buffer) }

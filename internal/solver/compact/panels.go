@@ -1,7 +1,6 @@
 package compact
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -10,126 +9,148 @@ import (
 	"fuzzyrt/kernels"
 )
 
-// batchEntries bounds the memory of the panels that exist at one time.
-const batchEntries = 2 << 20
+const (
+	// batchEntries bounds the memory of the panels that exist at one time.
+	batchEntries = 2 << 20
+	// panelRows is the most that the kernels take in one.
+	panelRows = 264
+	// scatterRows is what adding a panel's product into the matrix costs, in rows of that product.
+	scatterRows = 128
+)
 
-// panel is the rows of a group that are selected with their tails.
+// panel is some rows that are selected with their tails.
 type panel struct {
-	rows    []int   // in the group
+	places  []int32
 	columns []int32 // rising positions
-	offsets []int32 // of those columns in the group's lines
+}
+
+func panelCost(rows, columns int) float64 {
+	return float64(rows+scatterRows) * float64(columns) * float64(columns)
 }
 
 func (m *Matrix) bufferEntries() int {
-	return max(min(batchEntries, m.tailRoom), groupRows*len(m.peaks))
+	return max(min(batchEntries, m.tailRoom), min(panelRows, len(m.places))*len(m.peaks))
 }
 
-// selectPanel finds the selected columns that a panel's rows have, and widens an envelope to hold each row.
-func (g *Gram) selectPanel(p *panel, own *group, s *gramScratch) {
-	p.columns, p.offsets = p.columns[:0], p.offsets[:0]
-	if len(p.rows) == 0 {
+// expand returns a row that is not blurred, over its group's columns. It may use a line for that.
+func (m *Matrix) expand(place int32, line []float64) []float64 {
+	g, r := &m.groups[place/groupRows], uint8(place%groupRows)
+	if slices.Contains(g.exact, r) {
+		return g.lines[r]
+	}
+	line, tail := line[:g.width], m.tails[g.tails[r]:]
+	for offset := range line {
+		line[offset] = float64(fromHalf(tail[slot(offset)]))
+	}
+	core, offset := m.cores.of(int(place/lanes)), 0
+	for k, rank := range core.ranks {
+		for g.ranks[offset] < rank {
+			offset++
+		}
+		line[offset] += fixedUnit * float64(core.columns[k][place%lanes])
+	}
+	return line
+}
+
+// selectPart finds the selected columns that a group's part has, and widens an envelope to hold each of its rows.
+func (g *Gram[T]) selectPart(own *group, part *panel, s *gramScratch[T]) {
+	if part.columns = part.columns[:0]; len(part.places) == 0 {
 		return
 	}
-	s.open = s.open[:0]
-	for offset, rank := range own.ranks {
-		if g.position[rank] >= 0 {
-			s.open = append(s.open, int32(offset))
-		}
+	none, reaches := g.m.spareRank(), s.slots[:own.width] // the least position at which a row that has each begins
+	for offset := range reaches {
+		reaches[offset] = none
 	}
-	p.offsets = append(p.offsets, s.open...)
-	var begins [groupRows]int32
-	for _, r := range p.rows {
-		begins[r] = g.beginOf(own, r, s.open)
-	}
-	// A column reaches back as far as the earliest row that has it, so most are settled by the first few.
-	none, rows := g.m.spareRank(), slices.SortedFunc(slices.Values(p.rows), func(a, b int) int { return cmp.Compare(begins[a], begins[b]) })
-	for _, rank := range own.ranks {
-		s.reaches[rank] = none
-	}
-	for _, r := range rows {
-		for _, e := range own.core(r) {
-			for _, rank := range e.ranks {
-				s.reaches[rank] = min(s.reaches[rank], begins[r])
+	for _, place := range part.places {
+		begin := none
+		for offset, v := range g.m.expand(place, s.line) {
+			if k := g.position[own.ranks[offset]]; begin == none && k >= 0 && v != 0 {
+				begin = k
+			}
+			if begin < reaches[offset] && v != 0 {
+				reaches[offset] = begin
 			}
 		}
-		tail := g.m.tails[own.tails[r]:]
-		s.open = slices.DeleteFunc(s.open, func(offset int32) bool {
-			if reach := &s.reaches[own.ranks[offset]]; tail[slot(int(offset))] != 0 {
-				*reach = min(*reach, begins[r])
-				return true
-			}
-			return false
-		})
 	}
-	p.offsets = slices.DeleteFunc(p.offsets, func(offset int32) bool { return s.reaches[own.ranks[offset]] == none })
-	for _, offset := range p.offsets {
-		rank := own.ranks[offset]
-		k := g.position[rank]
-		p.columns, s.first[k] = append(p.columns, k), min(s.first[k], s.reaches[rank])
+	for offset, reach := range reaches {
+		if k := g.position[own.ranks[offset]]; k >= 0 && reach != none {
+			part.columns, s.first[k] = append(part.columns, k), min(s.first[k], reach)
+		}
 	}
 }
 
-// beginOf returns the position of a sharp row's first selected entry, given the offsets of the selected columns.
-func (g *Gram) beginOf(own *group, r int, selected []int32) int32 {
-	begin, tail := g.m.spareRank(), g.m.tails[own.tails[r]:]
-	if at := slices.IndexFunc(selected, func(offset int32) bool { return tail[slot(int(offset))] != 0 }); at >= 0 {
-		begin = g.position[own.ranks[selected[at]]]
-	}
-	for _, e := range own.core(r) {
-		for _, rank := range e.ranks {
-			if k := g.position[rank]; k >= 0 {
-				return min(begin, k)
+// mergeParts joins neighbouring ones where that is cheaper. Limits that bind are a few rows in each of many groups.
+func (g *Gram[T]) mergeParts() (effort Effort) {
+	g.panels = g.panels[:0]
+	for _, part := range g.parts {
+		if len(part.columns) == 0 {
+			continue
+		}
+		if n := len(g.panels) - 1; n >= 0 && len(g.panels[n].places)+len(part.places) <= panelRows {
+			last := g.panels[n]
+			rows, columns := len(last.places)+len(part.places), union(last.columns, part.columns)
+			if panelCost(rows, len(columns)) <= panelCost(len(last.places), len(last.columns))+panelCost(len(part.places), len(part.columns)) {
+				g.panels[n] = panel{slices.Concat(last.places, part.places), columns}
+				continue
 			}
 		}
+		g.panels = append(g.panels, part)
 	}
-	return begin
+	for _, p := range g.panels {
+		square := float64(len(p.columns)) * float64(len(p.columns))
+		effort = Effort{effort.Flops + float64(roundUp(len(p.places), quad))*square, effort.Updates + square/2}
+	}
+	return effort
+}
+
+// union merges two rising lists.
+func union(a, b []int32) []int32 {
+	both := make([]int32, 0, max(len(a), len(b)))
+	for len(a) > 0 && len(b) > 0 {
+		least := min(a[0], b[0])
+		if both = append(both, least); a[0] == least {
+			a = a[1:]
+		}
+		if b[0] == least {
+			b = b[1:]
+		}
+	}
+	return append(append(both, a...), b...)
 }
 
 // EachBatch gives the rest of BᵀB, which is the sum of PᵀP over the panels P. A batch is valid only
 // during the call of use. The error is the context's.
-func (g *Gram) EachBatch(ctx context.Context, use func(batch []kernels.Panel[float32])) error {
-	var batch []kernels.Panel[float32]
-	var groups []int
-	flush := func() {
-		if len(batch) > 0 && ctx.Err() == nil {
-			parallel.Each(g.m.workers, len(batch), func(_, i int) { g.fill(batch[i].Values, groups[i]) })
-			use(batch)
+func (g *Gram[T]) EachBatch(ctx context.Context, use func(batch []kernels.Panel[T])) error {
+	var batch []kernels.Panel[T]
+	for rest := g.panels; len(rest) > 0 && ctx.Err() == nil; rest = rest[len(batch):] {
+		bigalloc.Resize(&g.buffer, g.m.bufferEntries())
+		batch = batch[:0]
+		for free := g.buffer; len(batch) < len(rest); {
+			p := rest[len(batch)]
+			size := len(p.places) * len(p.columns)
+			if size > len(free) {
+				break
+			}
+			batch, free = append(batch, kernels.Panel[T]{Rows: len(p.places), Columns: p.columns, Values: free[:size]}), free[size:]
 		}
-		batch, groups = batch[:0], groups[:0]
+		parallel.Each(g.m.workers, len(batch), func(w, i int) { g.fill(batch[i].Values, rest[i], &g.scratch[w]) })
+		use(batch)
 	}
-	var free []float32
-	for index, p := range g.panels {
-		size := len(p.rows) * len(p.columns)
-		if size > len(free) {
-			flush()
-			bigalloc.Resize(&g.buffer, g.m.bufferEntries())
-			free = g.buffer
-		}
-		if size > 0 {
-			batch = append(batch, kernels.Panel[float32]{Rows: len(p.rows), Columns: p.columns, Values: free[:size]})
-			groups, free = append(groups, index), free[size:]
-		}
-	}
-	flush()
 	return ctx.Err()
 }
 
-func (g *Gram) fill(values []float32, index int) {
-	p, own := &g.panels[index], &g.m.groups[index]
-	for n, r := range p.rows {
-		line, tail, scale := values[n*len(p.columns):][:len(p.columns)], g.m.tails[own.tails[r]:], g.selection.RowScale[own.rows[r]]
-		for c, offset := range p.offsets {
-			line[c] = flushed(float64(fromHalf(tail[slot(int(offset))])) * g.scales[own.ranks[offset]] * scale)
-		}
-		for _, e := range own.core(r) {
-			for lane, rank := range e.ranks {
-				if c, found := slices.BinarySearch(p.columns, g.position[rank]); found {
-					line[c] = flushed(float64(e.values[lane]) * g.scales[rank] * scale)
-				}
+func (g *Gram[T]) fill(values []T, p panel, s *gramScratch[T]) {
+	clear(values)
+	for c, k := range p.columns {
+		s.slots[k] = int32(c)
+	}
+	for n, place := range p.places {
+		own := &g.m.groups[place/groupRows]
+		row, scale := values[n*len(p.columns):], g.selection.RowScale[own.rows[place%groupRows]]
+		for offset, v := range g.m.expand(place, s.line) {
+			if k := g.position[own.ranks[offset]]; k >= 0 && v != 0 {
+				row[s.slots[k]] = flushed[T](v * g.scales[k] * scale)
 			}
 		}
 	}
 }
-
-// Close releases the memory, which the garbage collector may not see.
-func (g *Gram) Close() { bigalloc.Free(&g.buffer) }

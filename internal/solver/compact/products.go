@@ -4,134 +4,151 @@ import "fuzzyrt/internal/base/bigalloc"
 
 // scratch is a worker's vectors.
 type scratch struct {
-	x, out        []float32          // over one group's columns
-	dots, weights [groupRows]float32 // over its rows
-	sums          []float32          // over all ranks
+	x, out []float32          // over one group's columns
+	pulls  [groupRows]float32 // over its rows: their weights in the sums
+	sums   []float32          // over all ranks
+	wide   []partialSums      // likewise, as the octets' kernels leave them
 
-	losses, missing histogram // of all rows, and of those whose tails are not stored
+	losses tally
 
 	// The kernels' arguments, which on the stack would escape.
 	current, previous     lines
 	lineDots, lineWeights [quad]float32
+	lanes                 vector
 }
 
 func newScratch(cols int) *scratch {
-	vector := func() []float32 { return bigalloc.Make[float32](cols + step) }
-	return &scratch{x: vector(), out: vector(), sums: vector()}
+	floats := func() []float32 { return bigalloc.Make[float32](cols + step) }
+	return &scratch{x: floats(), out: floats(), sums: floats(), wide: bigalloc.Make[partialSums](cols + 1)}
 }
 
 // Mul sets ax to A x.
 func (m *Matrix) Mul(x, ax []float64) {
 	undo := 1 / m.setInput(x, 1)
-	m.clearEmpty(ax)
 	m.eachGroup(func(g *group, s *scratch) {
-		m.sweep(g, s, true, false)
-		g.putRows(s.dots[:], undo, ax)
+		m.mulOctets(g, s, &m.kernels.plain, g.means, &g.shares, &g.blurred, fixedUnit)
+		m.sweepTails(g, s, true, false)
 	})
+	m.putDots(ax, undo)
+	m.sweepExact(nil, x, ax, nil)
 }
 
 // MulT sets aty to Aᵀ y.
 func (m *Matrix) MulT(y, aty []float64) {
-	scale := m.weightScale(y)
+	scale := m.setWeights(y)
 	m.eachGroup(func(g *group, s *scratch) {
-		g.takeRows(y, scale, s.weights[:])
-		m.sweep(g, s, false, true)
+		m.sweepTails(g, s, false, true)
+		m.addOctets(g, s, &m.kernels.plain, g.means, &g.shares, g.of(m.weights), fixedUnit)
 	})
 	m.collect(aty, 1/scale, 1)
+	m.sweepExact(y, nil, nil, aty)
 }
 
 // Normal sets ax to A x and out to Aᵀ diag(d) A x, reading the matrix from memory once.
 func (m *Matrix) Normal(d, x, ax, out []float64) {
-	undo, scale := 1/m.setInput(x, 1), m.weightScale(d)
-	m.clearEmpty(ax)
+	undo, scale := 1/m.setInput(x, 1), m.setWeights(d)
 	m.eachGroup(func(g *group, s *scratch) {
-		if clear(s.dots[:]); len(g.taken(m.confined)) > 0 {
-			g.takeRows(d, scale, s.weights[:])
-			m.sweep(g, s, true, true)
+		dots, weights, means := g.of(m.dots), g.of(m.weights), g.means
+		if m.confined {
+			if means = (octet{}); len(g.sharp) == 0 {
+				clear(dots[:])
+				return
+			}
 		}
-		g.putRows(s.dots[:], undo, ax)
+		m.mulOctets(g, s, &m.kernels.plain, means, &g.shares, &g.blurred, fixedUnit)
+		for r := 0; m.confined && r < groupRows; r++ {
+			dots[r] *= 1 - g.blurred[r]
+		}
+		m.sweepTails(g, s, true, true)
+		for r, dot := range dots {
+			s.pulls[r] = weights[r] * dot
+		}
+		m.addOctets(g, s, &m.kernels.plain, means, &g.shares, &s.pulls, fixedUnit)
 	})
+	m.putDots(ax, undo)
 	m.collect(out, undo/scale, 1)
+	m.sweepExact(d, x, ax, out)
 }
 
-// sweep is a pass over a group. Forward, it sets s.dots to the rows' products with the input.
-// Backward, it adds the rows to s.sums, times s.weights and, if it goes both ways, their products.
-func (m *Matrix) sweep(g *group, s *scratch, forward, backward bool) {
-	n, x, out := len(g.ranks), &s.x[0], &s.out[0]
-	onlySharp := m.confined && forward && backward
-	if forward {
-		m.takeColumns(g, m.input, s.x)
-		for _, r := range g.taken(onlySharp) {
-			s.dots[r] = sparseDot(g.core(int(r)), m.input)
+// mulOctets sets a group's dots to the input's product with its cores, in a unit, and with the shares of the means that the chosen rows have.
+func (m *Matrix) mulOctets(g *group, s *scratch, k *octetKernels, means octet, shares, chosen *[groupRows]float32, unit float32) {
+	dots := g.of(m.dots)
+	for o := range octets {
+		k.mul(m.cores.of(g.place/lanes+o), m.input, (*vector)(dots[o*lanes:]))
+	}
+	k.mul(means, m.input, &s.lanes)
+	for lane, mean := range &s.lanes {
+		for r := lane * meanRows; r < (lane+1)*meanRows; r++ {
+			dots[r] = unit*dots[r] + chosen[r]*shares[r]*mean
 		}
 	}
+}
+
+// addOctets is the transpose of mulOctets for the blurred rows. It adds to s.wide, and overwrites s.pulls.
+func (m *Matrix) addOctets(g *group, s *scratch, k *octetKernels, means octet, shares, weights *[groupRows]float32, unit float32) {
+	for lane := range lanes {
+		var sum float32
+		for r := lane * meanRows; r < (lane+1)*meanRows; r++ {
+			sum += g.blurred[r] * shares[r] * weights[r]
+			s.pulls[r] = unit * weights[r]
+		}
+		s.lanes[lane] = sum
+	}
+	k.addMulT(means, &s.lanes, s.wide)
+	for o := range octets {
+		k.addMulT(m.cores.of(g.place/lanes+o), (*vector)(s.pulls[o*lanes:]), s.wide)
+	}
+}
+
+// sweepTails is a pass over those of a group's sharp rows. Forward, it adds their products with the input to the dots.
+// Backward, it adds them to s.sums, times their weights and, if it goes both ways, their dots.
+func (m *Matrix) sweepTails(g *group, s *scratch, forward, backward bool) {
+	if len(g.sharp) == 0 {
+		return
+	}
+	n, x, out, dots, weights := len(g.ranks), &s.x[0], &s.out[0], g.of(m.dots), g.of(m.weights)
+	if forward {
+		m.takeColumns(g, m.input, s.x)
+	}
 	clear(s.out[:n])
-	dots, weights := &s.lineDots, &s.lineWeights
-	for batch := range g.batches(onlySharp) {
-		sharp := m.findLines(g, batch, &s.current)
+	for first := 0; first < len(g.sharp); first += quad {
+		rows := m.findLines(g, first, &s.current)
 		switch {
-		case forward && backward && batch > 0:
-			m.kernels.both(n, &s.current, x, dots, &s.previous, weights, out)
+		case forward && backward && first > 0:
+			m.kernels.both(n, &s.current, x, &s.lineDots, &s.previous, &s.lineWeights, out)
 		case forward:
-			m.kernels.dots(n, &s.current, x, dots)
-		case batch > 0:
-			m.kernels.combine(n, &s.previous, weights, out)
+			m.kernels.dots(n, &s.current, x, &s.lineDots)
+		case first > 0:
+			m.kernels.combine(n, &s.previous, &s.lineWeights, out)
 		}
-		s.previous, *weights = s.current, [quad]float32{}
-		for k, r := range sharp {
-			weights[k] = s.finishRow(r, dots[k], forward)
-		}
-		if sharp == nil {
-			for _, r := range g.blurred {
-				k, share := r/meanRows, g.shares[r]
-				weights[k] += share * s.finishRow(r, share*dots[k], forward)
+		s.previous, s.lineWeights = s.current, [quad]float32{}
+		for k, r := range rows {
+			if s.lineWeights[k] = weights[r]; forward {
+				dots[r] += s.lineDots[k]
+				s.lineWeights[k] *= dots[r]
 			}
 		}
 	}
 	if backward {
-		m.kernels.combine(n, &s.previous, weights, out)
+		m.kernels.combine(n, &s.previous, &s.lineWeights, out)
 		m.addColumns(g, s.out, s.sums)
-		for _, r := range g.taken(onlySharp) {
-			if s.weights[r] != 0 {
-				sparseAdd(g.core(int(r)), s.weights[r], s.sums)
-			}
-		}
 	}
 }
 
-// finishRow returns a row's weight in the sums, given its tail's product with the input.
-func (s *scratch) finishRow(r uint8, tailDot float32, forward bool) float32 {
-	if forward {
-		s.dots[r] += tailDot
-		s.weights[r] *= s.dots[r]
-	}
-	return s.weights[r]
-}
-
-// findLines sets a batch's lines and returns their rows. The sharp rows come first; the means, last, have nil.
-func (m *Matrix) findLines(g *group, batch int, l *lines) (rows []uint8) {
-	if batch*quad >= len(g.sharp) {
-		for k := range quad {
-			l[k] = &g.means[k*len(g.ranks)]
-		}
-		l[quad] = g.after
-		return nil
-	}
-	rows = g.sharp[batch*quad : min((batch+1)*quad, len(g.sharp))]
+// findLines sets the lines of up to four sharp rows, from a first one on, and returns those rows.
+func (m *Matrix) findLines(g *group, first int, l *lines) (rows []uint8) {
+	rows = g.sharp[first:min(first+quad, len(g.sharp))]
 	for k := range quad {
 		l[k] = &m.tails[g.tails[rows[min(k, len(rows)-1)]]]
 	}
-	l[quad] = m.firstLine(g, batch+1)
+	l[quad] = m.lineAt(g, first+quad)
 	return rows
 }
 
-// firstLine is where a batch begins, or the next group if there is no such batch.
-func (m *Matrix) firstLine(g *group, batch int) *half {
-	switch {
-	case batch*quad < len(g.sharp):
-		return &m.tails[g.tails[g.sharp[batch*quad]]]
-	case batch < g.batches(m.confined):
-		return &g.means[0]
+// lineAt is where a sharp row's line begins, or the next group's first if there is no such row.
+func (m *Matrix) lineAt(g *group, k int) *half {
+	if k < len(g.sharp) {
+		return &m.tails[g.tails[g.sharp[k]]]
 	}
 	return g.after
 }

@@ -52,18 +52,40 @@ func (m *Matrix) storeTails(floor float64) {
 			}
 		}
 	})
+	parallel.Ranges(m.workers, len(m.groups), func(_, from, to int) {
+		offsets := make([]int32, len(m.peaks)+1)
+		for index := from; index < to; index++ {
+			if o.bounds[index] < o.bounds[index+1] {
+				m.clearCores(&m.groups[index], o.slots, offsets)
+			}
+		}
+	})
 }
 
-// stageColumn writes the tails' entries in a column to their rows' slots.
+// stageColumn writes the entries of a column to their rows' slots.
 func (m *Matrix) stageColumn(rank int, slots []int32, stage []half) {
 	j, scale := int(m.order[rank]), 1/m.peaks[rank]
 	for b := range m.whole.Blocks {
 		start, rows, values := m.whole.Column(b, j)
 		stageEntries(rows, values, scale, slots[start:], stage)
 	}
-	_, rows, _ := m.core.Column(0, j)
-	for _, i := range rows {
-		stage[slots[i]] = 0
+}
+
+// clearCores takes the cores out of a group's new tails.
+func (m *Matrix) clearCores(g *group, slots, offsets []int32) {
+	for offset, rank := range g.ranks {
+		offsets[rank] = int32(offset)
+	}
+	for r, i := range g.rows {
+		if slots[i] == 0 {
+			continue
+		}
+		o := (g.place + r) / lanes
+		for k, mask := range m.cores.masksOf(o) {
+			if mask>>(r%lanes)&1 != 0 {
+				m.tails[g.tails[r]+slot(int(offsets[m.cores.of(o).ranks[k]]))] = 0
+			}
+		}
 	}
 }
 

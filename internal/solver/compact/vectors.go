@@ -10,29 +10,11 @@ import (
 func (m *Matrix) eachGroup(visit func(g *group, s *scratch)) {
 	parallel.Run(m.workers, func(w int) {
 		clear(m.scratch[w].sums)
+		clear(m.scratch[w].wide)
 		for g := m.bounds[w]; g < m.bounds[w+1]; g++ {
 			visit(&m.groups[g], m.scratch[w])
 		}
 	})
-}
-
-func (g *group) takeRows(v []float64, scale float64, own []float32) {
-	for r, i := range g.rows {
-		own[r] = narrow(v[i] * scale)
-	}
-}
-
-func (g *group) putRows(own []float32, scale float64, v []float64) {
-	for r, i := range g.rows {
-		v[i] = float64(own[r]) * scale
-	}
-}
-
-// clearEmpty sets the rows that are in no group.
-func (m *Matrix) clearEmpty(v []float64) {
-	for _, i := range m.empty {
-		v[i] = 0
-	}
 }
 
 func raised(v float64, power int) float64 {
@@ -45,8 +27,8 @@ func raised(v float64, power int) float64 {
 // setInput readies x for a product with the entries raised to a power, and returns what it was multiplied by.
 func (m *Matrix) setInput(x []float64, power int) (scale float64) {
 	largest := 0.0
-	for j, peak := range m.core.Peaks {
-		if size := math.Abs(x[j] * raised(peak, power)); size > largest {
+	for rank, peak := range m.peaks {
+		if size := math.Abs(x[m.order[rank]] * raised(peak, power)); size > largest {
 			largest = size
 		}
 	}
@@ -59,17 +41,40 @@ func (m *Matrix) setInput(x []float64, power int) (scale float64) {
 	return scale
 }
 
-// weightScale returns what brings the largest weight near 1.
-func (m *Matrix) weightScale(weights []float64) float64 {
+// setWeights puts those of all rows but the exact ones in m.weights, and returns what they were multiplied by.
+func (m *Matrix) setWeights(weights []float64) (scale float64) {
 	largest := make([]uint64, m.workers) // magnitudes order as their bits do
-	m.inRanges(m.whole.Rows, func(w, from, to int) {
+	m.inRanges(len(m.places), func(w, from, to int) {
 		var own uint64
 		for _, v := range weights[from:to] {
 			own = max(own, math.Float64bits(v)<<1)
 		}
 		largest[w] = own
 	})
-	return unitScale(math.Float64frombits(slices.Max(largest) >> 1))
+	scale = unitScale(math.Float64frombits(slices.Max(largest) >> 1))
+	m.inRanges(len(m.groups)*groupRows, func(_, from, to int) {
+		for index := from / groupRows; index < to/groupRows; index++ {
+			g := &m.groups[index]
+			own := g.of(m.weights)
+			for r, i := range g.rows {
+				own[r] = narrow(weights[i] * scale)
+			}
+			for _, r := range g.exact {
+				own[r] = 0
+			}
+		}
+	})
+	return scale
+}
+
+// putDots sets a vector over the rows to a multiple of m.dots.
+func (m *Matrix) putDots(v []float64, factor float64) {
+	m.inRanges(len(m.places), func(_, from, to int) {
+		own := v[from:to]
+		for k, place := range m.places[from:to] {
+			own[k] = float64(m.dots[place]) * factor
+		}
+	})
 }
 
 // collect adds up the workers' sums.
@@ -78,7 +83,7 @@ func (m *Matrix) collect(out []float64, factor float64, power int) {
 		for rank := from; rank < to; rank++ {
 			sum := 0.0
 			for _, s := range m.scratch {
-				sum += float64(s.sums[rank])
+				sum += float64(s.sums[rank] + s.wide[rank].total())
 			}
 			out[m.order[rank]] = sum * factor * raised(m.peaks[rank], power)
 		}

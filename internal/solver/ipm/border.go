@@ -1,7 +1,9 @@
 package ipm
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -159,7 +161,7 @@ func (m *method) followBorder(d *pairs, c *presolve.Coupling, change float64) {
 func (m *method) borderAllows(d *pairs, length float64) float64 {
 	for i, q := range m.model.Quadratics {
 		bend := floats.Dot(d.x, q.Matrix.Affine(d.x, nil)) / 2 / q.Scale
-		if room := mostBend * (bendAllowance + m.point.spare[q.Index] + math.Abs(m.border.equations[len(m.model.Couplings)+i].residual)); bend > room {
+		if room := m.tuning.MostBend * (m.tuning.BendAllowance + m.point.spare[q.Index] + math.Abs(m.border.equations[len(m.model.Couplings)+i].residual)); bend > room {
 			length = min(length, math.Sqrt(room/bend))
 		}
 	}
@@ -171,12 +173,12 @@ func (m *method) moveLevels(length float64) {
 	level := floats.AddScaledTo(m.point.level, m.before.level, length, m.direction.level)
 	for k, c := range m.model.Couplings {
 		if c.Kind == problem.Norm {
-			level[k] = max(level[k], (1-mostFall)*m.before.level[k])
+			level[k] = max(level[k], (1-m.tuning.MostFall)*m.before.level[k])
 		}
 	}
 }
 
-// centreBorder starts the border and the coupled ramps, given ax = A x. A budget's multiplier gives each of its ramps a weight of about μ.
+// centreBorder starts the border and the coupled ramps, given ax = A x. A budget's multiplier gives its heaviest ramps a weight of about μ.
 func (m *method) centreBorder(mu float64, ax []float64) {
 	w := m.point
 	for _, q := range m.model.Quadratics {
@@ -190,7 +192,7 @@ func (m *method) centreBorder(mu float64, ax []float64) {
 	m.model.Project(w.t)
 	for _, c := range m.model.Couplings {
 		if c.Kind == problem.Budget {
-			w.lambda[c.Limit] = mu / m.model.Ramps[c.From].Weight
+			w.lambda[c.Limit] = mu / slices.MaxFunc(m.model.Ramps[c.From:c.To], func(a, b presolve.Ramp) int { return cmp.Compare(a.Weight, b.Weight) }).Weight
 			w.spare[c.Limit] = mu / w.lambda[c.Limit]
 			for r := c.From; r < c.To; r++ {
 				ramp := &m.model.Ramps[r]

@@ -2,6 +2,7 @@ package ipm
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -16,10 +17,10 @@ import (
 // e(t) − share(x) − z = 0, and eliminating t and z leaves each row the weight Σ slope²·stiffness.
 func (m *method) linearise() {
 	w, judge := m.point, m.judge
-	m.sum, m.inset = m.products(w), m.findInset()
+	m.complementarity, m.inset = m.complementarityOf(w), m.findInset()
 	m.largestResidual = 0
 	for _, found := range presolve.EachRamps(m.model, m.lineariseRamps) {
-		m.largestResidual, m.watch.pinched = max(m.largestResidual, found.largestResidual), m.watch.pinched || found.pinched
+		m.largestResidual, m.progress.pinched = max(m.largestResidual, found.largestResidual), m.progress.pinched || found.pinched
 	}
 	m.largestResidual = max(m.largestResidual, m.lineariseBorder())
 	m.weighRows()
@@ -58,12 +59,12 @@ func (m *method) lineariseRamps(from, to int) (found findings) {
 			e, compliance = w.e[hinge], w.e[hinge]/w.v[hinge]
 			hinge++
 		case ramp.Kind == presolve.Hard:
-			e, compliance = -m.inset, m.give
+			e, compliance = -m.inset, m.regularisation
 		default:
 			e, compliance = ramp.ShareAt(w.t[r])
 		}
 		m.primalResidual[r] = w.z[r] - e + ramp.Share(ax)
-		found.pinched = found.pinched || isPinched(ramp, ramp.Share(ax), e, w.z[r])
+		found.pinched = found.pinched || m.isPinched(ramp, ramp.Share(ax), e, w.z[r])
 		// Limits with no interior would drive their slacks to zero, and their multipliers to infinity.
 		if allowed := m.model.Allowance(ramp) / 2; w.z[r] < allowed {
 			m.primalResidual[r] -= min(max(m.primalResidual[r], 0), allowed)
@@ -78,13 +79,12 @@ func (m *method) lineariseRamps(from, to int) (found findings) {
 
 // isPinched reports a hard limit that is all but met with no slack, or a multiplier that has pushed a
 // share almost to the end of its ramp.
-func isPinched(ramp *presolve.Ramp, share, e, slack float64) bool {
-	const hardRoom, softRoom = 1e-4, 1e-3
-	return ramp.Limits() && (ramp.Kind == presolve.Hard && share > 0 && max(share, slack) < hardRoom || ramp.Ends && 1-e < softRoom)
+func (m *method) isPinched(ramp *presolve.Ramp, share, e, slack float64) bool {
+	return ramp.Limits() && (ramp.Kind == presolve.Hard && share > 0 && max(share, slack) < m.tuning.HardRoom || ramp.Ends && 1-e < m.tuning.SoftRoom)
 }
 
 // residuals returns the largest error in a ramp's equation, as a share of the ramp, and the
-// error in stationarity, weighted to be in the objective's unit.
+// dual residual, which is the error in stationarity, weighted to be in the objective's unit.
 func (m *method) residuals() (primal, dual float64) {
 	for j, r := range m.dualResidual {
 		dual += math.Abs(r) * m.reach[j]
@@ -111,7 +111,9 @@ func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accur
 	for j := range m.rhs {
 		m.rhs[j] += lower[j]/w.x[j] - upper[j]/w.room[j] - m.dualResidual[j] - d.x[j]
 	}
-	if err := m.system.Solve(ctx, m.rhs, d.x, m.rowScratch, want); err != nil {
+	if err := m.system.Solve(ctx, m.rhs, d.x, m.rowScratch, want); errors.Is(err, newton.ErrRefocused) {
+		return m.solveDirection(ctx, d, want)
+	} else if err != nil {
 		return err
 	}
 	m.endBorder(d, limits, free, m.rowScratch)
@@ -130,7 +132,7 @@ func (m *method) solveDirection(ctx context.Context, d *pairs, want newton.Accur
 	for k, r := range m.hinges {
 		d.v[k], d.e[k] = -d.t[r], (hinges[k]+w.e[k]*d.t[r])/w.v[k]
 	}
-	if sum := m.products(d); math.IsNaN(sum) || math.IsInf(sum, 0) {
+	if sum := m.complementarityOf(d); math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return newton.ErrBreakdown
 	}
 	return nil

@@ -11,19 +11,19 @@ import (
 	"fuzzyrt/internal/solver/presolve"
 	"fuzzyrt/internal/solver/proof"
 	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/solver/tuning"
 )
 
 // System is all that the iteration knows of linear algebra; see newton.System.
 type System interface {
 	Mul(x, ax []float64)
 	MulT(y, aty []float64)
-	Update(ctx context.Context, d, shift []float64, terms []newton.RankOne) error
+	Update(ctx context.Context, matrix newton.Matrix, forcing float64) error
 	Solve(ctx context.Context, rhs, x, ax []float64, want newton.Accuracy) error
+	IsRough() bool
 	CanEase() bool
 	Ease(ctx context.Context, d, shift []float64) error
-	Sharpen() (bool, error)
-	SkipDiagonal()
-	Expect(systems float64)
+	Escalate() (bool, error)
 }
 
 // Options steer the iteration.
@@ -36,6 +36,7 @@ type Options struct {
 	Hessian       presolve.Hessian // the one that the system was given
 	Level         float64          // the size of a typical fluence
 	Progress      func(solution.Iteration)
+	Tuning        *tuning.Parameters
 }
 
 type method struct {
@@ -43,13 +44,14 @@ type method struct {
 	judge   *proof.Judge
 	system  System
 	options Options
+	tuning  *tuning.Parameters
 
 	layout                layout
 	border                border
 	hinges                []int // their indices among the ramps
 	smooth                bool  // whether it has a smooth ramp, a coupling or a quadratic limit
 	path                  path
-	sum                   float64 // of the point's products
+	complementarity       float64 // of the point: the sum over its pairs of slack times multiplier
 	point, before         *pairs
 	direction, trial      *pairs
 	change, accepted      []float64 // per pair
@@ -60,59 +62,60 @@ type method struct {
 	reach, rhs            []float64 // per beamlet
 	rowWeight, rowScratch []float64
 
-	watch    watch
-	conflict conflict
-	restarts int
-	polishes int
-	inset    float64 // the share of a ramp by which the iteration aims inside a hard limit
-	give     float64 // the compliance that the Newton systems lend a hard limit
+	forcing        float64
+	boundedDual    bool    // whether the last direction was of final accuracy
+	inset          float64 // the share of a ramp by which the iteration aims inside a hard limit
+	regularisation float64 // the compliance that the Newton systems lend a hard limit
+
+	progress           progress
+	conflict           conflict
+	restarts, polishes int
 }
 
 // Run iterates until there is a verdict. The plan and the bound are then the judge's.
 func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, system System, options Options) (solution.Verdict, error) {
 	m := newMethod(problem, judge, system, options)
-	m.choosePath(options.Centering == Mehrotra && !problem.Problem.IsCoupled() && slices.ContainsFunc(problem.Ramps, func(r presolve.Ramp) bool { return r.Kneed }))
-	m.start()
+	m.start(options.Centering == Mehrotra && !problem.Problem.IsCoupled() && slices.ContainsFunc(problem.Ramps, func(r presolve.Ramp) bool { return r.Kneed }))
 	var step lengths
 	for iteration := 0; ; iteration++ {
-		judge.Examine(m.point.x, m.point.dual)
-		m.linearise()
-		if err := m.retractSpoiltStep(); err != nil {
-			return solution.Verdict{}, err
-		}
+		m.examine()
 		if err := m.polish(ctx); err != nil {
 			return solution.Verdict{}, err
 		}
 		m.report(iteration, step)
-		if judge.Proven(options.Tolerance) {
+		switch {
+		case judge.Proven(options.Tolerance):
 			return solution.Verdict{Status: solution.Optimal, Iterations: iteration}, nil
-		}
-		if m.settle(step) {
+		case m.seekCertificate(step):
 			return m.stop(iteration, ""), nil
-		}
-		if iteration >= options.MaxIterations {
+		case iteration >= options.MaxIterations:
 			return m.stop(iteration, solution.IterationLimit), nil
-		}
-		if ctx.Err() != nil {
+		case ctx.Err() != nil:
 			return m.stop(iteration, solution.ReasonFor(ctx)), nil
 		}
-		m.restartIfJammed(step)
-		err := m.checkProgress(step)
-		if err == nil {
+		hopeful, err := m.review(step)
+		if hopeful && err == nil {
 			step, err = m.step(ctx)
+		}
+		if errors.Is(err, newton.ErrBreakdown) {
+			hopeful, err = m.climb(restart, restart)
+			step = lengths{}
 		}
 		switch {
 		case ctx.Err() != nil:
 			return m.stop(iteration, solution.ReasonFor(ctx)), nil
-		case errors.Is(err, errStalled), errors.Is(err, newton.ErrBreakdown):
-			if !m.restartAfterStall() {
-				return m.stop(iteration, solution.Stalled), nil
-			}
-			step = lengths{}
 		case err != nil:
 			return solution.Verdict{}, err
+		case !hopeful:
+			return m.stop(iteration, solution.Stalled), nil
 		}
 	}
+}
+
+// examine shows the point to the judge, and linearises at it.
+func (m *method) examine() {
+	m.judge.Examine(m.point.x, m.point.dual)
+	m.linearise()
 }
 
 func newMethod(problem *presolve.Model, judge *proof.Judge, system System, options Options) *method {
@@ -127,14 +130,14 @@ func newMethod(problem *presolve.Model, judge *proof.Judge, system System, optio
 	l := layout{beamlets, ramps, problem.Limits, len(hinges)}
 	point := func() *pairs { return l.newPairs(len(problem.Couplings)) }
 	return &method{
-		model: problem, judge: judge, system: system, options: options, layout: l, border: newBorder(problem, options.Hessian),
+		model: problem, judge: judge, system: system, options: options, tuning: options.Tuning, layout: l, border: newBorder(problem, options.Hessian),
 		smooth: problem.Problem.IsCoupled() || slices.ContainsFunc(problem.Ramps, isSmooth),
 		hinges: hinges, point: point(), before: point(), direction: point(), trial: point(),
 		change: vector(l.pairs()), accepted: vector(l.pairs()),
 		primalResidual: vector(ramps), stiffness: vector(ramps),
 		dualResidual: vector(beamlets), barrier: vector(beamlets), reach: vector(beamlets), rhs: vector(beamlets),
 		rowWeight: vector(rows), rowScratch: vector(rows),
-		watch: newWatch(), path: path{weights: vector(l.pairs())},
+		path: path{weights: vector(l.pairs())},
 	}
 }
 
@@ -145,7 +148,7 @@ func (m *method) report(iteration int, step lengths) {
 	primal, dual := m.residuals()
 	m.options.Progress(solution.Iteration{
 		Number: iteration, PrimalResidual: primal, DualResidual: dual,
-		Complementarity: m.sum / float64(len(m.change)), PrimalStep: step.primal, DualStep: step.dual,
+		Complementarity: m.complementarity / float64(len(m.change)), PrimalStep: step.primal, DualStep: step.dual,
 	})
 }
 

@@ -7,18 +7,6 @@ import (
 	"fuzzyrt/internal/solver/presolve"
 )
 
-const (
-	// A step may carry curved ramps past their knees, until the cost that the Newton system did not see
-	// is overshootCost times the sum of the products. It is shortened by backtracking, up to mostBacktracks times.
-	overshootCost, backtracking, mostBacktracks = 0.03, 0.7, 8
-	// Afterwards a curved ramp's product is brought up to leastProduct times its place on the path.
-	leastProduct = 0.3
-	// A smooth ramp's multiplier, or a norm's level, loses at most this share of itself in a step.
-	mostFall = 0.9
-	// A quadratic limit bends away from its tangent by at most mostBend times the sum of its slack, its error and bendAllowance.
-	mostBend, bendAllowance = 0.5, 0.1
-)
-
 // lengths are the shares of a direction that the slacks and the multipliers take.
 type lengths struct{ primal, dual float64 }
 
@@ -37,8 +25,8 @@ func isSmooth(ramp presolve.Ramp) bool { return ramp.Kind == presolve.Curved && 
 // curvesAllow shortens a dual step that would take a smooth ramp far from the tangent that it follows.
 func (m *method) curvesAllow(d *pairs, length float64) float64 {
 	for r := range d.t {
-		if m.point.t[r]*mostFall+length*d.t[r] < 0 && isSmooth(m.model.Ramps[r]) {
-			length = -mostFall * m.point.t[r] / d.t[r]
+		if m.point.t[r]*m.tuning.MostFall+length*d.t[r] < 0 && isSmooth(m.model.Ramps[r]) {
+			length = -m.tuning.MostFall * m.point.t[r] / d.t[r]
 		}
 	}
 	return length
@@ -53,22 +41,22 @@ func (m *method) longest(v, change []float64, share float64, primal bool) float6
 		first, firm = min(first, found.first), min(firm, found.firm)
 	}
 	safe, length := min(1, share*first), min(1, share*firm)
-	for range mostBacktracks {
-		if length == safe || m.overshoot(v, change, length, primal) <= overshootCost*m.sum {
+	for range m.tuning.Backtracks {
+		if length == safe || m.overshoot(v, change, length, primal) <= m.tuning.OvershootCost*m.complementarity {
 			return length
 		}
-		length = safe + backtracking*(length-safe)
+		length = safe + m.tuning.Backtracking*(length-safe)
 	}
 	return safe
 }
 
-// findObstacles lets the curved ramps cross zero on a bold path.
+// findObstacles lets the curved ramps cross zero on a weighted path.
 func (m *method) findObstacles(v, change []float64, from, to int, limit float64) obstacles {
 	found := obstacles{limit, limit}
 	for i := from; i < to; i++ {
 		if v[i]+found.firm*change[i] < 0 {
 			length, r := -v[i]/change[i], i-2*len(m.rhs)
-			crosses := m.path.bold && r >= 0 && r < len(m.model.Ramps) && m.model.Ramps[r].Kneed
+			crosses := m.path.weighted && r >= 0 && r < len(m.model.Ramps) && m.model.Ramps[r].Kneed
 			if found.first = min(found.first, length); !crosses {
 				found.firm = length
 			}
@@ -106,7 +94,7 @@ func (m *method) recentre(mu float64) {
 	w, weights := m.point, m.rampWeights()
 	m.model.InRanges(len(w.t), func(from, to int) {
 		for r := from; r < to; r++ {
-			ramp, product := &m.model.Ramps[r], leastProduct*mu*weights[r]
+			ramp, product := &m.model.Ramps[r], m.tuning.LeastCentrality*mu*weights[r]
 			if ramp.Kneed && (w.z[r] <= 0 || w.z[r]*w.t[r] < product) {
 				_, compliance := ramp.ShareAt(max(w.t[r], 0))
 				w.z[r] = fuzzy.PositiveRoot(w.z[r]-compliance*w.t[r], product*compliance)

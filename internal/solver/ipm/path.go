@@ -8,32 +8,28 @@ import (
 	"fuzzyrt/internal/solver/presolve"
 )
 
-// A curved ramp's cost is smooth without a barrier, and a patient has many more of them than beamlets.
-// With equal products they would set the path and block its steps. So their weights on the path
-// add up to rampsPerBeamlet for each beamlet, but their mean is at most heaviestMean.
-const rampsPerBeamlet, lightestRamp, heaviestMean = 1.0, 1e-3, 0.3
-
-// insetCost is the share of the tolerance that aiming inside the hard limits may cost, and
-// deepestInset the most that it takes of a ramp.
-const insetCost, deepestInset = 0.25, 1e-3
-
 // path is the central path: on it, each pair's product is μ times its weight.
 //
-// A bold path is the quick way through a problem that is well posed. A careful one is the textbook's.
+// On the standard one all weights are 1. A weighted one is the quick way through a problem that is well posed.
 type path struct {
-	bold    bool
-	weights []float64 // per pair
-	total   float64
+	weighted bool
+	weights  []float64 // per pair
+	total    float64
+	lag      float64 // how many times the complementarity the dual residual may be
 }
 
 // choosePath weighs the pairs. A ramp's weight goes with the root of its cost's.
-func (m *method) choosePath(bold bool) {
+func (m *method) choosePath(weighted bool) {
 	p := &m.path
-	p.bold = bold
+	p.weighted, p.lag = weighted, m.tuning.Lag
+	if m.smooth {
+		p.lag = m.tuning.SmoothLag
+	}
 	for i := range p.weights {
 		p.weights[i] = 1
 	}
-	if bold {
+	if weighted {
+		p.lag = m.tuning.WeightedLag
 		weights := m.rampWeights()
 		var sum, count float64
 		for r := range m.model.Ramps {
@@ -41,32 +37,36 @@ func (m *method) choosePath(bold bool) {
 				sum, count = sum+math.Sqrt(ramp.Weight), count+1
 			}
 		}
-		scale := min(heaviestMean*count, rampsPerBeamlet*float64(len(m.rhs))) / sum
+		scale := min(m.tuning.HeaviestMean*count, m.tuning.RampsPerBeamlet*float64(len(m.rhs))) / sum
 		for r := range m.model.Ramps {
 			if ramp := &m.model.Ramps[r]; ramp.Kneed {
-				weights[r] = min(max(scale*math.Sqrt(ramp.Weight), lightestRamp), 1)
+				weights[r] = min(max(scale*math.Sqrt(ramp.Weight), m.tuning.LightestRamp), 1)
 			}
 		}
 	}
 	p.total = floats.Sum(p.weights)
 }
 
-// products adds up those of all pairs.
-func (m *method) products(w *pairs) float64 {
+// complementarityOf adds up the products of slack and multiplier.
+func (m *method) complementarityOf(w *pairs) float64 {
 	return floats.Sum(presolve.EachPart(m.model, len(w.slack), func(from, to int) float64 { return floats.Dot(w.slack[from:to], w.multiplier[from:to]) }))
 }
 
 // mu is μ at the point that was last linearised.
-func (m *method) mu() float64 { return m.sum / m.path.total }
+func (m *method) mu() float64 { return m.complementarity / m.path.total }
 
 // rampWeights is the ramps' part of the weights.
 func (m *method) rampWeights() []float64 { return m.path.weights[2*len(m.rhs):] }
 
 // findInset returns the share of a ramp by which to aim inside the hard limits. The error of a rough
-// product would else leave the last points a little beyond some of them, and of no use as plans.
+// product would else leave every point a little beyond some of them, and of no use as plans.
 func (m *method) findInset() float64 {
-	if !m.path.bold || math.IsInf(m.judge.Objective, 1) {
+	if !m.path.weighted || !m.system.IsRough() {
 		return 0
+	}
+	budget, deepest := m.complementarity, m.tuning.FirstInset // a first plan is worth much, as later points are blended with it
+	if !math.IsInf(m.judge.Objective, 1) {
+		budget, deepest = m.options.Tolerance*m.judge.Scale(m.judge.Objective), m.tuning.LaterInset
 	}
 	pressure := floats.Sum(presolve.EachRamps(m.model, func(from, to int) (sum float64) {
 		for r := from; r < to; r++ {
@@ -76,5 +76,5 @@ func (m *method) findInset() float64 {
 		}
 		return sum
 	}))
-	return min(deepestInset, insetCost*m.options.Tolerance*m.judge.Scale(m.judge.Objective)/pressure)
+	return min(deepest, m.tuning.InsetCost*budget/pressure)
 }

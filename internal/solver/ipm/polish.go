@@ -11,22 +11,14 @@ import (
 	"fuzzyrt/internal/solver/presolve"
 )
 
-const (
-	// A polish is tried once the gap would be within polishGap of the tolerance but for the error in
-	// stationarity, and the products within polishProducts. That error is to end within polishError of what is left.
-	polishGap, polishProducts, polishError = 0.75, 3, 0.2
-	// A polish may go on once from the exact error that it has left. After two that fail, strict steps make the proof.
-	polishRounds, mostPolishes = 2, 2
-)
-
-// mayPolish reports whether the bound can be left to a polish, so that the steps need not be strict.
+// mayPolish reports whether the bound can be left to a polish, so that the steps need not be of final accuracy.
 // At a loose tolerance it would prove a plan that the few steps saved still improve by much.
 func (m *method) mayPolish() bool {
-	return m.path.bold && m.options.Tolerance <= strictGap && m.polishes < mostPolishes && !m.watch.pinched &&
+	return m.path.weighted && m.options.Tolerance <= m.tuning.LargestFinalGap && m.polishes < m.tuning.Polishes && !m.progress.pinched &&
 		m.model.Borrowed == 0 && !math.IsInf(m.judge.Objective, 1) && m.system.CanEase()
 }
 
-// polish tries to prove the best plan, by removing the error in stationarity with the multipliers alone.
+// polish tries to prove the best plan, by removing the dual residual with the multipliers alone.
 //
 // The bound is short by that error to first order, but by a change of the multipliers only to second.
 // So the change need not be Newton's, and can be that of a system which is much easier to solve.
@@ -39,18 +31,17 @@ func (m *method) polish(ctx context.Context) error {
 	for j, x := range w.x {
 		gap += max(x*(w.p[j]-w.s[j]), w.room[j]*(w.s[j]-w.p[j]))
 	}
-	if gap > polishGap*allowed || m.sum > polishProducts*allowed {
+	if gap > m.tuning.PolishGap*allowed || m.complementarity > m.tuning.PolishMu*allowed {
 		return nil
 	}
 	m.polishes++
-	want := newton.Accuracy{Energy: math.Inf(1), Weights: m.reach, Residual: polishError * (allowed - max(gap, 0)) / math.Sqrt(float64(len(w.x)))}
+	want := newton.Accuracy{Energy: math.Inf(1), Weights: m.reach, Residual: m.tuning.PolishError * (allowed - max(gap, 0)) / math.Sqrt(float64(len(w.x)))}
 	err := m.easeSystem(ctx)
 	if err == nil {
 		err = m.balance(ctx, want)
 	}
 	if !m.judge.Proven(m.options.Tolerance) {
-		m.judge.Examine(w.x, w.dual)
-		m.linearise()
+		m.examine()
 	}
 	if errors.Is(err, newton.ErrBreakdown) || ctx.Err() != nil {
 		return nil
@@ -63,7 +54,7 @@ func (m *method) polish(ctx context.Context) error {
 func (m *method) easeSystem(ctx context.Context) error {
 	w := m.point
 	_, dual := m.residuals()
-	heavier := max(1, dual/m.sum)
+	heavier := max(1, dual/m.complementarity)
 	floats.Scale(1/heavier, m.barrier)
 	m.model.InRanges(len(w.t), func(from, to int) {
 		for r := from; r < to; r++ {
@@ -94,7 +85,7 @@ func (m *method) balance(ctx context.Context, want newton.Accuracy) error {
 	copy(moved.t, w.t)
 	gradient := floats.SubTo(make([]float64, len(dx)), w.p, w.s) // the one that is aimed at
 	floats.ScaleTo(m.rhs, -1, m.dualResidual)
-	for range polishRounds {
+	for range m.tuning.PolishRounds {
 		if err := m.system.Solve(ctx, m.rhs, dx, m.rowScratch, want); err != nil {
 			return err
 		}

@@ -4,19 +4,14 @@ import (
 	"math"
 
 	"fuzzyrt/internal/goal/fuzzy"
-
 	"fuzzyrt/internal/solver/presolve"
 )
 
-const (
-	// startProduct is the first mean product, in units of the mean weight. Too large a one costs a few cheap
-	// iterations; too small a one, many short steps.
-	startProduct = 1000.0
-)
-
 // start sets a point whose products are those of the path. Its doses may be anywhere.
-func (m *method) start() {
-	mu := startProduct * m.typicalWeight() * float64(len(m.change)) / m.path.total
+func (m *method) start(weighted bool) {
+	m.choosePath(weighted)
+	m.watchAnew()
+	mu := m.tuning.StartMu * m.typicalWeight() * float64(len(m.change)) / m.path.total
 	if m.options.Guess != nil && !m.model.Problem.IsCoupled() && m.startWarm(mu) {
 		return
 	}
@@ -25,7 +20,7 @@ func (m *method) start() {
 			mu = min(mu, -c.Price()/float64(c.To-c.From))
 		}
 	}
-	m.placeFluence(m.options.Start, 0.25)
+	m.placeFluence(m.options.Start, m.tuning.StartMargin)
 	m.centreRamps(mu, 1-fuzzy.FarthestStart)
 	m.centreBounds(mu)
 }
@@ -85,7 +80,7 @@ func (m *method) typicalWeight() float64 {
 		switch {
 		case ramp.Coupling != nil || ramp.Kind == presolve.Hard:
 		case ramp.Kneed && !ramp.Ends: // a whole share of it is far more than a plan misses by
-			sum += ramp.Weight / startProduct
+			sum += ramp.Weight / m.tuning.StartMu
 		default:
 			sum += ramp.Weight
 		}
@@ -98,7 +93,7 @@ func (m *method) typicalWeight() float64 {
 	}
 	if q := m.model.Quadratic; q != nil {
 		for j, even := range m.model.Even {
-			sum += 2 * q.At(j, j) * level * level * even * even / startProduct
+			sum += 2 * q.At(j, j) * level * level * even * even / m.tuning.StartMu
 		}
 	}
 	if sum == 0 {

@@ -9,61 +9,45 @@ import (
 	"fuzzyrt/internal/solver/presolve"
 )
 
-const (
-	// The products of a warm start add up to warmProducts·∛(the share of the objective that seems to be
-	// left to gain) times the objective. Less would shorten the first steps, and save nothing.
-	warmProducts = 4.0
-	// A fluence says nothing of the multipliers of the hard limits that it touches, so with any such
-	// the products are touchingProducts times the objective. Each limit is thought to have warmSlack to spare.
-	touchingProducts, warmSlack = 30.0, 0.05
-	// A guess that misses a support by this share of the typical dose is of no use.
-	uselessMiss = 0.3
-	// centringSweeps is how often the beamlets are moved toward the central path, each on its own.
-	centringSweeps = 2
-)
-
 // startWarm sets a point near both the guess and the central path, unless it would need a μ of cold or more.
 func (m *method) startWarm(cold float64) bool {
 	m.placeFluence(m.options.Guess, 0)
 	seen := m.probe()
-	products := warmProducts * math.Cbrt(min(1, max(seen.gain/seen.size, m.options.Tolerance)))
+	gap := m.tuning.WarmGap
 	if seen.touches {
-		products = touchingProducts
+		gap = m.tuning.WarmLimitGap
 	}
-	mu := max(products*seen.size/m.path.total, cold*seen.miss*seen.miss)
-	if !(mu < cold && seen.miss < uselessMiss) {
+	mu := max(gap*seen.size/m.path.total, cold*seen.miss*seen.miss)
+	if !(mu < cold && seen.miss < m.tuning.UselessMiss) {
 		return false
 	}
-	m.centreRamps(mu, warmSlack)
-	for range centringSweeps {
+	m.centreRamps(mu, m.tuning.WarmSlack)
+	for range m.tuning.CentringSweep {
 		m.centreFluence(mu)
-		m.centreRamps(mu, warmSlack)
+		m.centreRamps(mu, m.tuning.WarmSlack)
 	}
 	m.centreBounds(mu)
-	m.system.SkipDiagonal()
 	return true
 }
 
 // impression is what a first look at a fluence shows.
 type impression struct {
-	size, gain float64 // of the objective, and an estimate of how far it can fall
-	miss       float64 // the farthest that a dose is outside its support, as a share of the typical dose
-	touches    bool    // some dose is near a hard limit
+	size    float64 // of the objective
+	miss    float64 // the farthest that a dose is outside its support, as a share of the typical dose
+	touches bool    // some dose is near a hard limit
 }
 
-// probe looks at the point's fluence, and along one scaled step down its gradient.
+// probe looks at the point's fluence.
 func (m *method) probe() (seen impression) {
 	w, model, ax := m.point, m.model, m.rowScratch
 	m.system.Mul(w.x, ax)
-	clear(w.t)
-	clear(m.rowWeight)
 	seen.size = model.Unit
 	for r := range model.Ramps {
 		ramp := &model.Ramps[r]
 		e, perShare := ramp.Share(ax), 1/(math.Abs(ramp.Slope)*model.Dose)
 		switch ramp.Kind {
 		case presolve.Hard:
-			seen.miss, seen.touches = max(seen.miss, e*perShare), seen.touches || e > -warmSlack
+			seen.miss, seen.touches = max(seen.miss, e*perShare), seen.touches || e > -m.tuning.WarmSlack
 			continue
 		case presolve.Hinge:
 			seen.size += ramp.Weight * max(e, 0)
@@ -75,29 +59,13 @@ func (m *method) probe() (seen impression) {
 			seen.miss, e = max(seen.miss, (e-1)*perShare), min(e, fuzzy.FarthestStart)
 		}
 		if e != 0 && (e > 0 || !ramp.Kneed) {
-			t, curvature := ramp.Rates(e)
-			w.t[r] = t
-			m.rowWeight[ramp.Row] += curvature * ramp.Slope * ramp.Slope
+			t, _ := ramp.Rates(e)
 			seen.size += t*e - ramp.Conjugate(t)
 		}
 	}
-	g, dx, qx := m.gradient(), m.direction.x, m.reach
+	model.MulQuadratic(w.x, m.reach)
 	for j, x := range w.x {
-		seen.size += (math.Abs(model.Linear[j]) + qx[j]/2) * x
-		typical := m.options.Level * model.Even[j]
-		if g[j] < 0 {
-			x = min(max(x, typical), w.room[j])
-		}
-		dx[j] = -g[j] * x * typical
-	}
-	m.system.Mul(dx, ax)
-	model.MulQuadratic(dx, qx)
-	slope, curvature := floats.Dot(g, dx), floats.Dot(dx, qx)
-	for i, change := range ax {
-		curvature += m.rowWeight[i] * change * change
-	}
-	if seen.gain = seen.size; slope*slope < 2*curvature*seen.size {
-		seen.gain = slope * slope / (2 * curvature)
+		seen.size += (math.Abs(model.Linear[j]) + m.reach[j]/2) * x
 	}
 	return seen
 }

@@ -98,7 +98,7 @@ func sketchRows(a *sparse.Stack, workers int) ([]sketch, []bool) {
 	return sketches, seen[0]
 }
 
-// bisect sorts rows along their principal direction, cuts them between tiles, and recurses.
+// bisect sorts rows along their principal direction, cuts them in two, and recurses.
 func bisect(rows []keyedRow, sketches []sketch, workers int) {
 	if len(rows) <= TileRows {
 		return
@@ -115,7 +115,7 @@ func bisect(rows []keyedRow, sketches []sketch, workers int) {
 	parallel.Each(workers, 2, func(_, half int) { bisect(halves[half], sketches, (workers+1)/2) })
 }
 
-// bestCut returns the boundary between groups or else tiles, away from the ends, that best separates the keys.
+// bestCut returns the boundary between groups, or else tiles, away from the ends, that best separates the keys.
 func bestCut(rows []keyedRow) int {
 	n, total := len(rows), 0.0
 	for _, r := range rows {
@@ -124,8 +124,6 @@ func bestCut(rows []keyedRow) int {
 	unit := TileRows
 	if n > GroupRows {
 		unit = GroupRows
-	} else if n > GroupRows/4 {
-		unit = GroupRows / 4
 	}
 	best, bestScore, left := unit, -1.0, 0.0
 	for i, r := range rows {

@@ -12,8 +12,11 @@ import (
 // gathering and scattering vectors.
 const TileRows = 24
 
+// OctetRows is the rows in the smallest run that are alike.
+const OctetRows = 8
+
 // GroupRows is the rows in a run of tiles that are alike too.
-const GroupRows = 4 * TileRows
+const GroupRows = 8 * TileRows
 
 // Layout groups the rows that have entries into tiles. Neighbouring tiles are alike.
 type Layout struct {
@@ -35,6 +38,7 @@ func New(a, core *sparse.Stack, workers int) *Layout {
 // Arrange is New without TilesOf and Widths, which take another pass over the matrix.
 func Arrange(a, core *sparse.Stack, workers int) *Layout {
 	l := &Layout{Rows: clusterRows(a, workers), Place: slices.Repeat([]int32{-1}, a.Rows)}
+	formOctets(l.Rows, core, workers)
 	for place, row := range l.Rows {
 		l.Place[row] = int32(place)
 	}

@@ -13,20 +13,14 @@ import (
 	"fuzzyrt/internal/base/sparse"
 )
 
-// lanczosSteps suffice for an order, which needs only a rough vector.
-const lanczosSteps = 32
+// An order needs only a rough vector, for which so many steps and entries of the core suffice.
+const lanczosSteps, entriesPerColumn = 32, 300
 
 // envelopeOrder sorts the columns along the matrix's longest extent, which for coplanar beams is
 // the patient's axis. That is the Fiedler vector of the graph in which columns meet through the
 // rows of the core. Each column then takes the mean position of its rows.
 func envelopeOrder(a, core *sparse.Stack, rows []int32, workers int) []int32 {
-	g := newGraph(core, workers)
-	start := make([]float64, a.Rows)
-	random := rand.New(rand.NewPCG(2, 2))
-	for place, row := range rows {
-		start[row] = (float64(place) + random.Float64()) * g.rowRoot[row]
-	}
-	position := g.fiedler(start)
+	position := rowPositions(core, rows, workers)
 	keys := make([]float64, a.Cols())
 	parallel.Ranges(workers, len(keys), func(_, from, to int) {
 		for j := from; j < to; j++ {
@@ -34,7 +28,7 @@ func envelopeOrder(a, core *sparse.Stack, rows []int32, workers int) []int32 {
 			if core.ColumnSize(j) == 0 {
 				source = a
 			}
-			keys[j] = g.meanPosition(source, j, position)
+			keys[j] = meanPosition(source, j, position)
 		}
 	})
 	order := make([]int32, len(keys))
@@ -43,6 +37,31 @@ func envelopeOrder(a, core *sparse.Stack, rows []int32, workers int) []int32 {
 	}
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(keys[a], keys[b]) })
 	return order
+}
+
+// rowPositions returns NaN for a row that has none. Of a large core, one row stands for some of its octet.
+func rowPositions(core *sparse.Stack, rows []int32, workers int) []float64 {
+	stride := 1
+	for stride < OctetRows && core.NonZeros() > stride*entriesPerColumn*core.Cols() {
+		stride *= 2
+	}
+	var sample []int32
+	for place := 0; place < len(rows); place += stride {
+		sample = append(sample, rows[place])
+	}
+	slices.Sort(sample)
+	g, index := newGraph(sparse.NewStack(nil, core.Blocks[0].SelectRows(sample)), workers), core.Blocks[0].Places(sample)
+	start, random := make([]float64, len(g.rowRoot)), rand.New(rand.NewPCG(2, 2))
+	for place := 0; place < len(rows); place += stride {
+		start[index[rows[place]]] = (float64(place) + random.Float64()) * g.rowRoot[index[rows[place]]]
+	}
+	sampled, position := g.fiedler(start), slices.Repeat([]float64{math.NaN()}, core.Rows)
+	for place, row := range rows {
+		if k := index[rows[place/stride*stride]]; g.rowRoot[k] > 0 {
+			position[row] = sampled[k]
+		}
+	}
+	return position
 }
 
 // graph is the symmetric form R^-½ |A| C⁻¹ |A|ᵀ R^-½ of a random walk from row to row, where R
@@ -148,12 +167,12 @@ func (g *graph) fiedler(start []float64) []float64 {
 	return position
 }
 
-func (g *graph) meanPosition(a *sparse.Stack, j int, position []float64) float64 {
+func meanPosition(a *sparse.Stack, j int, position []float64) float64 {
 	mean, total := 0.0, math.SmallestNonzeroFloat64
 	for b := range a.Blocks {
 		start, rows, values := a.Column(b, j)
 		for k, i := range rows {
-			if row := start + int(i); g.rowRoot[row] > 0 {
+			if row := start + int(i); !math.IsNaN(position[row]) {
 				mean, total = mean+math.Abs(values[k])*position[row], total+math.Abs(values[k])
 			}
 		}

@@ -29,9 +29,9 @@ type Products interface {
 	MulTSquares(y, out []float64)
 	// Focus lets the products be rough in the rows that matter little under the weights d. For an x
 	// whose entries have the given variances, the error e in A x is to keep Σ d e² to about allowed.
-	// It reports whether no row of any weight is rough. Until the first call, all may be. If allowed
-	// is 0 none is, and the vectors are not read.
-	Focus(d, variances []float64, allowed float64) (exact bool)
+	// The rows that a factor may have without their tails are chosen likewise. Until the first call, all
+	// may be rough. If allowed is 0 none is, and the vectors are not read.
+	Focus(d, variances []float64, allowed, allowedInFactor float64)
 	// Confine makes the rows exact that have a weight in d, and may leave the others out of Normal
 	// until the next Focus. It may clear a few weights, to save work.
 	Confine(d []float64)
@@ -52,8 +52,8 @@ type Factorizer interface {
 	// Plan prepares for a system, which must not change until it has been factored.
 	// It discards no factor.
 	Plan(Reduced) Cost
-	// Assemble forms the planned matrix, with its diagonal raised to 1 and then by lift.
-	Assemble(ctx context.Context, lift float64) error
+	// Assemble forms the planned matrix, with its diagonal raised to 1 and then by regularisation.
+	Assemble(ctx context.Context, regularisation float64) error
 	// Factor factors it, or fails with kernels.ErrNotPositive.
 	Factor(ctx context.Context) error
 	// Solve overwrites a vector, indexed like the selected columns, with the solution.

@@ -7,12 +7,8 @@ import (
 	"fuzzyrt/internal/base/sparse"
 )
 
-const (
-	// There are at most maxBorderRows, as each costs a triangular solve for every system.
-	maxBorderRows = 48
-	// A border row whose squared norm, at a unit diagonal, is under this is left to conjugate gradients.
-	faintBorder = 0.1
-)
+// There are at most maxBorderRows, as each costs a triangular solve for every system.
+const maxBorderRows = 48
 
 // Border is the dense rows of a matrix, such as mean doses. One of them would fill a factor's whole
 // envelope, so they are kept from the backend, and join its factor by Woodbury's formula.
@@ -21,8 +17,7 @@ type Border struct {
 	lines   [][]float64 // of those, and then of the system's positive terms of rank one
 	weights []float64   // of the lines
 
-	// Of the rows L that are in the preconditioner, for a factor M and their weights D:
-	active   []int
+	// Of the lines L, for a factor M and their weights D:
 	solved   [][]float64 // M⁻¹Lᵀ
 	schur    mat.LU      // of D⁻¹ + L M⁻¹Lᵀ
 	upToDate bool
@@ -41,6 +36,17 @@ func SplitBorder(a *sparse.Stack) (rest *sparse.Stack, border Border) {
 	return sparse.NewStack(a.Columns, a.Blocks[:last+1]...), border
 }
 
+// leastWeight stands for none, which has no inverse.
+const leastWeight = 1e-150
+
+// weigh leaves it only its rows, with their weights.
+func (b *Border) weigh(d []float64) {
+	b.lines, b.weights, b.upToDate = b.lines[:len(b.rows)], b.weights[:0], false
+	for _, row := range b.rows {
+		b.weights = append(b.weights, max(d[row], leastWeight))
+	}
+}
+
 func (b *Border) mul(x, ax []float64) {
 	for k, row := range b.rows {
 		ax[row] = floats.Dot(b.lines[k], x)
@@ -57,30 +63,23 @@ func (b *Border) addMulT(weight func(row int) float64, out []float64) {
 // updateBorder solves for the border with the current factor and diagonal.
 func (s *System) updateBorder() {
 	b := &s.config.Border
-	b.active, b.upToDate = b.active[:0], true
+	b.upToDate = true
 	for k, line := range b.lines {
-		norm := 0.0
-		for j, v := range line {
-			norm += v * v / s.factor.diagonal[j]
+		if len(b.solved) == k {
+			b.solved = append(b.solved, make([]float64, len(line)))
 		}
-		if norm*b.weights[k] > faintBorder {
-			if len(b.solved) == len(b.active) {
-				b.solved = append(b.solved, make([]float64, len(line)))
-			}
-			s.solveFactor(line, b.solved[len(b.active)])
-			b.active = append(b.active, k)
-		}
+		s.solveFactor(line, b.solved[k])
 	}
-	if len(b.active) == 0 {
+	if len(b.lines) == 0 {
 		return
 	}
-	schur := mat.NewDense(len(b.active), len(b.active), nil)
-	for row, k := range b.active {
-		for column := range b.active {
-			schur.Set(row, column, floats.Dot(b.lines[k], b.solved[column]))
+	schur := mat.NewDense(len(b.lines), len(b.lines), nil)
+	for row, line := range b.lines {
+		for column := range b.lines {
+			schur.Set(row, column, floats.Dot(line, b.solved[column]))
 		}
 		// Rows may repeat, and rounding must not make their complement singular.
-		schur.Set(row, row, schur.At(row, row)*(1+1e-12)+1/b.weights[k])
+		schur.Set(row, row, schur.At(row, row)*(1+1e-12)+1/b.weights[row])
 	}
 	b.schur.Factorize(schur)
 }
@@ -94,25 +93,25 @@ func (s *System) precondition(r, z []float64) {
 	if !b.upToDate {
 		s.updateBorder()
 	}
-	if len(b.active) == 0 {
+	if len(b.lines) == 0 {
 		s.solveFactor(r, z)
 		return
 	}
 	c := b.solveSchur(true, func(n int) float64 { return floats.Dot(b.solved[n], r) })
 	copy(z, r)
-	for n, k := range b.active {
-		floats.AddScaled(z, -c[n], b.lines[k])
+	for n, line := range b.lines {
+		floats.AddScaled(z, -c[n], line)
 	}
 	s.solveFactor(z, z)
 	for n, weight := range b.solveSchur(false, func(n int) float64 {
-		return c[n]/b.weights[b.active[n]] - floats.Dot(b.lines[b.active[n]], z)
+		return c[n]/b.weights[n] - floats.Dot(b.lines[n], z)
 	}) {
 		floats.AddScaled(z, weight, b.solved[n])
 	}
 }
 
 func (b *Border) solveSchur(transposed bool, rhs func(n int) float64) []float64 {
-	v := make([]float64, len(b.active))
+	v := make([]float64, len(b.lines))
 	for n := range v {
 		v[n] = rhs(n)
 	}

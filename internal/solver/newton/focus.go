@@ -5,53 +5,39 @@ import (
 	"fuzzyrt/internal/solver/meter"
 )
 
-const (
-	// The squared error that rough rows may leave in a direction, as a share of its energy. The next
-	// iteration starts from exact residuals, and so mends it. Once solves are held to a small error in
-	// stationarity, the share decides how fast that error falls.
-	roughness, strictRoughness = 2.5e-2, 3e-3
-	// Sharpen divides these by tightening, until they are under leastRoughness and no row is rough.
-	tightening, leastRoughness = 30, 1e-5
-	// smallMatrix is the entries under which rough rows would save too little.
-	smallMatrix = 1 << 20
-)
-
-// focus decides how rough the backend's products may be.
+// focus decides how rough the backend's products may be. The next iteration starts from exact residuals,
+// and so mends their error. Once the dual residual is bounded, the roughness decides how fast that falls.
 type focus struct {
-	allowed   float64   // 0 once no row may be rough
-	exact     bool      // no row of any weight is rough now
-	blind     bool      // no direction was known when the rough rows were chosen
+	forcing   float64
+	final     bool      // a solve has bounded its residual
 	variances []float64 // per column, in a typical direction of unit energy
 }
 
-func (s *System) initFocus() {
-	a := s.config.Matrix
-	s.focus = focus{allowed: roughness, variances: make([]float64, a.Cols())}
-	if s.config.Exact || s.config.Faithful || a.NonZeros() < smallMatrix {
-		s.focus.allowed, s.focus.exact = 0, s.backend.Focus(nil, nil, 0)
-	}
+// IsRough reports whether the products may have blurred rows.
+func (s *System) IsRough() bool {
+	return !s.config.Exact && !s.config.Faithful && s.config.Matrix.NonZeros() >= s.tuning.RoughEntries
 }
 
-// refocus suits the products to a new system, judging by the directions of the one before it.
+// refocus suits the products to a new system.
 func (s *System) refocus() {
-	f := &s.focus
-	if f.allowed == 0 && f.exact {
+	f, tune := &s.focus, s.tuning
+	if !s.IsRough() {
 		return
 	}
-	if f.blind = s.krylov.kept == 0; f.blind {
-		s.findDiagonal()
-	}
 	defer s.config.Meter.Enter(s.config.Meter.Enter(meter.Setup))
-	s.findVariances()
-	f.exact = s.backend.Focus(s.inner(s.d), f.variances, f.allowed)
+	allowed := tune.Roughness
+	if f.final {
+		allowed = tune.FinalRoughness
+	}
+	// Sharper rows take a pass over the matrix, and more tails in a factor cost more still. So they come last.
+	s.backend.Focus(s.inner(s.Weights), f.variances, allowed*min(1, 3*f.forcing), tune.FactorRoughness*min(1, 30*f.forcing))
 }
 
-// findVariances takes them from the last system.
+// findVariances takes them from the kept directions.
 func (s *System) findVariances() {
-	const unexplored = 0.1 // the weight of a random direction beside those taken
 	directions, variances := s.krylov.directions[:s.krylov.kept], s.focus.variances
 	for j, d := range s.factor.diagonal {
-		variances[j] = unexplored / d / float64(len(variances))
+		variances[j] = s.tuning.Unexplored / d / float64(len(variances))
 	}
 	share := 1 / float64(len(directions))
 	parallel.Ranges(parallel.Worth(s.config.Workers, len(directions)*len(variances)), len(variances), func(_, from, to int) {
@@ -61,18 +47,4 @@ func (s *System) findVariances() {
 			}
 		}
 	})
-}
-
-// beStrict notes a solve that is held to a small error in stationarity.
-func (f *focus) beStrict() { f.allowed = min(f.allowed, strictRoughness) }
-
-// tighten allows less roughness from the next system on, and reports whether there was any.
-func (f *focus) tighten() bool {
-	if f.exact {
-		return false
-	}
-	if f.allowed /= tightening; f.allowed < leastRoughness {
-		f.allowed = 0
-	}
-	return true
 }

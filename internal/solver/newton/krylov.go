@@ -12,12 +12,6 @@ import (
 // MaxDirections bounds the directions that are kept, and so the memory of a solve.
 const MaxDirections = 64
 
-// maxSteps bounds one solve. The method around it copes with a direction that is rough.
-const maxSteps = 500
-
-// maxRefinements bounds a solve that is meant to be direct: what these leave, rounding has put there.
-const maxRefinements = 8
-
 // direction is a search direction p for the matrix H, with H p and a multiple of A p.
 type direction struct {
 	p, hp, ap []float64
@@ -50,29 +44,21 @@ type Accuracy struct {
 // summed from the very products that gave the residual, so the two agree despite rounding.
 func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy) error {
 	k := &s.krylov
-	if want.Weights != nil && !s.factor.eased {
-		s.focus.beStrict()
-	}
+	s.focus.final = s.focus.final || want.Weights != nil && !s.factor.eased
 	clear(x)
 	clear(ax)
 	defer s.gather(x, ax)
 	copy(k.residual, rhs)
 	k.project()
-	limit := maxSteps
+	limit := s.tuning.MostSteps
 	if want.Reduction > 0 && s.config.Exact && s.FactorSize() == len(x) {
-		limit = maxRefinements
+		limit = s.tuning.MostRefinementSteps
 	} else if s.factor.eased {
-		limit = easedSteps
+		limit = s.tuning.PolishSteps
 	}
-	var pace pace
 	for step := range limit {
-		backend := s.backend
-		if err := s.reconsider(ctx, &pace); err != nil {
+		if err := s.reconsider(ctx); err != nil {
 			return err
-		}
-		if s.backend != backend { // what is solved so far has the old one's rounding
-			s.gather(x, ax)
-			return s.Solve(ctx, rhs, x, ax, want)
 		}
 		if !s.config.Border.upToDate { // the system or its factor is new
 			s.deflate(x, ax)
@@ -89,14 +75,8 @@ func (s *System) Solve(ctx context.Context, rhs, x, ax []float64, want Accuracy)
 		if step == 0 && want.Reduction > 0 {
 			want.Energy = want.Reduction * estimate
 		}
-		residual := weightedNorm(k.residual, want.Weights)
-		if k.kept > len(s.softened) && estimate <= want.Energy && residual <= want.Residual {
+		if k.kept > len(s.softened) && estimate <= want.Energy && weightedNorm(k.residual, want.Weights) <= want.Residual {
 			break
-		}
-		if want.Weights != nil {
-			pace.note(max(estimate/want.Energy, residual*residual/(want.Residual*want.Residual)))
-		} else {
-			pace.note(estimate / want.Energy)
 		}
 		if k.kept >= len(x) {
 			k.kept = 0 // they span everything, so what is left is rounding
@@ -133,7 +113,7 @@ func (s *System) conjugate(d *direction) bool {
 	k.orthogonalise(d)
 	s.apply(d.p, d.ap, d.hp)
 	s.steps++
-	s.factor.stepsNow++
+	s.factor.steps++
 	energy := floats.Dot(d.p, d.hp)
 	if !(energy > 0) {
 		return false

@@ -1,130 +1,176 @@
 package newton
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"fuzzyrt/internal/solver/tuning"
 )
 
-// recipe says which part of the system a factor holds.
-type recipe struct {
-	core        bool    // only the matrix's large entries
-	columnRatio float64 // only columns whose diagonal is this many times its shift, or more
-	rowNorm     float64 // only rows whose squared norm, at a unit diagonal, is above this
-	// barrierShare adds to that norm this much of the one at a unit shift. Where active limits make the
-	// diagonal huge, the directions that they leave free are decided by rows that are small beside it.
-	barrierShare float64
-}
+// ErrRefocused ends a solve during which the products have changed, at most once for each Update. It is to be
+// asked for again, with a right-hand side from the new products.
+var ErrRefocused = errors.New("the products have changed")
 
-// level ranks the recipes. Systems get harder as the method converges, so the level only rises.
+// level says how much of a system a factor holds. Systems get harder as the method converges, so it only rises.
 type level int
 
 const (
-	diagonal level = iota
-	coarse
-	reduced
+	coarse  level = iota // the cores of the rows that matter
+	reduced              // and the tails of the heavy ones
 	whole
-)
-
-var recipes = [...]recipe{
-	diagonal: {true, math.Inf(1), 0, 0},
-	coarse:   {true, 0.1, 2e-3, 0},
-	reduced:  {false, 0.5, 1e-3, 1e-3},
-	whole:    {false, 0, 0, 0},
-}
-
-const (
-	// firstLift is what a factor's diagonal is raised by at first, in units of its roundoff.
-	firstLift = 8.0
-
-	// A factor of the right level takes freshSteps steps on a system.
-	freshSteps = 12.0
-	// From one system to the next the steps grow by about these ratios: on a new factor below
-	// the reduced level, and on an old one. The cost of a factor shrinks, as beamlets are switched off.
-	growth, staleGrowth, shrink = 1.3, 2.2, 0.9
 )
 
 // policy decides when to factor, and what, by weighing a factor's cost against the steps it saves.
 type policy struct {
-	level         level
-	stale         bool    // the factor is of an earlier system
-	eased         bool    // it is of an eased one, and serves no other
-	stepsNow      int     // on the current system with the current factor
-	lastFresh     int     // the steps of the last system that had its own factor
-	reviewAt      int     // the value of stepsNow at which another factor is considered
-	reviewed      bool    // whether one has been
-	lifetime      float64 // the systems that a new factor is thought to serve
-	spent, served float64 // the cost of the current factor with its steps, and the systems that they were for
-	next          Cost    // of the next level's factor, when it was last planned
-	nextAge       int     // in systems
+	level     level
+	usable    bool // the factor may serve the next system
+	stale     bool // it is of an earlier one
+	eased     bool // it is of an eased one
+	refocused bool // the rows have been judged anew in mid-solve
+	steps     int  // on the current system with the current factor
+	lastFresh int  // the steps of the last system that had its own factor
+	reviewAt  int  // the steps at which another factor is considered
+	next      Cost // of the next level's factor, when it was last planned
+	nextAge   int  // in systems
 }
 
-// prepare chooses the preconditioner for a new system. The steps of a blind one before it, which has
-// a start's errors to mend, are no reason for a dearer factor.
-func (s *System) prepare(ctx context.Context, afterBlind bool) error {
-	p := &s.factor
-	if p.eased {
-		p.eased = false
+func (s *System) selection(l level) tuning.Selection {
+	return [...]tuning.Selection{coarse: s.tuning.Coarse, reduced: s.tuning.Reduced, whole: {}}[l]
+}
+
+// costToMake is in bytes streamed, as are the other costs.
+func (s *System) costToMake(c Cost) float64 {
+	flops := (c.AssemblyFlops/s.tuning.AssemblyFlops + c.FactorFlops/s.tuning.FactorFlops) * max(1, c.EntryBytes/4)
+	return flops + c.AssemblyUpdates*s.tuning.UpdateBytes + 6*c.Bytes
+}
+
+// toSolve is what the two triangular solves read.
+func (c Cost) toSolve() float64 { return 2 * c.Entries * c.EntryBytes }
+
+func (s *System) stepCost(factor Cost) float64 {
+	return s.backend.ProductWork().Cost + factor.toSolve()
+}
+
+func (s *System) fits(cost Cost) bool { return cost.Bytes <= s.config.FactorBytes }
+
+// prepare chooses the preconditioner for a new system: the old factor, a new one, or one of the next level.
+func (s *System) prepare(ctx context.Context) error {
+	p, tune := &s.factor, s.tuning
+	if !p.usable || p.level == whole {
 		return s.adopt(ctx, p.level, s.planLevel(p.level))
 	}
-	steps, stepCost := float64(p.stepsNow), s.stepCost(p.cost)
 	if !p.stale {
-		p.lastFresh = p.stepsNow
+		p.lastFresh = p.steps
 	}
-	expected := float64(p.lastFresh)
-	if p.level < reduced {
-		expected *= growth
+	expected, stepCost := float64(p.lastFresh), s.stepCost(p.cost)
+	if p.level == coarse {
+		expected *= tune.Growth
 	}
-	renew, keep := p.cost.toMake()+expected*stepCost, staleGrowth*steps*stepCost
-	// A factor is worn out once a system costs more than its average one, if there is time for another to pay.
-	worn := renew
-	if p.spent, p.served = p.spent+steps*stepCost, p.served+1; p.lifetime > 1.5 {
-		worn = min(renew, p.spent/p.served)
+	renew, keep := s.costToMake(p.cost)+expected*stepCost, tune.StaleGrowth*float64(p.steps)*stepCost
+	nextPays := func() bool {
+		return math.Pow(tune.Shrinking, float64(p.nextAge))*s.costToMake(p.next)/tune.Lifetime+tune.FreshSteps*s.stepCost(p.next) < min(renew, keep)
 	}
-	if p.level == diagonal || p.level == whole {
-		keep = math.Inf(1)
-	}
-	p.nextAge++
-	price := func() float64 {
-		return math.Pow(shrink, float64(p.nextAge))*p.next.toMake()/p.lifetime + freshSteps*s.stepCost(p.next)
-	}
-	if p.level < reduced && (p.level == diagonal || expected > 2*freshSteps && !afterBlind) && price() < min(renew, keep) {
-		if p.next, p.nextAge = s.planLevel(p.level+1), 0; price() < min(renew, keep) && s.fits(p.next) {
-			return s.adopt(ctx, p.level+1, p.next)
+	if p.nextAge++; p.level == coarse && expected > 2*tune.FreshSteps && nextPays() {
+		if p.next, p.nextAge = s.planLevel(reduced), 0; nextPays() && s.fits(p.next) {
+			return s.adopt(ctx, reduced, p.next)
 		}
 	}
-	if keep < worn {
-		p.stale, p.stepsNow, p.reviewAt = true, 0, int(worn/stepCost)
+	if keep < renew {
+		p.stale, p.steps, p.reviewAt = true, 0, int(renew/stepCost)
 		return nil
 	}
 	return s.adopt(ctx, p.level, s.planLevel(p.level))
 }
 
-// planLevel plans a level's factor. The coarse one, and one that is in use, are cut down to the
-// memory allowed; for a better one that would defeat the purpose.
-func (s *System) planLevel(l level) Cost {
-	switch l {
-	case diagonal:
-		s.factor.planned.Columns = nil
-		return Cost{}
-	case coarse, s.factor.level:
-		return s.planWithinMemory(recipes[l])
+// reconsider makes another factor in mid-solve, once the steps have cost what that would.
+func (s *System) reconsider(ctx context.Context) error {
+	p := &s.factor
+	if err := ctx.Err(); err != nil || p.eased || p.steps < p.reviewAt {
+		return err
 	}
-	return s.plan(recipes[l])
+	p.reviewAt += s.tuning.HopelessSteps
+	if p.stale {
+		return s.adopt(ctx, p.level, s.planLevel(p.level))
+	}
+	if p.level > coarse && !p.refocused { // the directions so far show which rows were misjudged
+		p.refocused = true
+		if err := s.suitBackend(); err != nil {
+			return err
+		}
+		return cmp.Or(s.adopt(ctx, p.level, s.planLevel(p.level)), ErrRefocused)
+	}
+	if p.level == whole {
+		return nil
+	}
+	if p.next, p.nextAge = s.planLevel(p.level+1), 0; !s.fits(p.next) {
+		return nil
+	}
+	due := int(s.costToMake(p.next) / s.stepCost(p.cost))
+	if due < p.steps {
+		return s.adopt(ctx, p.level+1, p.next)
+	}
+	p.reviewAt = due + 1
+	return nil
 }
 
-func (s *System) fits(cost Cost) bool { return cost.Bytes <= s.config.FactorBytes }
+// outgrowsFloat32 reports a system that a new factor with tails found hard, and whose diagonal
+// exceeds its curvature in a typical direction by so much that rounding is the likely cause.
+func (s *System) outgrowsFloat32() bool {
+	p := &s.factor
+	return p.level > coarse && !p.stale && p.steps >= s.tuning.HardSteps && floats.Dot(s.focus.variances, p.diagonal) > s.tuning.Condition
+}
+
+// Escalate makes the coming factors better, in float64 or else whole, and reports whether there was a way left to do so.
+func (s *System) Escalate() (bool, error) {
+	p := &s.factor
+	promoted, err := s.promote()
+	next := whole
+	if promoted {
+		next = max(p.level, reduced)
+	}
+	if err != nil || next == p.level || !s.fits(s.planLevel(next)) {
+		return promoted, err
+	}
+	p.level, p.usable = next, false
+	return true, nil
+}
+
+func (s *System) promote() (bool, error) {
+	promote := s.config.Promote
+	if promote == nil {
+		return false, nil
+	}
+	s.config.Promote = nil
+	backend, factorBytes, err := promote(2 * s.factor.cost.Bytes)
+	if backend == nil {
+		return false, err
+	}
+	s.config.FactorBytes = factorBytes
+	s.use(backend)
+	return true, nil
+}
+
+// planLevel plans a level's factor. One that is in use is cut down to the memory allowed; for a better one that would defeat the purpose.
+func (s *System) planLevel(l level) Cost {
+	if l == s.factor.level {
+		return s.planWithinMemory(l, s.selection(l))
+	}
+	return s.plan(l, s.selection(l))
+}
 
 func (s *System) adopt(ctx context.Context, l level, cost Cost) error {
 	p := &s.factor
 	if l != p.level {
 		p.next = Cost{}
 	}
-	p.level, p.stale, p.stepsNow, p.reviewAt, p.reviewed = l, false, 0, hopelessSteps, false
-	p.spent, p.served = cost.toMake(), 0
-	if due := int(p.next.toMake() / s.stepCost(cost)); l == diagonal {
-		p.reviewAt = max(paceSteps, due)
-	} else if l == coarse {
-		p.reviewAt = max(hopelessSteps, due)
+	p.level, p.usable, p.stale, p.eased, p.steps = l, true, false, false, 0
+	p.reviewAt = s.tuning.HopelessSteps
+	if l == coarse {
+		p.reviewAt = max(p.reviewAt, int(s.costToMake(p.next)/s.stepCost(cost)))
 	}
 	return s.factorPlanned(ctx, cost)
 }

@@ -3,10 +3,10 @@ package newton
 import (
 	"context"
 	"errors"
-	"math"
-
 	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/tuning"
 	"fuzzyrt/kernels"
+	"math"
 )
 
 // ErrBreakdown reports a system that cannot be factored however its diagonal is raised.
@@ -17,18 +17,18 @@ var ErrBreakdown = errors.New("the Newton system is not finite")
 type preconditioner struct {
 	policy
 
-	diagonal []float64 // of the current system
-	columns  []int32   // of the factor
-	scales   []float64 // of those columns
-	cost     Cost      // of the factor
-	lift     float64   // added to the unit diagonal, against rounding
+	diagonal       []float64 // of the current system
+	columns        []int32   // of the factor
+	scales         []float64 // of those columns
+	cost           Cost      // of the factor
+	regularisation float64   // added to the unit diagonal, against rounding
 
 	planned          Reduced
 	inverses, packed []float64 // per column
 	norms            []float64 // per row
 }
 
-func (p *preconditioner) init(config Config, backend Backend) {
+func (p *preconditioner) init(config Config) {
 	rows, cols := config.Matrix.Rows, config.Matrix.Cols()
 	p.diagonal = make([]float64, cols)
 	p.inverses, p.packed, p.norms = make([]float64, cols), make([]float64, cols), make([]float64, rows)
@@ -36,44 +36,43 @@ func (p *preconditioner) init(config Config, backend Backend) {
 		Selection: kernels.Selection{RowScale: make([]float64, rows), ColumnScale: make([]float64, cols)},
 		Quadratic: config.Quadratic, Position: make([]int32, cols),
 	}
-	p.lift, p.lifetime = firstLift*backend.Epsilon(), 1
 	if config.Exact {
 		p.level = whole
 	}
 }
 
-// plan selects the part of the system that a recipe keeps, and returns the cost of its factor.
-func (s *System) plan(keep recipe) Cost {
-	s.selectPart(keep)
+// plan selects the part of the system that a factor is to hold, and returns the cost of its factor.
+func (s *System) plan(l level, keep tuning.Selection) Cost {
+	s.selectPart(l, keep)
 	defer s.config.Meter.Enter(s.config.Meter.Enter(meter.Assembly))
 	return s.backend.Plan(s.factor.planned)
 }
 
-func (s *System) selectPart(keep recipe) {
+func (s *System) selectPart(l level, keep tuning.Selection) {
 	p, r := &s.factor, &s.factor.planned
-	r.Core, r.Partial, r.Columns = keep.core, keep.columnRatio > 0, r.Columns[:0]
+	r.Core, r.Partial, r.Columns = l == coarse, keep.ColumnRatio > 0, r.Columns[:0]
 	for _, j := range s.backend.Order() {
 		r.Position[j], r.ColumnScale[j], p.inverses[j] = -1, 1/math.Sqrt(p.diagonal[j]), 0
-		if p.diagonal[j]-s.shift[j] >= keep.columnRatio*s.shift[j] {
-			r.Position[j], r.Columns, p.inverses[j] = int32(len(r.Columns)), append(r.Columns, j), 1/p.diagonal[j]+keep.barrierShare/s.shift[j]
+		if p.diagonal[j]-s.Shift[j] >= keep.ColumnRatio*s.Shift[j] {
+			r.Position[j], r.Columns, p.inverses[j] = int32(len(r.Columns)), append(r.Columns, j), 1/p.diagonal[j]+keep.ShiftShare/s.Shift[j]
 		}
 	}
 	defer s.config.Meter.Enter(s.enterProduct(1))
 	s.backend.MulSquares(p.inverses, p.norms)
 	for i, norm := range p.norms {
 		r.RowScale[i] = 0
-		if norm*s.d[i] > keep.rowNorm {
-			r.RowScale[i] = math.Sqrt(s.d[i])
+		if norm*s.Weights[i] > keep.RowNorm {
+			r.RowScale[i] = math.Sqrt(s.Weights[i])
 		}
 	}
 }
 
 // planWithinMemory is plan, with fewer columns if the factor would not fit.
-func (s *System) planWithinMemory(keep recipe) Cost {
-	cost := s.plan(keep)
-	for cost.Bytes > s.config.FactorBytes && len(s.factor.planned.Columns) > 0 && !math.IsInf(keep.columnRatio, 1) {
-		keep.columnRatio = max(4*keep.columnRatio, 0.1)
-		cost = s.plan(keep)
+func (s *System) planWithinMemory(l level, keep tuning.Selection) Cost {
+	cost := s.plan(l, keep)
+	for cost.Bytes > s.config.FactorBytes && len(s.factor.planned.Columns) > 0 && !math.IsInf(keep.ColumnRatio, 1) {
+		keep.ColumnRatio = max(4*keep.ColumnRatio, 0.1)
+		cost = s.plan(l, keep)
 	}
 	return cost
 }
@@ -91,10 +90,10 @@ func (s *System) factorPlanned(ctx context.Context, cost Cost) error {
 		p.scales = append(p.scales, p.planned.ColumnScale[j])
 	}
 	defer clock.Enter(clock.Enter(meter.Assembly))
-	for ; p.lift < 1; p.lift *= 4 {
+	for ; p.regularisation < 1; p.regularisation *= 4 {
 		clock.Enter(meter.Assembly)
 		clock.Count(cost.AssemblyFlops+2*cost.AssemblyUpdates, 0)
-		if err := s.backend.Assemble(ctx, p.lift); err != nil {
+		if err := s.backend.Assemble(ctx, p.regularisation); err != nil {
 			return err
 		}
 		clock.Enter(meter.Factorisation)

@@ -35,13 +35,11 @@ func (t *RankOne) addTo(y []float64, times float64) {
 // spellOutTerms finds each term's v. Those that add to the system join the border, and the others are deflated.
 func (s *System) spellOutTerms() {
 	b := &s.config.Border
-	b.lines, b.weights, s.softened = b.lines[:len(b.rows)], b.weights[:0], nil
-	for _, row := range b.rows {
-		b.weights = append(b.weights, s.d[row])
-	}
-	for _, t := range s.terms {
+	b.weigh(s.Weights)
+	s.softened = nil
+	for _, t := range s.Terms {
 		if t.Line == nil {
-			s.rowScratch, t.Line = slices.Grow(s.rowScratch[:0], len(s.d))[:len(s.d)], make([]float64, len(s.shift))
+			s.rowScratch, t.Line = slices.Grow(s.rowScratch[:0], len(s.Weights))[:len(s.Weights)], make([]float64, len(s.Shift))
 			clear(s.rowScratch)
 			t.addTo(s.rowScratch, 1)
 			s.MulT(s.rowScratch, t.Line)
@@ -57,12 +55,12 @@ func (s *System) spellOutTerms() {
 // applyWithTerms takes two passes over A. A negative term all but cancels its rows' weights, and must do so in float64.
 func (s *System) applyWithTerms(x, ax, out []float64) {
 	s.Mul(x, ax)
-	s.rowScratch = floats.MulTo(slices.Grow(s.rowScratch[:0], len(ax))[:len(ax)], s.d, ax)
-	for _, t := range s.terms {
+	s.rowScratch = floats.MulTo(slices.Grow(s.rowScratch[:0], len(ax))[:len(ax)], s.Weights, ax)
+	for _, t := range s.Terms {
 		t.addTo(s.rowScratch, t.Weight*t.Along(x, ax))
 	}
 	s.MulT(s.rowScratch, out)
-	for _, t := range s.terms {
+	for _, t := range s.Terms {
 		if t.Line != nil {
 			floats.AddScaled(out, t.Weight*t.Along(x, ax), t.Line)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"fuzzyrt/internal/base/sparse"
 	"fuzzyrt/internal/solver/meter"
+	"fuzzyrt/internal/solver/tuning"
 )
 
 // Config describes the systems to be solved.
@@ -16,6 +17,7 @@ type Config struct {
 	Quadratic *sparse.Matrix // Q, whose values may change before an Update; may be nil
 	Meter     *meter.Meter
 	Workers   int
+	Tuning    *tuning.Parameters
 
 	// Exact factors every system whole, so that conjugate gradients only refine.
 	Exact bool
@@ -23,19 +25,26 @@ type Config struct {
 	Faithful bool
 	// FactorBytes bounds the memory of a factor.
 	FactorBytes float64
-	// Upgrade, if not nil, is called at most once, when the backend's precision is what holds the
+	// Promote, if not nil, is called at most once, when the backend's precision is what holds the
 	// solves back. If a factor of the given size would fit, it closes the backend and returns one
-	// in float64, with the new bound on a factor; if not, it returns nil.
-	Upgrade func(factorBytes float64) (Backend, float64, error)
+	// that factors in float64, with the new bound on a factor; if not, it returns nil.
+	Promote func(factorBytes float64) (Backend, float64, error)
+}
+
+// Matrix is Aᵀ diag(Weights) A + Q + diag(Shift) with some terms of rank one, for Weights ≥ 0 and Shift > 0.
+// It must be positive definite.
+type Matrix struct {
+	Weights, Shift []float64
+	Terms          []RankOne
 }
 
 // System is the one interface between a method and its linear algebra.
 type System struct {
+	Matrix
 	config  Config
+	tuning  *tuning.Parameters
 	backend Backend
 
-	d, shift   []float64 // the system is Aᵀ diag(d) A + Q + diag(shift) + the terms
-	terms      []RankOne
 	softened   [][]float64 // the v of each negative term
 	rowScratch []float64
 	factor     preconditioner
@@ -46,11 +55,20 @@ type System struct {
 
 // New returns a system that has no matrix until Update.
 func New(backend Backend, config Config) *System {
-	s := &System{config: config, backend: backend}
-	s.factor.init(config, backend)
-	s.initFocus()
+	s := &System{config: config, tuning: config.Tuning, focus: focus{variances: make([]float64, config.Matrix.Cols())}}
+	s.factor.init(config)
+	s.use(backend)
 	s.krylov.residual, s.krylov.workers = make([]float64, config.Matrix.Cols()), config.Workers
 	return s
+}
+
+// use changes the backend, which has no factor yet.
+func (s *System) use(backend Backend) {
+	p := &s.factor
+	p.regularisation, p.columns, p.usable = s.tuning.FirstRegularisation*backend.Epsilon(), nil, false
+	if s.backend = backend; !s.IsRough() {
+		backend.Focus(nil, nil, 0, 0)
+	}
 }
 
 // FactorSize is the number of columns in the current factor.
@@ -76,42 +94,57 @@ func (s *System) MulT(y, aty []float64) {
 	s.config.Border.addMulT(func(row int) float64 { return y[row] }, aty)
 }
 
-// Update makes the matrix Aᵀ diag(d) A + Q + diag(shift) with some terms of rank one, for d ≥ 0 and shift > 0. It must be
-// positive definite. Nothing that it is made of may change until the next Update.
-func (s *System) Update(ctx context.Context, d, shift []float64, terms []RankOne) error {
-	s.d, s.shift, s.terms = d, shift, terms
-	afterBlind := s.focus.blind
-	s.refocus()
-	s.krylov.kept, s.config.Border.upToDate = 0, false
-	s.findDiagonal()
-	s.spellOutTerms()
-	return s.prepare(ctx, afterBlind)
+// Update sets the matrix, nothing of which may change until the next Update. The forcing term, from 0 to 1,
+// scales the roughness of the products.
+func (s *System) Update(ctx context.Context, matrix Matrix, forcing float64) error {
+	s.Matrix, s.focus.forcing, s.factor.refocused = matrix, forcing, false
+	if err := s.suitBackend(); err != nil {
+		return err
+	}
+	return s.prepare(ctx)
+}
+
+// suitBackend brings all but the factor into line with the matrix, judging by the directions taken so far.
+func (s *System) suitBackend() (err error) {
+	if s.krylov.kept == 0 {
+		s.findDiagonal()
+	}
+	if s.findVariances(); s.outgrowsFloat32() {
+		_, err = s.promote()
+	}
+	if err == nil {
+		s.refocus()
+		s.krylov.kept = 0
+		s.findDiagonal()
+		s.spellOutTerms()
+	}
+	return err
 }
 
 func (s *System) findDiagonal() {
 	defer s.config.Meter.Enter(s.enterProduct(1))
-	s.backend.MulTSquares(s.inner(s.d), s.factor.diagonal)
-	floats.Add(s.factor.diagonal, s.shift)
-	for j := 0; s.config.Quadratic != nil && j < len(s.shift); j++ {
+	s.backend.MulTSquares(s.inner(s.Weights), s.factor.diagonal)
+	floats.Add(s.factor.diagonal, s.Shift)
+	for j := 0; s.config.Quadratic != nil && j < len(s.Shift); j++ {
 		s.factor.diagonal[j] += s.config.Quadratic.At(j, j)
 	}
 }
 
 // apply sets ax to A x, and out to the matrix times x.
 func (s *System) apply(x, ax, out []float64) {
-	if len(s.terms) > 0 {
+	if len(s.Terms) > 0 {
 		s.applyWithTerms(x, ax, out)
 	} else {
 		defer s.config.Meter.Enter(s.enterProduct(2))
-		s.backend.Normal(s.inner(s.d), x, s.inner(ax), out)
+		s.backend.Normal(s.inner(s.Weights), x, s.inner(ax), out)
 		s.config.Border.mul(x, ax)
-		s.config.Border.addMulT(func(row int) float64 { return s.d[row] * ax[row] }, out)
+		s.config.Border.addMulT(func(row int) float64 { return s.Weights[row] * ax[row] }, out)
 	}
 	if q := s.config.Quadratic; q != nil {
 		q.AddMul(x, out)
 	}
 	for j, v := range x {
-		out[j] += s.shift[j] * v
+		out[j] += s.Shift[j] * v
 	}
 }
 

@@ -12,11 +12,8 @@ import (
 	"fuzzyrt/internal/solver/problem"
 )
 
-// New prepares a problem. It switches off the beamlets that are off in some optimal plan, and
-// settles the voxels whose dose is then fixed.
-func New(p *problem.Problem, workers int) *Model { return new(Surveyor).Prepare(p, workers) }
-
-// Prepare is New with what is already known of the matrices.
+// Prepare turns a problem into a model, with what is already known of its matrices. It switches off the beamlets
+// that are off in some optimal plan, and settles the voxels whose dose is then fixed.
 func (known *Surveyor) Prepare(p *problem.Problem, workers int) *Model {
 	m := &Model{Problem: p, workers: workers, MaxFluence: p.MaxFluence, Dose: typicalDose(p), LeftOut: make([]int, len(p.Structures))}
 	var blocks []*sparse.Matrix

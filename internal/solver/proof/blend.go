@@ -24,9 +24,10 @@ func (p *point) set(to point) {
 	p.x, p.ax, p.qx = append(p.x[:0], to.x...), append(p.ax[:0], to.ax...), append(p.qx[:0], to.qx...)
 }
 
-// approach judges a plan on the way from the best one to a fluence that breaks some limit. Rough
+// blendToward judges a plan on the way from the best one to a fluence that breaks some limit. Rough
 // products leave most iterates a little beyond one, and doses are linear, so this takes no product.
-func (j *Judge) approach(beyond point) {
+// Until there is a best plan it starts from the iterate before, which is mostly beyond other limits.
+func (j *Judge) blendToward(beyond point) {
 	share := slices.Min(append(presolve.EachRamps(j.model, func(from, to int) float64 {
 		share := 1.0
 		for _, ramp := range j.model.Ramps[from:to] {

@@ -13,7 +13,7 @@ import (
 
 func TestAFluenceJustBeyondALimitYieldsAPlanJustInside(t *testing.T) {
 	dose := sparse.FromRows([][]float64{{2}})
-	model := presolve.New(&problem.Problem{Beamlets: 1, MaxFluence: 100, Guess: []float64{25.001}, Structures: []problem.Structure{
+	model := new(presolve.Surveyor).Prepare(&problem.Problem{Beamlets: 1, MaxFluence: 100, Guess: []float64{25.001}, Structures: []problem.Structure{
 		{Matrix: dose, Goal: fuzzy.AtLeast(math.Inf(-1), 60), Weight: 1},
 		{Matrix: dose, Goal: fuzzy.AtMost(50, 50), Weight: 1},
 	}}, 1)

@@ -11,14 +11,15 @@ import (
 	"fuzzyrt/internal/solver/problem"
 )
 
-// EdgeTolerance is the share of a support's edge within which a refutation counts a dose as on
+// EdgeTolerance is the share of a support's edge within which a certificate counts a dose as on
 // it. Supports that only touch admit no plan, but rounding could never show that exactly.
 const EdgeTolerance = 1e-8
 
-// refutation is multipliers t ≥ 0, none on a ramp that limits nothing, with aty = Aᵀ Spread(t).
-type refutation struct {
+// certificate is Farkas's: multipliers t ≥ 0, none on a ramp that limits nothing, with aty = Aᵀ Spread(t).
+type certificate struct {
 	t, aty []float64
-	margin float64 // if positive, no plan exists
+	x      []float64 // where the quadratic limits enter by their tangents
+	margin float64   // if positive, no plan exists
 }
 
 // allowedShare is the most that a plan can use of a ramp that limits.
@@ -31,9 +32,9 @@ func allowedShare(ramp *presolve.Ramp) float64 {
 }
 
 // weigh sets the margin: whatever the fluence, the shares and limits weighted by t add up to that much more
-// than is allowed. The quadratic limits enter by their tangents at x.
-func (f *refutation) weigh(m *presolve.Model, x []float64) bool {
-	excess := ofLimits(m, f.t, x)
+// than is allowed.
+func (f *certificate) weigh(m *presolve.Model) bool {
+	excess := ofLimits(m, f.t, f.x)
 	for j, g := range f.aty {
 		excess.add(m.Upper[j] * min(g, 0))
 	}
@@ -50,19 +51,19 @@ func (f *refutation) weigh(m *presolve.Model, x []float64) bool {
 	return f.margin > 0
 }
 
-// Refuted reports whether the multipliers last examined prove that no plan exists.
-func (j *Judge) Refuted() bool { return j.refute(j.t, true) }
+// Infeasible reports whether the multipliers last examined prove that no plan exists.
+func (j *Judge) Infeasible() bool { return j.certify(j.t, true) }
 
-// RefutedBy is Refuted for other multipliers.
-func (j *Judge) RefutedBy(t []float64) bool { return j.refute(t, false) }
+// InfeasibleBy is Infeasible for other multipliers.
+func (j *Judge) InfeasibleBy(t []float64) bool { return j.certify(t, false) }
 
-// refute is told whether ATY is known to be the multipliers' product.
-func (j *Judge) refute(t []float64, known bool) bool {
+// certify is told whether ATY is known to be the multipliers' product.
+func (j *Judge) certify(t []float64, known bool) bool {
 	if !math.IsInf(j.Objective, 1) || !areMultipliers(t) {
 		return false
 	}
-	f, beyond := &j.refutation, 0.0
-	f.t, f.aty = append(f.t[:0], t...), append(f.aty[:0], j.ATY...)
+	f, beyond := &j.certificate, 0.0
+	f.t, f.aty, f.x = append(f.t[:0], t...), append(f.aty[:0], j.ATY...), append(f.x[:0], j.x...)
 	for r := range j.model.Ramps {
 		if ramp := &j.model.Ramps[r]; ramp.Limits() {
 			beyond += f.t[r] * (ramp.Share(j.AX) - allowedShare(ramp))
@@ -77,17 +78,53 @@ func (j *Judge) refute(t []float64, known bool) bool {
 	if !known {
 		j.multiplyBack(f)
 	}
-	return f.weigh(j.model, j.x)
+	return j.holds(f)
 }
 
-func (j *Judge) multiplyBack(f *refutation) {
-	j.products(j.x, f.t, make([]float64, len(j.AX)), f.aty)
+// holds weighs a certificate, and failing that tries it with better tangents.
+func (j *Judge) holds(f *certificate) bool {
+	if holds := f.weigh(j.model); holds || j.model.Quadratics == nil {
+		return holds
+	}
+	if f.moveTangents(j.model); !f.weigh(j.model) {
+		return false
+	}
+	j.multiplyBack(f) // without the rounding that the moves have summed up
+	return f.weigh(j.model)
 }
 
-// Conflict narrows the last refutation to as few structures as still carry one, with no more help
+// moveTangents lowers the weighted limits over x, one beamlet at a time. A conflict halts the fluence, while the
+// multipliers go on, so the tangents at the iterate are poor ones.
+func (f *certificate) moveTangents(m *presolve.Model) {
+	const sweeps = 30
+	for range sweeps {
+		for k, x := range f.x {
+			curvature := 0.0
+			for _, q := range m.Quadratics {
+				curvature += f.t[len(m.Ramps)+q.Index] / q.Scale * q.Matrix.At(k, k)
+			}
+			if !(curvature > 0) {
+				continue
+			}
+			f.x[k] = min(max(x-f.aty[k]/curvature, 0), m.Upper[k])
+			for _, q := range m.Quadratics {
+				rows, values := q.Matrix.Column(k)
+				for n, i := range rows {
+					f.aty[i] += f.t[len(m.Ramps)+q.Index] / q.Scale * values[n] * (f.x[k] - x)
+				}
+			}
+		}
+	}
+}
+
+func (j *Judge) multiplyBack(f *certificate) {
+	j.products(f.x, f.t, make([]float64, len(j.AX)), f.aty)
+}
+
+// Conflict narrows the last certificate to as few structures as still carry one, with no more help
 // from a loose bound. Quadratic limits count on from the last structure. It also returns the smallest share of the multipliers that any of them holds.
 func (j *Judge) Conflict() (structures []int, weakest float64) {
-	f := refutation{t: slices.Clone(j.refutation.t), aty: make([]float64, len(j.ATY))}
+	f := certificate{t: slices.Clone(j.certificate.t), aty: make([]float64, len(j.ATY)), x: slices.Clone(j.certificate.x)}
 	own := func(t []float64, structure int) []float64 {
 		if k := structure - len(j.model.Problem.Structures); k >= 0 {
 			return t[len(j.model.Ramps)+j.model.Quadratics[k].Index:][:1]
@@ -111,7 +148,8 @@ func (j *Judge) Conflict() (structures []int, weakest float64) {
 			}
 		}
 		j.multiplyBack(&f)
-		if loss, _ := j.confinement(func(k int) float64 { return f.aty[k] }, true); !f.weigh(j.model, j.x) || loss >= f.margin {
+		holds := j.holds(&f)
+		if loss, _ := j.confinement(func(k int) float64 { return f.aty[k] }, true); !holds || loss >= f.margin {
 			f.t, structures = kept, append(structures, b)
 		}
 	}

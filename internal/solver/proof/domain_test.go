@@ -14,7 +14,7 @@ import (
 // The target wants 60 Gy of two beamlets of at most 20, and the organ allows 10 Gy of the second.
 // So the optimum is 30², which a fluence beyond its bounds would beat.
 func judgeOfTwoBeamlets(t *testing.T) *Judge {
-	model := presolve.New(&problem.Problem{Beamlets: 2, MaxFluence: 20, Structures: []problem.Structure{
+	model := new(presolve.Surveyor).Prepare(&problem.Problem{Beamlets: 2, MaxFluence: 20, Structures: []problem.Structure{
 		{Matrix: sparse.FromRows([][]float64{{1, 1}}), Goal: fuzzy.AtLeast(math.Inf(-1), 60), Weight: 1},
 		{Matrix: sparse.FromRows([][]float64{{0, 1}}), Goal: fuzzy.AtMost(10, 10), Weight: 1},
 		{Matrix: sparse.FromRows([][]float64{{1, 0}}), Goal: fuzzy.AtMost(900, 900), Weight: 1},
@@ -40,7 +40,7 @@ func TestANegativeMultiplierProvesNothing(t *testing.T) {
 		if judge.ExamineBound(x, multipliers); judge.LowerBound != 0 || judge.Objective != 30*30 {
 			t.Errorf("%v proved %v, for an objective of %v", bad, judge.LowerBound, judge.Objective)
 		}
-		if judge.Objective = math.Inf(1); judge.RefutedBy(multipliers) {
+		if judge.Objective = math.Inf(1); judge.InfeasibleBy(multipliers) {
 			t.Errorf("%v proved a conflict", bad)
 		}
 	}

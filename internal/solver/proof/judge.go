@@ -23,7 +23,6 @@ type Judge struct {
 	HardExcess float64   // the farthest that Best is beyond a hard limit, in Gy, if its objective is finite
 	Beyond     bool      // whether the last point examined breaks a limit
 	Lagrangian float64   // at that point
-	Lag        float64   // how far its objective, if finite, is above that; on the central path, the ramps' products
 	FirstDoses []float64 // each structure's mean dose at the first point examined
 
 	// The products of the last point examined: A x, Aᵀ Spread(t) with the quadratic limits' gradients, and Quadratic·x.
@@ -33,10 +32,10 @@ type Judge struct {
 	exact       *sparse.Exact
 	meter       *meter.Meter
 	repair      repair
-	refutation  refutation
+	certificate certificate
 	x, t, y     []float64 // the point last examined, and room for a Spread
 	excess      float64   // of Best
-	best, blend point     // Best, if its objective is finite, and room for another
+	best, blend point     // Best if its objective is finite, and else the last point; and room for another
 }
 
 // NewJudge starts from the plan with no fluence.
@@ -74,10 +73,10 @@ func (j *Judge) TryFirst() (level float64) {
 	return level
 }
 
-// multiplyFirst has no multipliers to judge, and finds the repair's lift in their place.
+// multiplyFirst has no multipliers to judge, and finds the repair's gradient in their place.
 func (j *Judge) multiplyFirst(x []float64) {
 	j.multiply(x, j.repair.direction)
-	copy(j.repair.lift, j.ATY)
+	copy(j.repair.gradient, j.ATY)
 }
 
 // Examine judges a fluence and multipliers. A fluence beyond its bounds is no plan, and a negative multiplier proves nothing.
@@ -91,9 +90,6 @@ func (j *Judge) Examine(x, t []float64) {
 	objective := j.consider(x)
 	j.Beyond = math.IsInf(objective, 1)
 	bound := j.boundAt(x)
-	if j.Lag = 0; !j.Beyond {
-		j.Lag = objective - j.Lagrangian
-	}
 	if j.model.Borrowed > 0 { // the quadratic's tangent lies below it only with that much of the gap
 		bound -= j.model.Borrowed * (objective - bound)
 	}
@@ -142,11 +138,11 @@ func (j *Judge) consider(x []float64) float64 {
 	}
 	found := point{x, j.AX, j.QX}
 	objective := j.keepIfBetter(found)
-	switch {
-	case !math.IsInf(objective, 1):
-	case !math.IsInf(j.Objective, 1):
-		j.approach(found)
-	default:
+	if math.IsInf(objective, 1) {
+		j.blendToward(found)
+	}
+	if math.IsInf(j.Objective, 1) {
+		j.best.set(found)
 		if excess := j.model.Excess(x, j.AX); excess < j.excess {
 			j.excess = excess
 			copy(j.Best, x)

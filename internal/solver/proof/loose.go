@@ -48,10 +48,10 @@ func (j *Judge) FreeOptimum(tolerance float64) bool {
 	return loss > allowed && j.raise(wanted)
 }
 
-// FreeConflict raises a loose bound that the last refutation rests on, and reports whether it did.
+// FreeConflict raises a loose bound that the last certificate rests on, and reports whether it did.
 func (j *Judge) FreeConflict() bool {
-	loss, wanted := j.confinement(func(k int) float64 { return j.refutation.aty[k] }, true)
-	return loss >= j.refutation.margin && j.raise(wanted)
+	loss, wanted := j.confinement(func(k int) float64 { return j.certificate.aty[k] }, true)
+	return loss >= j.certificate.margin && j.raise(wanted)
 }
 
 func (j *Judge) raise(bound float64) bool {

@@ -14,7 +14,7 @@ import (
 // upper ramps' multipliers lifts every gradient, at a cost in proportion to the real fluence.
 type repair struct {
 	direction []float64 // per ramp, never negative
-	lift      []float64 // Aᵀ Spread(direction)
+	gradient  []float64 // Aᵀ Spread(direction)
 
 	t, aty []float64
 	needs  []need
@@ -24,10 +24,10 @@ type repair struct {
 type need struct{ length, gain float64 }
 
 // newRepair presses on all upper ramps alike per Gy, but for those that are weak or far away. The
-// caller fills in lift.
+// caller fills in gradient.
 func newRepair(m *presolve.Model) repair {
 	ramps, cols := len(m.Ramps)+m.Limits, m.Matrix.Cols()
-	p := repair{direction: make([]float64, ramps), lift: make([]float64, cols), t: make([]float64, ramps), aty: make([]float64, cols)}
+	p := repair{direction: make([]float64, ramps), gradient: make([]float64, cols), t: make([]float64, ramps), aty: make([]float64, cols)}
 	curvatures := make([]float64, 0, ramps)
 	for _, r := range m.Ramps {
 		if r.Slope > 0 && r.Kneed {
@@ -59,7 +59,7 @@ func (p *repair) apply(m *presolve.Model, t, aty, ax, qx []float64) (repaired, p
 		return own
 	}))
 	p.needs = p.needs[:0]
-	for j, lift := range p.lift {
+	for j, lift := range p.gradient {
 		if g := aty[j] + m.Linear[j] + qx[j]; g < 0 && lift > 0 {
 			p.needs = append(p.needs, need{-g / lift, lift * m.Upper[j]})
 		}
@@ -68,7 +68,7 @@ func (p *repair) apply(m *presolve.Model, t, aty, ax, qx []float64) (repaired, p
 	for _, n := range p.needs {
 		if loss -= n.gain; loss < 0 {
 			length := n.length * (1 + 1e-9) // past zero despite rounding
-			return floats.AddScaledTo(p.t, t, length, p.direction), floats.AddScaledTo(p.aty, aty, length, p.lift)
+			return floats.AddScaledTo(p.t, t, length, p.direction), floats.AddScaledTo(p.aty, aty, length, p.gradient)
 		}
 	}
 	return nil, nil

@@ -2,6 +2,7 @@ package thesis
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,10 +30,14 @@ func (a *algorithm) findDirection(ctx context.Context) error {
 		a.dX[j] = u.p[j]/u.x[j] + u.s[j]/u.v[j]
 		a.rx[j] += r[1][j] + r[3][j] + (u.s[j]*r[6][j]-r[11][j])/u.v[j] + r[10][j]/u.x[j]
 	}
-	if err := a.system.Update(ctx, a.dBar, a.dX, nil); err != nil {
+	if err := a.system.Update(ctx, newton.Matrix{Weights: a.dBar, Shift: a.dX}, 0); err != nil {
 		return err
 	}
-	if err := a.system.Solve(ctx, a.rx, d.x, d.xi, newton.Accuracy{Reduction: 1e-18}); err != nil {
+	err := newton.ErrRefocused
+	for errors.Is(err, newton.ErrRefocused) {
+		err = a.system.Solve(ctx, a.rx, d.x, d.xi, newton.Accuracy{Reduction: 1e-18})
+	}
+	if err != nil {
 		return err
 	}
 	if sum := floats.Sum(d.x); math.IsNaN(sum) || math.IsInf(sum, 0) {

@@ -77,7 +77,7 @@ func Run(ctx context.Context, m *presolve.Model, judge *proof.Judge, system ipm.
 		switch {
 		case judge.Proven(options.Tolerance):
 			verdict.Status = solution.Optimal
-		case judge.Refuted():
+		case judge.Infeasible():
 			verdict.Status = solution.Infeasible
 			verdict.Conflict, _ = judge.Conflict()
 		case worst(criteria) <= tolerance:

@@ -19,6 +19,7 @@ import (
 	"fuzzyrt/internal/solver/presolve"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/solver/proof"
+	"fuzzyrt/internal/solver/tuning"
 	"fuzzyrt/kernels"
 )
 
@@ -40,14 +41,14 @@ func smallAlgorithm(t *testing.T, further ...fuzzy.Number) (*algorithm, *mat.Den
 	for _, goal := range further {
 		structures = append(structures, problem.Structure{Matrix: structures[0].Matrix, Goal: goal, Weight: 3})
 	}
-	m := presolve.New(&problem.Problem{Beamlets: beamlets, MaxFluence: 30, Structures: structures}, 1)
+	m := new(presolve.Surveyor).Prepare(&problem.Problem{Beamlets: beamlets, MaxFluence: 30, Structures: structures}, 1)
 	clock := meter.Start(t.Context())
 	t.Cleanup(clock.Stop)
-	stack, err := backend.Analyse(m.Matrix, kernels.Config{ISA: kernels.Portable, Threads: 1}).Open(backend.Go, true)
+	stack, err := backend.Analyse(m.Matrix, kernels.Config{ISA: kernels.Portable, Threads: 1}).Open(backend.Go, backend.Double)
 	if err != nil {
 		t.Fatal(err)
 	}
-	system := newton.New(stack, newton.Config{Matrix: m.Matrix, Meter: clock, Exact: true, FactorBytes: math.Inf(1)})
+	system := newton.New(stack, newton.Config{Matrix: m.Matrix, Meter: clock, Exact: true, Tuning: tuning.Default(), FactorBytes: math.Inf(1)})
 	algorithm := newAlgorithm(m, proof.NewJudge(m, 1, clock), system, ipm.Fixed)
 	algorithm.start([]float64{8, 12, 9, 10})
 	return algorithm, a

@@ -3,7 +3,10 @@
 package compact
 
 // vectorKernels need AVX2 and FMA. They serve AVX-512 too, since they wait for memory.
-var vectorKernels = lineKernels{dotsAVX2, combineAVX2, combineSquaresAVX2, bothAVX2, pickAVX2, placeAVX2}
+var vectorKernels = kernelSet{
+	dotsAVX2, combineAVX2, combineSquaresAVX2, bothAVX2, pickAVX2, placeAVX2,
+	octetKernels{octetDotsAVX2, octetAddAVX2}, octetKernels{octetDotsSquaresAVX2, octetAddSquaresAVX2},
+}
 
 // By mask, the lane that each lane takes from. In placeLanes, those that take nothing are negative.
 var pickLanes, placeLanes = func() (pick, place [256][8]int8) {
@@ -38,3 +41,15 @@ func pickAVX2(n int, masks *uint8, in, out *float32)
 
 //go:noescape
 func placeAVX2(n int, masks *uint8, in, out *float32)
+
+//go:noescape
+func octetDotsAVX2(n int, ranks *int32, columns *column, x *float32, sums *vector)
+
+//go:noescape
+func octetDotsSquaresAVX2(n int, ranks *int32, columns *column, x *float32, sums *vector)
+
+//go:noescape
+func octetAddAVX2(n int, ranks *int32, columns *column, weights *vector, out *partialSums)
+
+//go:noescape
+func octetAddSquaresAVX2(n int, ranks *int32, columns *column, weights *vector, out *partialSums)

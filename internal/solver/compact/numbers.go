@@ -16,3 +16,11 @@ func fromHalf(h half) float32 { return math.Float32frombits(uint32(h) << 16) }
 // slot is where a line keeps entry k. Each step's first eight entries are interleaved with its last
 // eight, so that both come out of one vector of pairs in their order.
 func slot(k int) int { return k&^(step-1) | k&7<<1 | k>>3&1 }
+
+// fixed counts units of fixedUnit. It suits the cores, which lie between a column's peak and a 25th of that.
+type fixed = int16
+
+const fixedUnit = 0x1p-14
+
+// toFixed rounds a number of at most 1 in magnitude.
+func toFixed(v float64) fixed { return fixed(int32(v/fixedUnit+(1<<15+0.5)) - 1<<15) }

@@ -1,0 +1,190 @@
+package compact
+
+import (
+	"math"
+	"slices"
+
+	"fuzzyrt/internal/base/bigalloc"
+	"fuzzyrt/internal/base/parallel"
+	"fuzzyrt/internal/base/sparse"
+)
+
+// sums are over some entries of the tails, each over its column's peak.
+type sums struct{ total, energy float64 }
+
+// profile is what the rows of each mean of a group have in one column: their sum, and the root of that of their squares.
+type profile struct{ mean, spread vector }
+
+// crossing is a group's profile in a column that reaches it.
+type crossing struct {
+	group int32
+	profile
+}
+
+// meanFinder is a worker's part of the one pass over the matrix that finds the mean tails.
+type meanFinder struct {
+	meanOf  []int32   // per row of the matrix
+	rows    []sums    // per row of the matrix, of the magnitudes
+	means   []sums    // in the current column
+	largest []profile // per group
+	found   []crossing
+}
+
+// findMeans finds the groups' columns too.
+func (m *Matrix) findMeans(core *sparse.Core) {
+	meanOf := make([]int32, len(m.places))
+	for i, place := range m.places {
+		meanOf[i] = place / meanRows
+	}
+	bounds, crossings := m.rankRanges(m.whole), make([][]crossing, len(m.peaks))
+	meanFinders, next := make([]meanFinder, m.workers), make([][]int, m.workers)
+	parallel.Run(m.workers, func(w int) {
+		s := &meanFinders[w]
+		*s = meanFinder{meanOf: meanOf, rows: make([]sums, len(meanOf)), means: make([]sums, lanes*len(m.groups)), largest: make([]profile, len(m.groups))}
+		next[w] = make([]int, len(m.groups))
+		for rank := bounds[w]; rank < bounds[w+1]; rank++ {
+			crossings[rank] = s.column(m, core, rank)
+			for _, c := range crossings[rank] {
+				next[w][c.group]++
+			}
+		}
+	})
+	m.makeLines(next)
+	scales := make([]profile, len(m.groups))
+	parallel.Each(m.workers, len(m.groups), func(_, index int) { scales[index] = m.groups[index].measureRows(index, meanFinders) })
+	parallel.Run(m.workers, func(w int) {
+		for rank := bounds[w]; rank < bounds[w+1]; rank++ {
+			for _, c := range crossings[rank] {
+				g, scale, at := &m.groups[c.group], &scales[c.group], next[w][c.group]
+				next[w][c.group]++
+				g.ranks[at] = int32(rank)
+				for k := range lanes {
+					g.means.columns[at][k] = toFixed(float64(c.mean[k] * scale.mean[k]))
+					g.spreads.columns[at][k] = toFixed(float64(c.spread[k] * scale.spread[k]))
+				}
+			}
+		}
+	})
+	parallel.Each(m.workers, len(m.groups), func(_, index int) {
+		g := &m.groups[index]
+		for k := g.width; k < len(g.ranks); k++ {
+			g.ranks[k] = m.spareRank()
+		}
+		m.markColumns(g)
+	})
+}
+
+// makeLines makes room for the groups' columns, side by side so that they get huge pages. It turns
+// each worker's counts of them into where its own begin.
+func (m *Matrix) makeLines(next [][]int) {
+	total := 0
+	for index := range m.groups {
+		g := &m.groups[index]
+		for _, counts := range next {
+			counts[index], g.width = g.width, g.width+counts[index]
+		}
+		total += roundUp(g.width, step)
+	}
+	ranks, means, spreads := bigalloc.Make[int32](total), bigalloc.Make[column](total), bigalloc.Make[column](total)
+	for index := range m.groups {
+		g := &m.groups[index]
+		n := roundUp(g.width, step)
+		g.ranks, g.means, g.spreads = ranks[:n], octet{ranks[:g.width], means[:g.width]}, octet{ranks[:g.width], spreads[:g.width]}
+		ranks, means, spreads = ranks[n:], means[n:], spreads[n:]
+		m.tailRoom += len(g.rows) * n
+	}
+}
+
+// present is added to an energy, so that it shows an entry however small.
+const present = 1e-300
+
+// column returns the groups that a column reaches, with its core or its tail.
+func (s *meanFinder) column(m *Matrix, core *sparse.Core, rank int) []crossing {
+	j, scale := int(m.order[rank]), 1/m.peaks[rank]
+	_, coreRows, _ := core.Column(0, j)
+	for _, i := range coreRows {
+		s.means[s.meanOf[i]].energy += present
+	}
+	m.eachTailRun(core, j, func(start int, rows []int32, values []float64) {
+		addTails(rows, values, scale, s.rows[start:], s.meanOf[start:], s.means)
+	})
+	s.found = s.found[:0]
+	for g := range s.largest {
+		own, largest := (*[lanes]sums)(s.means[g*lanes:]), &s.largest[g]
+		if own[0].energy+own[1].energy+(own[2].energy+own[3].energy)+(own[4].energy+own[5].energy+(own[6].energy+own[7].energy)) == 0 {
+			continue
+		}
+		c := crossing{group: int32(g)}
+		for k, sum := range own {
+			c.mean[k], c.spread[k] = narrow(sum.total), float32(math.Sqrt(float64(narrow(sum.energy))))
+			largest.widen(k, float32(math.Abs(float64(c.mean[k]))), c.spread[k])
+		}
+		s.found, *own = append(s.found, c), [lanes]sums{}
+	}
+	return slices.Clone(s.found)
+}
+
+func (p *profile) widen(k int, mean, spread float32) {
+	if mean > p.mean[k] {
+		p.mean[k] = mean
+	}
+	if spread > p.spread[k] {
+		p.spread[k] = spread
+	}
+}
+
+func addTails(rows []int32, values []float64, scale float64, ofRow []sums, meanOf []int32, means []sums) {
+	values, meanOf = values[:len(rows)], meanOf[:len(ofRow)]
+	for k, i := range rows {
+		v := values[k] * scale
+		square := v*v + present
+		own, mean := &ofRow[i], &means[meanOf[i]]
+		own.total, own.energy = own.total+math.Abs(v), own.energy+square
+		mean.total, mean.energy = mean.total+v, mean.energy+square
+	}
+}
+
+// eachTailRun visits the stretches of a column that lie between the entries of its core.
+func (m *Matrix) eachTailRun(core *sparse.Core, j int, visit func(start int, rows []int32, values []float64)) {
+	offsets, before := core.Offsets(j), 0
+	for b := range m.whole.Blocks {
+		start, rows, values := m.whole.Column(b, j)
+		from := 0
+		for ; len(offsets) > 0 && int(offsets[0])-before < len(rows); offsets = offsets[1:] {
+			to := int(offsets[0]) - before
+			if from < to {
+				visit(start, rows[from:to], values[from:to])
+			}
+			from = to + 1
+		}
+		visit(start, rows[from:], values[from:])
+		before += len(rows)
+	}
+}
+
+// measureRows sets up a group's rows, and returns what its profiles are to be multiplied by.
+func (g *group) measureRows(index int, meanFinders []meanFinder) (scale profile) {
+	var tails [groupRows]sums
+	var totals [lanes]sums
+	var largest profile
+	for _, s := range meanFinders {
+		for r, i := range g.rows {
+			for _, sum := range [...]*sums{&tails[r], &totals[r/meanRows]} {
+				sum.total, sum.energy = sum.total+s.rows[i].total, sum.energy+s.rows[i].energy
+			}
+		}
+		for k := range lanes {
+			largest.widen(k, s.largest[index].mean[k], s.largest[index].spread[k])
+		}
+	}
+	for r, tail := range tails {
+		k := r / meanRows
+		if unit := fixedUnit * float64(largest.mean[k]); unit > 0 {
+			g.shares[r], scale.mean[k] = narrow(unit*tail.total/totals[k].total), 1/largest.mean[k]
+		}
+		if unit := fixedUnit * float64(largest.spread[k]); unit > 0 {
+			g.energies[r], scale.spread[k] = narrow(unit*unit*tail.energy/totals[k].energy), 1/largest.spread[k]
+		}
+	}
+	return scale
+}
