@@ -28,8 +28,9 @@ type Gram[T kernels.Float] struct {
 	weightScale float64
 	spans       []span // of the octets that have such a row
 
-	parts  []panel // per group
-	panels []panel // the parts, merged
+	parts  []panel  // per group
+	panels []*panel // the parts that have taken in their neighbours
+	union  []int32
 	buffer []T
 }
 
@@ -121,9 +122,17 @@ func (g *Gram[T]) splitRows(own *group, part *panel, tails bool) {
 		scale := g.selection.RowScale[i] * g.weightScale
 		weights[r] = narrow(scale * scale)
 	}
-	for k, r := range slices.Concat(own.exact, own.sharp) {
-		if g.selection.RowScale[own.rows[r]] != 0 && (k < len(own.exact) || tails && g.m.isHeavy(own, int(r))) {
+	take := func(r uint8) {
+		if g.selection.RowScale[own.rows[r]] != 0 {
 			part.places, weights[r] = append(part.places, int32(own.place)+int32(r)), 0
+		}
+	}
+	for _, r := range own.exact {
+		take(r)
+	}
+	for _, r := range own.sharp {
+		if tails && g.m.isHeavy(own, int(r)) {
+			take(r)
 		}
 	}
 }

@@ -82,15 +82,16 @@ func (g *Gram[T]) selectPart(own *group, part *panel, s *gramScratch[T]) {
 // mergeParts joins neighbouring ones where that is cheaper. Limits that bind are a few rows in each of many groups.
 func (g *Gram[T]) mergeParts() (effort Effort) {
 	g.panels = g.panels[:0]
-	for _, part := range g.parts {
+	for index := range g.parts {
+		part := &g.parts[index]
 		if len(part.columns) == 0 {
 			continue
 		}
 		if n := len(g.panels) - 1; n >= 0 && len(g.panels[n].places)+len(part.places) <= panelRows {
-			last := g.panels[n]
-			rows, columns := len(last.places)+len(part.places), union(last.columns, part.columns)
-			if panelCost(rows, len(columns)) <= panelCost(len(last.places), len(last.columns))+panelCost(len(part.places), len(part.columns)) {
-				g.panels[n] = panel{slices.Concat(last.places, part.places), columns}
+			last, rows := g.panels[n], len(g.panels[n].places)+len(part.places)
+			g.union = union(g.union[:0], last.columns, part.columns)
+			if panelCost(rows, len(g.union)) <= panelCost(len(last.places), len(last.columns))+panelCost(len(part.places), len(part.columns)) {
+				last.places, last.columns = append(last.places, part.places...), append(last.columns[:0], g.union...)
 				continue
 			}
 		}
@@ -103,9 +104,8 @@ func (g *Gram[T]) mergeParts() (effort Effort) {
 	return effort
 }
 
-// union merges two rising lists.
-func union(a, b []int32) []int32 {
-	both := make([]int32, 0, max(len(a), len(b)))
+// union appends that of two rising lists.
+func union(both, a, b []int32) []int32 {
 	for len(a) > 0 && len(b) > 0 {
 		least := min(a[0], b[0])
 		if both = append(both, least); a[0] == least {
@@ -139,7 +139,7 @@ func (g *Gram[T]) EachBatch(ctx context.Context, use func(batch []kernels.Panel[
 	return ctx.Err()
 }
 
-func (g *Gram[T]) fill(values []T, p panel, s *gramScratch[T]) {
+func (g *Gram[T]) fill(values []T, p *panel, s *gramScratch[T]) {
 	clear(values)
 	for c, k := range p.columns {
 		s.slots[k] = int32(c)

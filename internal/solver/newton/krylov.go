@@ -136,7 +136,8 @@ func (k *krylov) next(rows int) *direction {
 		k.kept--
 		k.directions[k.kept-1], k.directions[k.kept] = k.directions[k.kept], k.directions[k.kept-1]
 	}
-	if cols := len(k.residual); k.kept == len(k.directions) {
+	const atOnce = MaxDirections / 4 // so that few iterations allocate
+	for cols := len(k.residual); len(k.directions) <= k.kept || len(k.directions)%atOnce != 0; {
 		k.directions = append(k.directions, direction{p: make([]float64, cols), hp: make([]float64, cols), ap: make([]float64, rows)})
 	}
 	return &k.directions[k.kept]
