@@ -117,7 +117,7 @@ func (p *sdmult) MulTSquares(y, out []float64) {
 	})
 }
 
-func (*sdmult) Focus(_, _ []float64, _ float64) bool { return true }
+func (*sdmult) Focus(_, _ []float64, _, _ float64) {}
 
 func (*sdmult) Confine([]float64) {}
 

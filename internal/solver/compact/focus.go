@@ -8,7 +8,7 @@ import (
 
 // foresight is how much smaller an error the stored lines could serve, when they are added to.
 // That takes a pass over the matrix, and systems grow more demanding.
-const foresight = 50
+const foresight = 100
 
 // roundingLoss is the share of a row's energy that is lost to its 16-bit entries and to float32, with room to spare.
 const roundingLoss = 3e-6

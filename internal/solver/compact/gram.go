@@ -11,7 +11,7 @@ import (
 )
 
 // rowsPerTask is how many rows of the Gram matrix a worker forms at a time.
-const rowsPerTask = 32
+const rowsPerTask = 16
 
 // Gram assembles BᵀB for selections B of a compact matrix. The rows of B that are only their cores are multiplied
 // out octet by octet, in float32. Those with their tails are gathered into dense panels.
@@ -26,7 +26,7 @@ type Gram[T kernels.Float] struct {
 
 	weights     []float32 // per place, of a row that is only its core
 	weightScale float64
-	spans       []span // of the octets that have such a row
+	octets      []remainder // all of each octet that has such a row
 
 	parts  []panel  // per group
 	panels []*panel // the parts that have taken in their neighbours
@@ -34,8 +34,8 @@ type Gram[T kernels.Float] struct {
 	buffer []T
 }
 
-// span is the lowest and the highest rank of an octet.
-type span struct{ octet, low, high int32 }
+// remainder is the first columns of an octet, which a worker has not yet passed, and the highest rank among them.
+type remainder struct{ octet, columns, highest int32 }
 
 type gramScratch[T kernels.Float] struct {
 	first []int32       // the worker's part of the envelope
@@ -44,6 +44,7 @@ type gramScratch[T kernels.Float] struct {
 	row   []T           // of the result
 	sums  []partialSums // per row of a task and rank
 	lanes vector
+	left  []remainder
 }
 
 // Effort is the work of an assembly.
@@ -101,10 +102,10 @@ func (g *Gram[T]) Select(s kernels.Selection, tails bool) ([]int32, Effort) {
 			g.first[k] = min(g.first[k], own.first[k])
 		}
 	}
-	g.spans = g.spans[:0]
+	g.octets = g.octets[:0]
 	for o := range len(m.groups) * octets {
 		if ranks := m.cores.of(o).ranks; len(ranks) > 0 && !isZero((*vector)(g.weights[o*lanes:])) {
-			g.spans = append(g.spans, span{int32(o), ranks[0], ranks[len(ranks)-1]})
+			g.octets = append(g.octets, remainder{int32(o), int32(len(ranks)), ranks[len(ranks)-1]})
 		}
 	}
 	effort := g.mergeParts()
@@ -181,6 +182,9 @@ const coreRounding = 0x1p-19
 // The values are those from a column up to the diagonal. The error is the context's.
 func (g *Gram[T]) EachCoreRow(ctx context.Context, visit func(row, from int, values []T)) error {
 	m, unit, tasks := g.m, fixedUnit/g.weightScale, (len(g.ranks)+rowsPerTask-1)/rowsPerTask
+	for w := range g.scratch {
+		g.scratch[w].left = append(g.scratch[w].left[:0], g.octets...)
+	}
 	parallel.Each(m.workers, tasks, func(w, task int) {
 		if ctx.Err() != nil {
 			return
@@ -206,24 +210,27 @@ func (g *Gram[T]) EachCoreRow(ctx context.Context, visit func(row, from int, val
 }
 
 // addCores adds to s.sums the products of some selected columns with those up to them, and returns the lowest
-// rank that has any. Each octet serves all those columns while it is in the cache.
+// rank that has any. Each octet serves all those columns while it is in the cache. A worker must come to the higher columns first.
 func (g *Gram[T]) addCores(begin, end int, s *gramScratch[T]) (lowest int32) {
-	m, low, high := g.m, g.ranks[begin], g.ranks[end-1]
-	lowest = high
-	for _, span := range g.spans {
-		if span.high < low || high < span.low {
+	m, low := g.m, g.ranks[begin]
+	lowest = g.ranks[end-1]
+	for n := range s.left {
+		left := &s.left[n]
+		if left.highest < low {
 			continue
 		}
-		o, weights := m.cores.of(int(span.octet)), (*vector)(g.weights[span.octet*lanes:])
-		offset, _ := slices.BinarySearch(o.ranks, low)
-		for ; offset < len(o.ranks) && o.ranks[offset] <= high; offset++ {
-			if k := int(g.position[o.ranks[offset]]); k >= 0 {
-				for lane, entry := range &o.columns[offset] {
+		o, weights := m.cores.of(int(left.octet)), (*vector)(g.weights[left.octet*lanes:])
+		for ; left.columns > 0 && o.ranks[left.columns-1] >= low; left.columns-- {
+			if k := int(g.position[o.ranks[left.columns-1]]); 0 <= k && k < end {
+				for lane, entry := range &o.columns[left.columns-1] {
 					s.lanes[lane] = weights[lane] * float32(entry)
 				}
-				m.kernels.plain.addMulT(octet{o.ranks[:offset+1], o.columns}, &s.lanes, s.sums[(k-begin)*len(m.peaks):])
-				lowest = min(lowest, span.low)
+				m.kernels.plain.addMulT(octet{o.ranks[:left.columns], o.columns}, &s.lanes, s.sums[(k-begin)*len(m.peaks):])
+				lowest = min(lowest, o.ranks[0])
 			}
+		}
+		if left.highest = -1; left.columns > 0 {
+			left.highest = o.ranks[left.columns-1]
 		}
 	}
 	return lowest

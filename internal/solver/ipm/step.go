@@ -85,8 +85,10 @@ func (m *method) predictAndCorrect(ctx context.Context, mu float64) (lengths, er
 	if m.smooth { // a predictor that gets nowhere says little of the products at its end
 		trust = min(predicted.primal, predicted.dual)
 	}
-	// A complementarity far below the dual residual would leave no room to remove it.
-	target = min(mu, max(target, m.lowestTarget(), m.tuning.LagAim*m.progress.dual/m.path.lag/m.path.total))
+	// A complementarity far below the dual residual would leave no room to remove it, and nor for the
+	// multipliers to catch up with doses that are deep in their ramps.
+	least := max(m.tuning.LagAim*m.progress.dual/m.path.lag, m.tuning.CatchUp*m.judge.Lag)
+	target = min(mu, max(target, m.lowestTarget(), least/m.path.total))
 	m.model.InRanges(len(m.change), func(from, to int) {
 		for i := from; i < to; i++ {
 			m.change[i] += target*m.path.weights[i] - trust*d.slack[i]*d.multiplier[i]

@@ -23,6 +23,7 @@ type Judge struct {
 	HardExcess float64   // the farthest that Best is beyond a hard limit, in Gy, if its objective is finite
 	Beyond     bool      // whether the last point examined breaks a limit
 	Lagrangian float64   // at that point
+	Lag        float64   // how far its objective, if finite, is above that; on the central path, the ramps' complementarity
 	FirstDoses []float64 // each structure's mean dose at the first point examined
 
 	// The products of the last point examined: A x, Aᵀ Spread(t) with the quadratic limits' gradients, and Quadratic·x.
@@ -90,6 +91,9 @@ func (j *Judge) Examine(x, t []float64) {
 	objective := j.consider(x)
 	j.Beyond = math.IsInf(objective, 1)
 	bound := j.boundAt(x)
+	if j.Lag = 0; !j.Beyond {
+		j.Lag = objective - j.Lagrangian
+	}
 	if j.model.Borrowed > 0 { // the quadratic's tangent lies below it only with that much of the gap
 		bound -= j.model.Borrowed * (objective - bound)
 	}

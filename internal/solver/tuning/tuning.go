@@ -40,6 +40,7 @@ type Parameters struct {
 	WeightedLag, Lag float64 // ≥ 1: how many times the complementarity the dual residual may be, on each path
 	SmoothLag        float64 // ≥ 1: likewise on the standard one with smooth shapes or couplings
 	LagAim           float64 // 0 to 1: the complementarity is not sent below this share of that at which the lag would be reached
+	CatchUp          float64 // 0 to 1: nor below this share of the objective's distance from the Lagrangian
 
 	// The accuracy of a direction, at a forcing term of 1. It falls in proportion to that.
 	PredictorError, CorrectorError float64 // > 0: its squared error in the energy norm, per beamlet and in units of μ
@@ -105,9 +106,9 @@ func Default() *Parameters {
 
 		ToBoundary: 0.99, PlainToBoundary: 0.8, FixedSigma: 0.25, LowestGap: 0.1,
 		Correctors: 3, Ambition: 0.5, LongEnough: 0.9, LeastGain: 0.02, CentralBand: 10,
-		MostFall: 0.9, MostBend: 0.5, BendAllowance: 0.1, WeightedLag: 1e4, Lag: 30, SmoothLag: 2, LagAim: 0.3,
+		MostFall: 0.9, MostBend: 0.5, BendAllowance: 0.1, WeightedLag: 1e4, Lag: 30, SmoothLag: 2, LagAim: 0.3, CatchUp: 0.2,
 
-		PredictorError: 4e-2, CorrectorError: 1e-3, Roughness: 2.5e-2, FinalRoughness: 3e-3, FactorRoughness: 0.02,
+		PredictorError: 4e-2, CorrectorError: 1e-3, Roughness: 1.5e-2, FinalRoughness: 3e-3, FactorRoughness: 0.02,
 		LeastForcing: 1e-4, RoughEntries: 1 << 20, FinalGaps: 10, LargestFinalGap: 3e-3, LeastLeft: 0.05, StepLeft: 0.3,
 
 		Polishes: 2, PolishRounds: 2, PolishGap: 0.75, PolishMu: 3, PolishError: 0.2, PolishNorm: 0.02, PolishSteps: 48,
