@@ -60,6 +60,7 @@ class Segments(InEmptyFolders):
         places = np.array([[1.0, 0.0, 0.0], [1.0, 5.0, 0.0]])
         plan = fuzzyrt.solve(CASE, {**GOALS, "beamlet_positions": places}, segments=2)
         self.assertEqual((plan.status, len(plan.segments)), ("met", 2))
+        assert plan.fluence is not None
         x = places[:, 1]
         np.testing.assert_array_equal(sum(s.weight * ((s.left_mm < x) & (x < s.right_mm)) for s in plan.segments),
                                       plan.fluence)
