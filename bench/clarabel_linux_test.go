@@ -13,7 +13,7 @@ func TestWeightedSumsEndAsInClarabel(t *testing.T) {
 	t.Parallel()
 	conicPython := os.Getenv("FUZZYRT_TEST_CLARABEL")
 	if conicPython == "" {
-		t.Skip("set FUZZYRT_TEST_CLARABEL to a Python that has CVXPY and Clarabel")
+		t.Skip("set FUZZYRT_TEST_CLARABEL to a Python that has CVXPY, Clarabel and h5py")
 	}
 	dir, binary, _ := setUp(t, "--scale", "0.03")
 	var optima map[string]*float64
