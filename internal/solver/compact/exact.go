@@ -40,7 +40,7 @@ const lineForesight = 300
 // chooseExact leaves the other rows a load of allowed. The input must be the variances, over a factor.
 func (m *Matrix) chooseExact(d []float64, factor, allowed float64) {
 	m.eachGroup(func(g *group, s *scratch) {
-		m.mulOctets(g, s, &m.kernels.squares, g.spreads, &g.energies, everyRow, fixedUnit*fixedUnit)
+		m.mulSquares(g, s)
 		for r, i := range g.rows {
 			g.loads[r] = d[i] * factor * float64(m.dots[g.place+r])
 			s.losses.add(g.loads[r], g.hasLine(r))

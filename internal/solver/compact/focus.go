@@ -33,9 +33,10 @@ func (m *Matrix) Focus(d, variances []float64, allowed, allowedInFactor float64)
 	}
 	undo := 1 / m.setInput(variances, 2)
 	m.eachGroup(func(g *group, s *scratch) {
-		m.kernels.squares.mul(g.spreads, m.input, &s.lanes)
+		clear(g.of(m.dots)[:])
+		m.addTailSquares(g, s)
 		for r, i := range g.rows {
-			g.losses[r] = d[i] * undo * float64(s.lanes[r/meanRows]) * float64(g.energies[r])
+			g.losses[r] = d[i] * undo * float64(m.dots[g.place+r])
 			s.losses.add(g.losses[r], g.tails[r] >= 0)
 		}
 	})
@@ -90,8 +91,8 @@ type Work struct {
 // Work depends on which rows are sharp.
 func (m *Matrix) Work() Work { return m.work }
 
-// These are the costs of a row, a column of an octet, an entry of a tail and of an exact line, and a column of a group that has lines.
-const rowCost, octetCost, tailCost, exactCost, columnCost = 30, 24, 3, 10, 20
+// These are the costs of a row, a column of an octet, an entry of a tail and of an exact line, and a column of a group.
+const rowCost, octetCost, tailCost, exactCost, columnCost = 60, 24, 1.5, 10, 5
 
 // classify makes the rows sharp that have a loss of floor or more, and the heavy ones exact, as far as their lines
 // are stored. It shares out the groups among the workers.
@@ -138,11 +139,11 @@ func (m *Matrix) workOf(g *group) Work {
 	}
 	first := g.place / lanes
 	columns, tails := m.cores.starts[first+octets]-m.cores.starts[first], roundUp(len(g.sharp), quad)*len(g.ranks)
-	if !m.confined && len(g.sharp)+len(g.exact) < len(g.rows) {
-		columns += g.width
+	if !m.confined && g.hasBlurred() {
+		tails += lanes * len(g.ranks)
 	}
 	return Work{
 		float64(lanes*columns + tails), float64((2*lanes+4)*columns + 2*tails),
-		float64(rowCost*groupRows + octetCost*columns + tailCost*tails + columnCost*min(len(g.sharp), 1)*g.width),
+		float64(rowCost*groupRows+octetCost*columns+columnCost*g.width) + tailCost*float64(tails),
 	}
 }

@@ -14,7 +14,7 @@ import (
 const rowsPerTask = 16
 
 // Gram assembles BᵀB for selections B of a compact matrix. The rows of B that are only their cores are multiplied
-// out octet by octet, in float32. Those with their tails are gathered into dense panels.
+// out octet by octet, in 16 bits. Those with their tails are gathered into dense panels.
 type Gram[T kernels.Float] struct {
 	m         *Matrix
 	selection kernels.Selection
@@ -24,7 +24,8 @@ type Gram[T kernels.Float] struct {
 	first     []int32
 	scratch   []gramScratch[T] // per worker
 
-	weights     []float32 // per place, of a row that is only its core
+	weights     []float32 // per place, the scale of a row that is only its core
+	weighted    []column  // like the cores' columns, with each row times its scale over its octet's largest
 	weightScale float64
 	octets      []remainder // all of each octet that has such a row
 
@@ -35,7 +36,10 @@ type Gram[T kernels.Float] struct {
 }
 
 // remainder is the first columns of an octet, which a worker has not yet passed, and the highest rank among them.
-type remainder struct{ octet, columns, highest int32 }
+type remainder struct {
+	octet, columns, highest int32
+	weight                  float32 // the square of its rows' largest scale
+}
 
 type gramScratch[T kernels.Float] struct {
 	first []int32       // the worker's part of the envelope
@@ -43,7 +47,6 @@ type gramScratch[T kernels.Float] struct {
 	slots []int32       // per position
 	row   []T           // of the result
 	sums  []partialSums // per row of a task and rank
-	lanes vector
 	left  []remainder
 }
 
@@ -67,7 +70,7 @@ func NewGram[T kernels.Float](m *Matrix) *Gram[T] {
 
 // GramBytes is the most memory that a Gram takes, for entries of a size.
 func (m *Matrix) GramBytes(entryBytes float64) float64 {
-	return float64(8*len(m.places)+8*m.tailRoom/groupRows+m.workers*rowsPerTask*16*len(m.peaks)) + 2*entryBytes*float64(m.bufferEntries())
+	return float64(8*len(m.places)+2*lanes*len(m.cores.ranks)+8*m.tailRoom/groupRows+m.workers*rowsPerTask*16*len(m.peaks)) + 2*entryBytes*float64(m.bufferEntries())
 }
 
 // Select plans the assembly for a selection, which must not change until that is done, and nor must
@@ -104,8 +107,8 @@ func (g *Gram[T]) Select(s kernels.Selection, tails bool) ([]int32, Effort) {
 	}
 	g.octets = g.octets[:0]
 	for o := range len(m.groups) * octets {
-		if ranks := m.cores.of(o).ranks; len(ranks) > 0 && !isZero((*vector)(g.weights[o*lanes:])) {
-			g.octets = append(g.octets, remainder{int32(o), int32(len(ranks)), ranks[len(ranks)-1]})
+		if ranks, scale := m.cores.of(o).ranks, float64(slices.Max(g.weights[o*lanes:][:lanes])); len(ranks) > 0 && scale > 0 {
+			g.octets = append(g.octets, remainder{int32(o), int32(len(ranks)), ranks[len(ranks)-1], narrow(scale * scale)})
 		}
 	}
 	effort := g.mergeParts()
@@ -120,8 +123,7 @@ func (g *Gram[T]) splitRows(own *group, part *panel, tails bool) {
 	weights := own.of(g.weights)
 	part.places = part.places[:0]
 	for r, i := range own.rows {
-		scale := g.selection.RowScale[i] * g.weightScale
-		weights[r] = narrow(scale * scale)
+		weights[r] = narrow(g.selection.RowScale[i] * g.weightScale)
 	}
 	take := func(r uint8) {
 		if g.selection.RowScale[own.rows[r]] != 0 {
@@ -166,13 +168,13 @@ func (g *Gram[T]) selectOctet(o int, first []int32) float64 {
 			first[k] = min(first[k], begins[bits.TrailingZeros8(rows)])
 		}
 	}
-	return float64(updates)
+	return float64(updates) / 2 // one in whole numbers is that much quicker
 }
 
 // flushed rounds away what is nothing beside a diagonal of 1, lest products be subnormal.
 func flushed[T kernels.Float](v float64) T {
-	const negligible = 1e-9
-	return T(v) + negligible - negligible
+	const nothing = 1e-9
+	return T(v) + nothing - nothing
 }
 
 // coreRounding is the share by which the cores' diagonal is raised in float64, so that float32's rounding leaves their part positive.
@@ -182,6 +184,7 @@ const coreRounding = 0x1p-19
 // The values are those from a column up to the diagonal. The error is the context's.
 func (g *Gram[T]) EachCoreRow(ctx context.Context, visit func(row, from int, values []T)) error {
 	m, unit, tasks := g.m, fixedUnit/g.weightScale, (len(g.ranks)+rowsPerTask-1)/rowsPerTask
+	g.weighCores()
 	for w := range g.scratch {
 		g.scratch[w].left = append(g.scratch[w].left[:0], g.octets...)
 	}
@@ -209,6 +212,27 @@ func (g *Gram[T]) EachCoreRow(ctx context.Context, visit func(row, from int, val
 	return ctx.Err()
 }
 
+// weighCores rounds the rows after they are scaled, so that both sides of their product are the same and it stays positive.
+func (g *Gram[T]) weighCores() {
+	c := &g.m.cores
+	bigalloc.Resize(&g.weighted, len(c.columns))
+	parallel.Ranges(g.m.workers, len(g.octets), func(_, from, to int) {
+		for _, o := range g.octets[from:to] {
+			scales := g.weights[o.octet*lanes:][:lanes]
+			var shares [lanes]int32
+			for lane, scale := range scales {
+				shares[lane] = int32(scale / slices.Max(scales) * (1 << 16))
+			}
+			for k := c.starts[o.octet]; k < c.starts[o.octet+1]; k++ {
+				weighted := &g.weighted[k]
+				for lane, entry := range &c.columns[k] {
+					weighted[lane] = fixed((int32(entry)*shares[lane] + 1<<15) >> 16)
+				}
+			}
+		}
+	})
+}
+
 // addCores adds to s.sums the products of some selected columns with those up to them, and returns the lowest
 // rank that has any. Each octet serves all those columns while it is in the cache. A worker must come to the higher columns first.
 func (g *Gram[T]) addCores(begin, end int, s *gramScratch[T]) (lowest int32) {
@@ -219,13 +243,10 @@ func (g *Gram[T]) addCores(begin, end int, s *gramScratch[T]) (lowest int32) {
 		if left.highest < low {
 			continue
 		}
-		o, weights := m.cores.of(int(left.octet)), (*vector)(g.weights[left.octet*lanes:])
+		o, weighted := m.cores.of(int(left.octet)), &g.weighted[m.cores.starts[left.octet]]
 		for ; left.columns > 0 && o.ranks[left.columns-1] >= low; left.columns-- {
 			if k := int(g.position[o.ranks[left.columns-1]]); 0 <= k && k < end {
-				for lane, entry := range &o.columns[left.columns-1] {
-					s.lanes[lane] = weights[lane] * float32(entry)
-				}
-				m.kernels.plain.addMulT(octet{o.ranks[:left.columns], o.columns}, &s.lanes, s.sums[(k-begin)*len(m.peaks):])
+				m.kernels.cross(int(left.columns), &o.ranks[0], weighted, left.weight, &s.sums[(k-begin)*len(m.peaks)])
 				lowest = min(lowest, o.ranks[0])
 			}
 		}
@@ -237,4 +258,7 @@ func (g *Gram[T]) addCores(begin, end int, s *gramScratch[T]) (lowest int32) {
 }
 
 // Close releases the memory, which the garbage collector may not see.
-func (g *Gram[T]) Close() { bigalloc.Free(&g.buffer) }
+func (g *Gram[T]) Close() {
+	bigalloc.Free(&g.buffer)
+	bigalloc.Free(&g.weighted)
+}

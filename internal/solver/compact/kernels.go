@@ -1,11 +1,15 @@
 package compact
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"fuzzyrt/internal/solver/layout"
+)
 
 const (
 	quad  = 4  // the kernels take lines in fours
 	step  = 16 // and their entries in sixteens
-	lanes = 8  // the rows of an octet
+	lanes = layout.OctetRows
 )
 
 // lines are the starts of four dense lines of equal length, and of what will be read after them.
@@ -38,6 +42,8 @@ type kernelSet struct {
 	pick, place func(n int, masks *uint8, in, out *float32)
 
 	plain, squares octetKernels
+	// cross adds to out, at the ranks of an octet's first n ≥ 1 columns, a multiple of their products with the last of them.
+	cross func(n int, ranks *int32, columns *column, factor float32, out *partialSums)
 }
 
 // octetKernels work on the first n ≥ 1 columns of an octet, read as whole numbers or as their squares.

@@ -5,7 +5,7 @@ package compact
 // vectorKernels need AVX2 and FMA. They serve AVX-512 too, since they wait for memory.
 var vectorKernels = kernelSet{
 	dotsAVX2, combineAVX2, combineSquaresAVX2, bothAVX2, pickAVX2, placeAVX2,
-	octetKernels{octetDotsAVX2, octetAddAVX2}, octetKernels{octetDotsSquaresAVX2, octetAddSquaresAVX2},
+	octetKernels{octetDotsAVX2, octetAddAVX2}, octetKernels{octetDotsSquaresAVX2, octetAddSquaresAVX2}, octetCrossAVX2,
 }
 
 // By mask, the lane that each lane takes from. In placeLanes, those that take nothing are negative.
@@ -53,3 +53,6 @@ func octetAddAVX2(n int, ranks *int32, columns *column, weights *vector, out *pa
 
 //go:noescape
 func octetAddSquaresAVX2(n int, ranks *int32, columns *column, weights *vector, out *partialSums)
+
+//go:noescape
+func octetCrossAVX2(n int, ranks *int32, columns *column, factor float32, out *partialSums)

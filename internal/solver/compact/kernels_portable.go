@@ -5,6 +5,7 @@ import "unsafe"
 var portableKernels = kernelSet{
 	dots: dotsPortable, combine: combinePortable, combineSquares: combineSquaresPortable, both: bothPortable,
 	plain: octetKernels{octetDotsPortable, octetAddPortable}, squares: octetKernels{octetDotsSquaresPortable, octetAddSquaresPortable},
+	cross: octetCrossPortable,
 }
 
 func (l *lines) slices(n int) (a, b, c, d []half) {
@@ -90,5 +91,16 @@ func octetAddSquaresPortable(n int, ranks *int32, columns *column, weights *vect
 		for lane, entry := range c {
 			sums[lane/2] += weights[lane] * float32(entry) * float32(entry)
 		}
+	}
+}
+
+func octetCrossPortable(n int, ranks *int32, columns *column, factor float32, out *partialSums) {
+	all := unsafe.Slice(columns, n)
+	last := &all[n-1]
+	l0, l1, l2, l3, l4, l5, l6, l7 := int64(last[0]), int64(last[1]), int64(last[2]), int64(last[3]), int64(last[4]), int64(last[5]), int64(last[6]), int64(last[7])
+	for k, rank := range unsafe.Slice(ranks, n) {
+		c := &all[k]
+		at(out, rank)[0] += factor * float32(l0*int64(c[0])+l1*int64(c[1])+l2*int64(c[2])+l3*int64(c[3])+
+			l4*int64(c[4])+l5*int64(c[5])+l6*int64(c[6])+l7*int64(c[7]))
 	}
 }

@@ -66,20 +66,19 @@ type group struct {
 	masks  []uint8 // mark the ranks from masked on; may be nil
 	masked int
 
-	// Each lane of these stands for meanRows rows: the sum of their tails, and the root of that of their squares.
-	means, spreads octet
+	means, squares summary // of the tails, and of their squares
 
-	tails    [groupRows]int     // where each row's tail begins, or −1 until that is stored
-	shares   [groupRows]float32 // what the mean is multiplied by to stand for the row's tail
-	energies [groupRows]float32 // likewise, for the squares of the spread
-	losses   [groupRows]float64 // what Focus found that blurring each row would cost
-	loads    [groupRows]float64 // likewise for leaving it out, if the matrix is precise
-	lines    [][]float64        // per row, its exact line if that is stored; nil while none is
+	tails  [groupRows]int     // where each row's tail begins, or −1 until that is stored
+	losses [groupRows]float64 // what Focus found that blurring each row would cost
+	loads  [groupRows]float64 // likewise for leaving it out, if the matrix is precise
+	lines  [][]float64        // per row, its exact line if that is stored; nil while none is
 
 	blurred      [groupRows]float32 // 1 for such a row, and else 0
 	sharp, exact []uint8            // indices into rows
 	after        *half              // the next group's first line
 }
+
+func (g *group) hasBlurred() bool { return len(g.sharp)+len(g.exact) < len(g.rows) }
 
 // of is a group's part of a vector over all places.
 func (g *group) of(v []float32) *[groupRows]float32 { return (*[groupRows]float32)(v[g.place:]) }

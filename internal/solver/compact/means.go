@@ -12,22 +12,24 @@ import (
 // sums are over some entries of the tails, each over its column's peak.
 type sums struct{ total, energy float64 }
 
-// profile is what the rows of each mean of a group have in one column: their sum, and the root of that of their squares.
-type profile struct{ mean, spread vector }
+// summary stands for a group's tails.
+type summary struct {
+	lines  []half             // for each meanRows rows the sum of theirs, and then the first entry of what is read next
+	shares [groupRows]float32 // what its line is multiplied by to stand for a row's
+}
 
-// crossing is a group's profile in a column that reaches it.
+// crossing is what a group's summaries have in a column that reaches it.
 type crossing struct {
-	group int32
-	profile
+	group          int32
+	means, squares [lanes]half
 }
 
 // meanFinder is a worker's part of the one pass over the matrix that finds the mean tails.
 type meanFinder struct {
-	meanOf  []int32   // per row of the matrix
-	rows    []sums    // per row of the matrix, of the magnitudes
-	means   []sums    // in the current column
-	largest []profile // per group
-	found   []crossing
+	meanOf []int32 // per row of the matrix
+	rows   []sums  // per row of the matrix, of the magnitudes
+	means  []sums  // in the current column
+	found  []crossing
 }
 
 // findMeans finds the groups' columns too.
@@ -40,7 +42,7 @@ func (m *Matrix) findMeans(core *sparse.Core) {
 	meanFinders, next := make([]meanFinder, m.workers), make([][]int, m.workers)
 	parallel.Run(m.workers, func(w int) {
 		s := &meanFinders[w]
-		*s = meanFinder{meanOf: meanOf, rows: make([]sums, len(meanOf)), means: make([]sums, lanes*len(m.groups)), largest: make([]profile, len(m.groups))}
+		*s = meanFinder{meanOf: meanOf, rows: make([]sums, len(meanOf)), means: make([]sums, lanes*len(m.groups))}
 		next[w] = make([]int, len(m.groups))
 		for rank := bounds[w]; rank < bounds[w+1]; rank++ {
 			crossings[rank] = s.column(m, core, rank)
@@ -50,17 +52,14 @@ func (m *Matrix) findMeans(core *sparse.Core) {
 		}
 	})
 	m.makeLines(next)
-	scales := make([]profile, len(m.groups))
-	parallel.Each(m.workers, len(m.groups), func(_, index int) { scales[index] = m.groups[index].measureRows(index, meanFinders) })
 	parallel.Run(m.workers, func(w int) {
 		for rank := bounds[w]; rank < bounds[w+1]; rank++ {
 			for _, c := range crossings[rank] {
-				g, scale, at := &m.groups[c.group], &scales[c.group], next[w][c.group]
+				g, at := &m.groups[c.group], next[w][c.group]
 				next[w][c.group]++
 				g.ranks[at] = int32(rank)
-				for k := range lanes {
-					g.means.columns[at][k] = toFixed(float64(c.mean[k] * scale.mean[k]))
-					g.spreads.columns[at][k] = toFixed(float64(c.spread[k] * scale.spread[k]))
+				for k, entry := 0, slot(at); k < lanes; k, entry = k+1, entry+len(g.ranks) {
+					g.means.lines[entry], g.squares.lines[entry] = c.means[k], c.squares[k]
 				}
 			}
 		}
@@ -70,6 +69,7 @@ func (m *Matrix) findMeans(core *sparse.Core) {
 		for k := g.width; k < len(g.ranks); k++ {
 			g.ranks[k] = m.spareRank()
 		}
+		g.findShares(meanFinders)
 		m.markColumns(g)
 	})
 }
@@ -85,12 +85,12 @@ func (m *Matrix) makeLines(next [][]int) {
 		}
 		total += roundUp(g.width, step)
 	}
-	ranks, means, spreads := bigalloc.Make[int32](total), bigalloc.Make[column](total), bigalloc.Make[column](total)
+	ranks, means, squares := bigalloc.Make[int32](total), bigalloc.Make[half](lanes*total+1), bigalloc.Make[half](lanes*total+1)
 	for index := range m.groups {
 		g := &m.groups[index]
 		n := roundUp(g.width, step)
-		g.ranks, g.means, g.spreads = ranks[:n], octet{ranks[:g.width], means[:g.width]}, octet{ranks[:g.width], spreads[:g.width]}
-		ranks, means, spreads = ranks[n:], means[n:], spreads[n:]
+		g.ranks, g.means.lines, g.squares.lines = ranks[:n], means[:lanes*n+1], squares[:lanes*n+1]
+		ranks, means, squares = ranks[n:], means[lanes*n:], squares[lanes*n:]
 		m.tailRoom += len(g.rows) * n
 	}
 }
@@ -109,28 +109,18 @@ func (s *meanFinder) column(m *Matrix, core *sparse.Core, rank int) []crossing {
 		addTails(rows, values, scale, s.rows[start:], s.meanOf[start:], s.means)
 	})
 	s.found = s.found[:0]
-	for g := range s.largest {
-		own, largest := (*[lanes]sums)(s.means[g*lanes:]), &s.largest[g]
+	for g := range m.groups {
+		own := (*[lanes]sums)(s.means[g*lanes:])
 		if own[0].energy+own[1].energy+(own[2].energy+own[3].energy)+(own[4].energy+own[5].energy+(own[6].energy+own[7].energy)) == 0 {
 			continue
 		}
 		c := crossing{group: int32(g)}
 		for k, sum := range own {
-			c.mean[k], c.spread[k] = narrow(sum.total), float32(math.Sqrt(float64(narrow(sum.energy))))
-			largest.widen(k, float32(math.Abs(float64(c.mean[k]))), c.spread[k])
+			c.means[k], c.squares[k] = toHalf(float32(sum.total)), squareToHalf(float32(sum.energy))
 		}
 		s.found, *own = append(s.found, c), [lanes]sums{}
 	}
 	return slices.Clone(s.found)
-}
-
-func (p *profile) widen(k int, mean, spread float32) {
-	if mean > p.mean[k] {
-		p.mean[k] = mean
-	}
-	if spread > p.spread[k] {
-		p.spread[k] = spread
-	}
 }
 
 func addTails(rows []int32, values []float64, scale float64, ofRow []sums, meanOf []int32, means []sums) {
@@ -162,29 +152,19 @@ func (m *Matrix) eachTailRun(core *sparse.Core, j int, visit func(start int, row
 	}
 }
 
-// measureRows sets up a group's rows, and returns what its profiles are to be multiplied by.
-func (g *group) measureRows(index int, meanFinders []meanFinder) (scale profile) {
+func (g *group) findShares(meanFinders []meanFinder) {
 	var tails [groupRows]sums
 	var totals [lanes]sums
-	var largest profile
 	for _, s := range meanFinders {
 		for r, i := range g.rows {
 			for _, sum := range [...]*sums{&tails[r], &totals[r/meanRows]} {
 				sum.total, sum.energy = sum.total+s.rows[i].total, sum.energy+s.rows[i].energy
 			}
 		}
-		for k := range lanes {
-			largest.widen(k, s.largest[index].mean[k], s.largest[index].spread[k])
-		}
 	}
 	for r, tail := range tails {
-		k := r / meanRows
-		if unit := fixedUnit * float64(largest.mean[k]); unit > 0 {
-			g.shares[r], scale.mean[k] = narrow(unit*tail.total/totals[k].total), 1/largest.mean[k]
-		}
-		if unit := fixedUnit * float64(largest.spread[k]); unit > 0 {
-			g.energies[r], scale.spread[k] = narrow(unit*unit*tail.energy/totals[k].energy), 1/largest.spread[k]
+		if all := totals[r/meanRows]; all.total > 0 {
+			g.means.shares[r], g.squares.shares[r] = narrow(tail.total/all.total), narrow(tail.energy/all.energy)
 		}
 	}
-	return scale
 }

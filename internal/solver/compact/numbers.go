@@ -5,11 +5,15 @@ import "math"
 // half is the upper half of a float32, a bfloat16. Widening it takes only a mask or a shift.
 type half = uint16
 
-// toHalf rounds a number of at most 1 in magnitude. It flushes those whose squares would be near subnormal.
-func toHalf(v float32) half {
-	const negligible = 0x1p-20
-	return half((math.Float32bits(v+negligible-negligible) + 1<<15) >> 16)
-}
+// toHalf rounds a number that is not large. It flushes those whose squares would be near subnormal.
+func toHalf(v float32) half { return rounded(v + negligible - negligible) }
+
+// squareToHalf is toHalf for a sum of squares.
+func squareToHalf(v float32) half { return rounded(v + negligible*negligible - negligible*negligible) }
+
+const negligible = 0x1p-20
+
+func rounded(v float32) half { return half((math.Float32bits(v) + 1<<15) >> 16) }
 
 func fromHalf(h half) float32 { return math.Float32frombits(uint32(h) << 16) }
 

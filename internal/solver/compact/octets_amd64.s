@@ -146,3 +146,23 @@ TEXT ·octetAddAVX2(SB), NOSPLIT, $0-40
 TEXT ·octetAddSquaresAVX2(SB), NOSPLIT, $0-40
 	ADDS(SQUARED)
 	RET
+
+// The last column is in X0, and the factor in X1. In whole numbers, one instruction multiplies two columns.
+#define CROSS(k) \
+	MOVL        (4*k)(BX), AX        \
+	VPMADDWD    (16*k)(SI), X0, X2   \
+	ADDQ        AX, AX               \
+	VCVTDQ2PS   X2, X2               \
+	VFMADD213PS (DI)(AX*8), X1, X2   \
+	VMOVUPS     X2, (DI)(AX*8)
+
+TEXT ·octetCrossAVX2(SB), NOSPLIT, $0-40
+	MOVQ         n+0(FP), CX
+	MOVQ         ranks+8(FP), BX
+	MOVQ         columns+16(FP), SI
+	VBROADCASTSS factor+24(FP), X1
+	MOVQ         out+32(FP), DI
+	LEAQ         (CX)(CX*1), AX
+	VMOVDQU      -16(SI)(AX*8), X0
+	LOOPS(CROSS(0); CROSS(1); CROSS(2); CROSS(3), CROSS(0))
+	RET

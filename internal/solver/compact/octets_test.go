@@ -47,13 +47,36 @@ func TestOctetKernelsMatchPlainSums(t *testing.T) {
 	}
 }
 
+func TestCrossMultipliesByTheLastColumn(t *testing.T) {
+	const cols = 40
+	random := rand.New(rand.NewPCG(3, 4))
+	for name, set := range map[string]kernelSet{"vector": vectorKernels, "portable": portableKernels} {
+		for n := 1; n < 14; n++ {
+			o, out := randomOctet(random, n, cols), slices.Repeat([]partialSums{{0, 1e8}}, cols)
+			o.columns[n-1][0], o.columns[n-1][1] = toFixed(-1), toFixed(-1)
+			set.cross(n, &o.ranks[0], &o.columns[0], 3, &out[0])
+			got, want := make([]float64, cols), slices.Repeat([]float64{1e8}, cols)
+			for rank := range out {
+				got[rank] = float64(out[rank].total())
+			}
+			for c, rank := range o.ranks {
+				for lane, entry := range o.columns[c] {
+					want[rank] += 3 * float64(entry) * float64(o.columns[n-1][lane])
+				}
+			}
+			expectWithin(t, name, got, want, 1e-6)
+		}
+	}
+}
+
 func BenchmarkOctet(b *testing.B) {
 	const n, cols = 128, 1000
 	o, x, out := randomOctet(rand.New(rand.NewPCG(1, 1)), n, cols), make([]float32, cols), make([]partialSums, cols)
 	sums, weights := vector{}, vector{1, 2, 3, 4, 5, 6, 7, 8}
 	for name, run := range map[string]func(){
-		"dots": func() { vectorKernels.plain.mul(o, x, &sums) },
-		"add":  func() { vectorKernels.plain.addMulT(o, &weights, out) },
+		"dots":  func() { vectorKernels.plain.mul(o, x, &sums) },
+		"cross": func() { vectorKernels.cross(n, &o.ranks[0], &o.columns[0], 1, &out[0]) },
+		"add":   func() { vectorKernels.plain.addMulT(o, &weights, out) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

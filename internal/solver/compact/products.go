@@ -14,7 +14,6 @@ type scratch struct {
 	// The kernels' arguments, which on the stack would escape.
 	current, previous     lines
 	lineDots, lineWeights [quad]float32
-	lanes                 vector
 }
 
 func newScratch(cols int) *scratch {
@@ -26,7 +25,7 @@ func newScratch(cols int) *scratch {
 func (m *Matrix) Mul(x, ax []float64) {
 	undo := 1 / m.setInput(x, 1)
 	m.eachGroup(func(g *group, s *scratch) {
-		m.mulOctets(g, s, &m.kernels.plain, g.means, &g.shares, &g.blurred, fixedUnit)
+		m.mulBlurred(g, s)
 		m.sweepTails(g, s, true, false)
 	})
 	m.putDots(ax, undo)
@@ -37,8 +36,9 @@ func (m *Matrix) Mul(x, ax []float64) {
 func (m *Matrix) MulT(y, aty []float64) {
 	scale := m.setWeights(y)
 	m.eachGroup(func(g *group, s *scratch) {
+		clear(s.out[:len(g.ranks)])
 		m.sweepTails(g, s, false, true)
-		m.addOctets(g, s, &m.kernels.plain, g.means, &g.shares, g.of(m.weights), fixedUnit)
+		m.addBlurred(g, s, g.of(m.weights))
 	})
 	m.collect(aty, 1/scale, 1)
 	m.sweepExact(y, nil, nil, aty)
@@ -48,69 +48,112 @@ func (m *Matrix) MulT(y, aty []float64) {
 func (m *Matrix) Normal(d, x, ax, out []float64) {
 	undo, scale := 1/m.setInput(x, 1), m.setWeights(d)
 	m.eachGroup(func(g *group, s *scratch) {
-		dots, weights, means := g.of(m.dots), g.of(m.weights), g.means
+		dots, weights := g.of(m.dots), g.of(m.weights)
+		if m.confined && len(g.sharp) == 0 {
+			clear(dots[:])
+			return
+		}
 		if m.confined {
-			if means = (octet{}); len(g.sharp) == 0 {
-				clear(dots[:])
-				return
+			m.takeColumns(g, m.input, s.x)
+			m.mulCores(g, &m.kernels.plain, fixedUnit)
+			for r := range dots {
+				dots[r] *= 1 - g.blurred[r]
 			}
+		} else {
+			m.mulBlurred(g, s)
 		}
-		m.mulOctets(g, s, &m.kernels.plain, means, &g.shares, &g.blurred, fixedUnit)
-		for r := 0; m.confined && r < groupRows; r++ {
-			dots[r] *= 1 - g.blurred[r]
-		}
+		clear(s.out[:len(g.ranks)])
 		m.sweepTails(g, s, true, true)
 		for r, dot := range dots {
 			s.pulls[r] = weights[r] * dot
 		}
-		m.addOctets(g, s, &m.kernels.plain, means, &g.shares, &s.pulls, fixedUnit)
+		m.addBlurred(g, s, &s.pulls)
 	})
 	m.putDots(ax, undo)
 	m.collect(out, undo/scale, 1)
 	m.sweepExact(d, x, ax, out)
 }
 
-// mulOctets sets a group's dots to the input's product with its cores, in a unit, and with the shares of the means that the chosen rows have.
-func (m *Matrix) mulOctets(g *group, s *scratch, k *octetKernels, means octet, shares, chosen *[groupRows]float32, unit float32) {
+// mulBlurred sets s.x to a group's part of the input, and its dots to all of their products but the sharp tails.
+func (m *Matrix) mulBlurred(g *group, s *scratch) {
+	m.takeColumns(g, m.input, s.x)
+	if m.mulCores(g, &m.kernels.plain, fixedUnit); g.hasBlurred() {
+		m.mulSummary(g, s, &g.means, &g.blurred)
+	}
+}
+
+// addBlurred is the transpose of mulBlurred. It adds to the worker's sums, with what s.out has.
+func (m *Matrix) addBlurred(g *group, s *scratch, weights *[groupRows]float32) {
+	m.addSummary(g, s, &g.means, weights)
+	m.addColumns(g, s.out, s.sums)
+	m.addCores(g, s, &m.kernels.plain, weights, fixedUnit)
+}
+
+// mulCores sets a group's dots to the input's product with its cores, which count in a unit.
+func (m *Matrix) mulCores(g *group, k *octetKernels, unit float32) {
 	dots := g.of(m.dots)
 	for o := range octets {
 		k.mul(m.cores.of(g.place/lanes+o), m.input, (*vector)(dots[o*lanes:]))
 	}
-	k.mul(means, m.input, &s.lanes)
-	for lane, mean := range &s.lanes {
-		for r := lane * meanRows; r < (lane+1)*meanRows; r++ {
-			dots[r] = unit*dots[r] + chosen[r]*shares[r]*mean
-		}
+	for r := range dots {
+		dots[r] *= unit
 	}
 }
 
-// addOctets is the transpose of mulOctets for the blurred rows. It adds to s.wide, and overwrites s.pulls.
-func (m *Matrix) addOctets(g *group, s *scratch, k *octetKernels, means octet, shares, weights *[groupRows]float32, unit float32) {
-	for lane := range lanes {
-		var sum float32
-		for r := lane * meanRows; r < (lane+1)*meanRows; r++ {
-			sum += g.blurred[r] * shares[r] * weights[r]
-			s.pulls[r] = unit * weights[r]
-		}
-		s.lanes[lane] = sum
+// addCores is the transpose of mulCores. It adds to s.wide, and overwrites s.pulls.
+func (m *Matrix) addCores(g *group, s *scratch, k *octetKernels, weights *[groupRows]float32, unit float32) {
+	for r, weight := range weights {
+		s.pulls[r] = unit * weight
 	}
-	k.addMulT(means, &s.lanes, s.wide)
 	for o := range octets {
 		k.addMulT(m.cores.of(g.place/lanes+o), (*vector)(s.pulls[o*lanes:]), s.wide)
 	}
 }
 
-// sweepTails is a pass over those of a group's sharp rows. Forward, it adds their products with the input to the dots.
-// Backward, it adds them to s.sums, times their weights and, if it goes both ways, their dots.
+// mulSummary adds to the dots of a group's chosen rows their shares of a summary's products with s.x.
+func (m *Matrix) mulSummary(g *group, s *scratch, of *summary, chosen *[groupRows]float32) {
+	dots := g.of(m.dots)
+	for first := 0; first < lanes; first += quad {
+		m.kernels.dots(len(g.ranks), of.four(first, &s.current), &s.x[0], &s.lineDots)
+		for k, dot := range s.lineDots {
+			for r := (first + k) * meanRows; r < (first+k+1)*meanRows; r++ {
+				dots[r] += chosen[r] * of.shares[r] * dot
+			}
+		}
+	}
+}
+
+// addSummary is the transpose of mulSummary for the blurred rows. It adds to s.out.
+func (m *Matrix) addSummary(g *group, s *scratch, of *summary, weights *[groupRows]float32) {
+	for first := 0; first < lanes; first += quad {
+		for k := range quad {
+			var sum float32
+			for r := (first + k) * meanRows; r < (first+k+1)*meanRows; r++ {
+				sum += g.blurred[r] * of.shares[r] * weights[r]
+			}
+			s.lineWeights[k] = sum
+		}
+		if s.lineWeights != [quad]float32{} {
+			m.kernels.combine(len(g.ranks), of.four(first, &s.current), &s.lineWeights, &s.out[0])
+		}
+	}
+}
+
+// four sets and returns a summary's lines from a first one on.
+func (s *summary) four(first int, l *lines) *lines {
+	for k := range l {
+		l[k] = &s.lines[(first+k)*(len(s.lines)/lanes)]
+	}
+	return l
+}
+
+// sweepTails is a pass over those of a group's sharp rows. Forward, it adds their products with s.x to the dots.
+// Backward, it adds them to s.out, times their weights and, if it goes both ways, their dots.
 func (m *Matrix) sweepTails(g *group, s *scratch, forward, backward bool) {
 	if len(g.sharp) == 0 {
 		return
 	}
 	n, x, out, dots, weights := len(g.ranks), &s.x[0], &s.out[0], g.of(m.dots), g.of(m.weights)
-	if forward {
-		m.takeColumns(g, m.input, s.x)
-	}
-	clear(s.out[:n])
 	for first := 0; first < len(g.sharp); first += quad {
 		rows := m.findLines(g, first, &s.current)
 		switch {
@@ -131,7 +174,6 @@ func (m *Matrix) sweepTails(g *group, s *scratch, forward, backward bool) {
 	}
 	if backward {
 		m.kernels.combine(n, &s.previous, &s.lineWeights, out)
-		m.addColumns(g, s.out, s.sums)
 	}
 }
 

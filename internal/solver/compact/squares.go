@@ -9,10 +9,19 @@ var everyRow = (*[groupRows]float32)(slices.Repeat([]float32{1}, groupRows))
 // MulSquares is Mul with every entry of A squared. The tails' part is an estimate.
 func (m *Matrix) MulSquares(x, out []float64) {
 	undo := 1 / m.setInput(x, 2)
-	m.eachGroup(func(g *group, s *scratch) {
-		m.mulOctets(g, s, &m.kernels.squares, g.spreads, &g.energies, everyRow, fixedUnit*fixedUnit)
-	})
+	m.eachGroup(m.mulSquares)
 	m.putDots(out, undo)
+}
+
+// mulSquares sets a group's dots.
+func (m *Matrix) mulSquares(g *group, s *scratch) {
+	m.mulCores(g, &m.kernels.squares, fixedUnit*fixedUnit)
+	m.addTailSquares(g, s)
+}
+
+func (m *Matrix) addTailSquares(g *group, s *scratch) {
+	m.takeColumns(g, m.input, s.x)
+	m.mulSummary(g, s, &g.squares, everyRow)
 }
 
 // MulTSquares is MulT with every entry of A squared: the diagonal of Aᵀ diag(y) A. The part of the
@@ -21,11 +30,9 @@ func (m *Matrix) MulTSquares(y, out []float64) {
 	scale := m.setWeights(y)
 	m.eachGroup(func(g *group, s *scratch) {
 		weights := g.of(m.weights)
-		m.addOctets(g, s, &m.kernels.squares, g.spreads, &g.energies, weights, fixedUnit*fixedUnit)
-		if len(g.sharp) == 0 {
-			return
-		}
+		m.addCores(g, s, &m.kernels.squares, weights, fixedUnit*fixedUnit)
 		clear(s.out[:len(g.ranks)])
+		m.addSummary(g, s, &g.squares, weights)
 		for first := 0; first < len(g.sharp); first += quad {
 			clear(s.lineWeights[:])
 			for k, r := range m.findLines(g, first, &s.current) {
