@@ -71,7 +71,7 @@ func (m *Matrix) tiling() *layout.Layout {
 // compacted returns the form that the other precisions need.
 func (m *Matrix) compacted() *compact.Matrix {
 	if m.compact == nil {
-		m.compact, m.core = compact.New(m.Config, m.Whole, m.Core(), m.layout), nil
+		m.compact = compact.New(m.Config, m.Whole, m.Core(), m.layout)
 	}
 	return m.compact
 }

@@ -100,6 +100,9 @@ func (m *Matrix) Bytes(name Name, precision Precision) (bytes float64) {
 
 // Open binds the matrix to a backend that Choose returned.
 func (m *Matrix) Open(name Name, precision Precision) (newton.Backend, error) {
+	if name != Cholmod { // no other reads it again
+		defer func() { m.core = nil }()
+	}
 	if precision == Single {
 		return open[float32](m, name, precision)
 	}

@@ -109,7 +109,10 @@ func (s *System) suitBackend() (err error) {
 	if s.krylov.kept == 0 {
 		s.findDiagonal()
 	}
-	if s.findVariances(); s.outgrowsFloat32() {
+	if s.IsRough() || s.config.Promote != nil {
+		s.findVariances()
+	}
+	if s.outgrowsFloat32() {
 		_, err = s.promote()
 	}
 	if err == nil {
