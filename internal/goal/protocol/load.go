@@ -94,7 +94,7 @@ func parseText(name, folder string, text []byte) (*Protocol, error) {
 }
 
 // telltale matches a line that only a protocol has.
-var telltale = regexp.MustCompile(`(?im)^[\s\pZ]*(\[[\[\s"']*(structure|criteri)|(structure|criterion|max.?fluence|matrix)[\s\pZ]*=)`)
+var telltale = regexp.MustCompile(`(?im)^[\s\pZ]*(\[[\[\s"']*(structure|criteri|derived)|(structure|criterion|max.?fluence|matrix)[\s\pZ]*=)`)
 
 // Recognises reports whether a regular file is meant as a protocol, be it a sound one or not.
 func Recognises(path string) bool {
