@@ -149,7 +149,7 @@ func (r *run) report(it solution.Iteration) {
 			r.end(solution.ErrEnough)
 		}
 	}
-	if r.options.Progress == nil {
+	if r.options.Progress == nil || it.Number == 0 { // the start is no iteration, but its plan may be enough
 		return
 	}
 	work, steps := r.meter.Read(), r.system.Steps()

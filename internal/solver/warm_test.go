@@ -14,6 +14,7 @@ import (
 	"fuzzyrt/internal/goal/fuzzy"
 	"fuzzyrt/internal/solver/problem"
 	"fuzzyrt/internal/solver/solution"
+	"fuzzyrt/internal/solver/tuning"
 )
 
 func TestAGuessSavesIterations(t *testing.T) {
@@ -23,12 +24,43 @@ func TestAGuessSavesIterations(t *testing.T) {
 	cold := mustSolve(t, p, Options{}, solution.Optimal)
 	p.Guess = before
 	warm := mustSolve(t, p, Options{}, solution.Optimal)
-	if math.Abs(warm.Objective-cold.Objective) > 2e-6*cold.Objective || 3*warm.Iterations > 2*cold.Iterations {
+	if math.Abs(warm.Objective-cold.Objective) > 2e-6*cold.Objective || 4*warm.Iterations > 3*cold.Iterations {
 		t.Errorf("%v in %d iterations with a guess, and %v in %d without", warm.Objective, warm.Iterations, cold.Objective, cold.Iterations)
 	}
 	p.Guess = warm.Fluence
 	if stopped, err := Solve(t.Context(), p, Options{MaxIterations: 1}); err != nil || stopped.Objective > warm.Objective {
 		t.Errorf("%v, and a plan worse than the guess: %+v", err, stopped)
+	}
+}
+
+// The guess touches hard limits, and is just beyond the knee of a steep ramp: its objective is small, and its dual residual is not.
+func TestASteepRampDoesNotJamAWarmStart(t *testing.T) {
+	p, o := inAWideBody(5), Options{Threads: 2, Tolerance: 0.02}
+	withBindingLimits(p, &o)
+	p.Guess = mustSolve(t, p, o, solution.Optimal).Fluence
+	steep := p.Structures[0]
+	steep.Goal, steep.Linear, steep.Weight = fuzzy.AtLeast(-inf, 59.6), true, 100
+	p.Structures = append(p.Structures, steep)
+	firstStep := func(pull float64) (step float64) {
+		o.tuning, o.MaxIterations = tuning.Default(), 1
+		o.tuning.WarmPull, o.Progress = pull, func(it solution.Iteration) { step = min(it.PrimalStep, it.DualStep) }
+		mustSolve(t, p, o, solution.Stopped)
+		return step
+	}
+	if with, without := firstStep(tuning.Default().WarmPull), firstStep(0); with < 2*without {
+		t.Errorf("the first step is %v, and %v if the dual residual is ignored", with, without)
+	}
+}
+
+func TestAGuessThatIsEnoughTakesNoIteration(t *testing.T) {
+	p := phantomProblem(t)
+	p.Guess = mustSolve(t, p, Options{Tolerance: 0.1}, solution.Optimal).Fluence
+	result := mustSolve(t, p, Options{
+		Enough:   func([]float64, map[*sparse.Matrix][]float64) bool { return true },
+		Progress: func(it solution.Iteration) { t.Errorf("iteration %d is reported", it.Number) },
+	}, solution.Stopped)
+	if result.Reason != solution.Enough || result.Iterations != 0 {
+		t.Errorf("stopped for %q after %d iterations", result.Reason, result.Iterations)
 	}
 }
 

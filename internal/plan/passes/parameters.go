@@ -53,9 +53,10 @@ var searchedEntries = 5_000_000
 const (
 	mostPasses, passIterations = 12, 60 // of one press, search or approach, and of one of its passes
 	roughGap, passGap          = 0.2, 0.02
-	rereadings                 = 3    // passes for what fails when it is interpolated
-	overUniform                = 100  // times the uniform fluence that doses a target is a loose bound on any beamlet
-	noticeable                 = 0.05 // of the highest multiplier in a pass shows a limit to be in the way
+	largeGap, largePricedGap   = 0.15, 0.05 // in place of passGap on a large case, whose bound lags far behind its plan
+	rereadings                 = 3          // passes for what fails when it is interpolated
+	overUniform                = 100        // times the uniform fluence that doses a target is a loose bound on any beamlet
+	noticeable                 = 0.05       // of the highest multiplier in a pass shows a limit to be in the way
 )
 
 // A trade-off.

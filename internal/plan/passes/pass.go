@@ -22,6 +22,7 @@ type pass struct {
 	terms         []term
 	enough        []demand // the pass ends as soon as a plan meets them all
 	gap           float64  // a wider one that will do
+	priced        bool     // how far it gets decides a dose of the final plan
 	opening, last bool
 	// supportsOnly drops the objective, but for the outer corners of the goals. The pass then
 	// only asks whether a plan exists.
@@ -108,6 +109,10 @@ func (p *planner) optionsOf(s pass) solver.Options {
 	switch {
 	case !s.last && slices.ContainsFunc(s.terms, func(t term) bool { return t.pooled }):
 		o.Tolerance = max(o.Tolerance, pooledGap)
+	case !s.last && !s.opening && p.searches() == 0 && s.priced:
+		o.Tolerance = max(o.Tolerance, largePricedGap, s.gap)
+	case !s.last && !s.opening && p.searches() == 0:
+		o.Tolerance = max(o.Tolerance, largeGap, s.gap)
 	case !s.last:
 		o.Tolerance = max(o.Tolerance, passGap, s.gap)
 	case p.Anatomy.Automatic:

@@ -69,7 +69,7 @@ func (p *planner) approach(demands []demand, at price) {
 	anew := far && p.frozen == nil && slices.ContainsFunc(p.held, demand.OnPart) && p.survey(p.guarded(), slices.Concat(allRamps(0)...)) != nil
 	for round, settled := 0, false; round < at.passes && !settled && !p.best.meets(demands...); round++ {
 		from, ramps := p.guide, allRamps(round)
-		s := pass{purpose: "at a price, " + purpose(demands), gap: at.gap}
+		s := pass{purpose: "at a price, " + purpose(demands), gap: at.gap, priced: true}
 		if !demands[0].of.Free {
 			s.enough = append(p.guarded(), demands...)
 		}

@@ -50,6 +50,7 @@ type method struct {
 	border                border
 	hinges                []int // their indices among the ramps
 	smooth                bool  // whether it has a smooth ramp, a coupling or a quadratic limit
+	limited               bool  // whether it has a hard limit
 	path                  path
 	complementarity       float64 // of the point: the sum over its pairs of slack times multiplier
 	point, before         *pairs
@@ -115,6 +116,7 @@ func Run(ctx context.Context, problem *presolve.Model, judge *proof.Judge, syste
 // examine shows the point to the judge, and linearises at it.
 func (m *method) examine() {
 	m.judge.Examine(m.point.x, m.point.dual)
+	m.weighLimits(m.judge.AX)
 	m.linearise()
 }
 
@@ -131,8 +133,9 @@ func newMethod(problem *presolve.Model, judge *proof.Judge, system System, optio
 	point := func() *pairs { return l.newPairs(len(problem.Couplings)) }
 	return &method{
 		model: problem, judge: judge, system: system, options: options, tuning: options.Tuning, layout: l, border: newBorder(problem, options.Hessian),
-		smooth: problem.Problem.IsCoupled() || slices.ContainsFunc(problem.Ramps, isSmooth),
-		hinges: hinges, point: point(), before: point(), direction: point(), trial: point(),
+		smooth:  problem.Problem.IsCoupled() || slices.ContainsFunc(problem.Ramps, isSmooth),
+		limited: slices.ContainsFunc(problem.Ramps, func(r presolve.Ramp) bool { return r.Kind == presolve.Hard }),
+		hinges:  hinges, point: point(), before: point(), direction: point(), trial: point(),
 		change: vector(l.pairs()), accepted: vector(l.pairs()),
 		primalResidual: vector(ramps), stiffness: vector(ramps),
 		dualResidual: vector(beamlets), barrier: vector(beamlets), reach: vector(beamlets), rhs: vector(beamlets),
@@ -142,9 +145,6 @@ func newMethod(problem *presolve.Model, judge *proof.Judge, system System, optio
 }
 
 func (m *method) report(iteration int, step lengths) {
-	if iteration == 0 {
-		return
-	}
 	primal, dual := m.residuals()
 	m.options.Progress(solution.Iteration{
 		Number: iteration, PrimalResidual: primal, DualResidual: dual,

@@ -169,6 +169,22 @@ func TestTheLadderIsClimbedInOrderAndHasAnEnd(t *testing.T) {
 	}
 }
 
+func TestAHardLimitIsLighterTheFartherItIs(t *testing.T) {
+	model, judge, system, options := setUp(t, 25)
+	m := newMethod(model, judge, system, options)
+	var weights []float64
+	for _, dose := range []float64{26, 24, 15, -1000} {
+		m.choosePath(true)
+		m.weighLimits([]float64{60, dose})
+		if weights = append(weights, m.rampWeights()[len(model.Ramps)-1]); m.path.total != floats.Sum(m.path.weights) {
+			t.Errorf("the total weight is not kept up")
+		}
+	}
+	if weights[0] != 1 || weights[1] != 1 || weights[2] > 0.5 || weights[2] <= weights[3] || weights[3] != options.Tuning.LightestLimit {
+		t.Errorf("the weights are %v", weights)
+	}
+}
+
 func TestACentralHingeMeetsItsEquations(t *testing.T) {
 	for _, share := range []float64{-3, 0, 0.2, 1e4} {
 		if z, e := centralHinge(share, 0.01); math.Abs(e-z-share) > 1e-9 || math.Abs(1/z+1/e-100) > 1e-9 {

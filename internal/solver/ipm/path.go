@@ -47,6 +47,24 @@ func (m *method) choosePath(weighted bool) {
 	p.total = floats.Sum(p.weights)
 }
 
+// weighLimits lightens the hard limits that are far from an A x. Most of a body's are, and at full
+// weight they would take nearly all of the complementarity, and leave a μ that is needlessly small for the rest.
+func (m *method) weighLimits(ax []float64) {
+	if !m.path.weighted || !m.limited {
+		return
+	}
+	weights := m.rampWeights()
+	m.model.InRanges(len(m.model.Ramps), func(from, to int) {
+		for r := from; r < to; r++ {
+			if ramp := &m.model.Ramps[r]; ramp.Kind == presolve.Hard {
+				nearness := m.tuning.NearLimit / max(m.tuning.NearLimit, -ramp.Share(ax))
+				weights[r] = max(nearness*nearness, m.tuning.LightestLimit)
+			}
+		}
+	})
+	m.path.total = floats.Sum(m.path.weights)
+}
+
 // complementarityOf adds up the products of slack and multiplier.
 func (m *method) complementarityOf(w *pairs) float64 {
 	return floats.Sum(presolve.EachPart(m.model, len(w.slack), func(from, to int) float64 { return floats.Dot(w.slack[from:to], w.multiplier[from:to]) }))
@@ -61,7 +79,7 @@ func (m *method) rampWeights() []float64 { return m.path.weights[2*len(m.rhs):] 
 // findInset returns the share of a ramp by which to aim inside the hard limits. The error of a rough
 // product would else leave every point a little beyond some of them, and of no use as plans.
 func (m *method) findInset() float64 {
-	if !m.path.weighted || !m.system.IsRough() {
+	if !m.path.weighted || !m.limited || !m.system.IsRough() {
 		return 0
 	}
 	budget, deepest := m.complementarity, m.tuning.FirstInset // a first plan is worth much, as later points are blended with it

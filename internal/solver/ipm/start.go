@@ -12,7 +12,7 @@ func (m *method) start(weighted bool) {
 	m.choosePath(weighted)
 	m.watchAnew()
 	mu := m.tuning.StartMu * m.typicalWeight() * float64(len(m.change)) / m.path.total
-	if m.options.Guess != nil && !m.model.Problem.IsCoupled() && m.startWarm(mu) {
+	if m.options.Guess != nil && !m.model.Problem.IsCoupled() && m.startWarm(mu*m.path.total) {
 		return
 	}
 	for _, c := range m.model.Couplings {
@@ -21,7 +21,7 @@ func (m *method) start(weighted bool) {
 		}
 	}
 	m.placeFluence(m.options.Start, m.tuning.StartMargin)
-	m.centreRamps(mu, 1-fuzzy.FarthestStart)
+	m.centreRamps(m.roughDose(), mu, 1-fuzzy.FarthestStart)
 	m.centreBounds(mu)
 }
 
@@ -43,10 +43,15 @@ func (m *method) centreBounds(mu float64) {
 	}
 }
 
-// centreRamps gives the ramps' pairs the products of the path at the point's fluence, and hard limits at least some slack.
-func (m *method) centreRamps(mu, slack float64) {
-	w, ax, weights := m.point, m.rowScratch, m.rampWeights()
-	m.system.Mul(w.x, ax)
+// roughDose returns the system's A x at the point, in m.rowScratch.
+func (m *method) roughDose() []float64 {
+	m.system.Mul(m.point.x, m.rowScratch)
+	return m.rowScratch
+}
+
+// centreRamps gives the ramps' pairs the products of the path at the point's A x, and hard limits at least some slack.
+func (m *method) centreRamps(ax []float64, mu, slack float64) {
+	w, weights := m.point, m.rampWeights()
 	m.model.InRanges(len(w.t), func(from, to int) {
 		for r := from; r < to; r++ {
 			ramp, product := &m.model.Ramps[r], mu*weights[r]

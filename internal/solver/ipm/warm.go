@@ -9,22 +9,25 @@ import (
 	"fuzzyrt/internal/solver/presolve"
 )
 
-// startWarm sets a point near both the guess and the central path, unless it would need a μ of cold or more.
+// startWarm sets a point near both the guess and the central path, unless it would need a complementarity of cold or more.
 func (m *method) startWarm(cold float64) bool {
 	m.placeFluence(m.options.Guess, 0)
-	seen := m.probe()
-	gap := m.tuning.WarmGap
+	exact := m.judge.Multiplied(m.point.x)
+	seen := m.probe(exact)
+	complementarity := max(m.tuning.WarmGap*seen.size, cold*seen.miss*seen.miss)
 	if seen.touches {
-		gap = m.tuning.WarmLimitGap
+		complementarity = max(complementarity, m.tuning.WarmPull*m.pull())
 	}
-	mu := max(gap*seen.size/m.path.total, cold*seen.miss*seen.miss)
-	if !(mu < cold && seen.miss < m.tuning.UselessMiss) {
+	if !(complementarity < cold && seen.miss < m.tuning.UselessMiss) {
 		return false
 	}
-	m.centreRamps(mu, m.tuning.WarmSlack)
+	m.weighLimits(exact)
+	mu := complementarity / m.path.total
+	m.centreRamps(exact, mu, m.tuning.WarmSlack)
+	blur := floats.SubTo(make([]float64, len(exact)), exact, m.roughDose())
 	for range m.tuning.CentringSweep {
 		m.centreFluence(mu)
-		m.centreRamps(mu, m.tuning.WarmSlack)
+		m.centreRamps(floats.AddTo(m.rowScratch, m.roughDose(), blur), mu, m.tuning.WarmSlack)
 	}
 	m.centreBounds(mu)
 	return true
@@ -37,11 +40,12 @@ type impression struct {
 	touches bool    // some dose is near a hard limit
 }
 
-// probe looks at the point's fluence.
-func (m *method) probe() (seen impression) {
-	w, model, ax := m.point, m.model, m.rowScratch
-	m.system.Mul(w.x, ax)
+// probe looks at the point's fluence, and gives the ramps the slopes of their costs as multipliers.
+// Its A x must be exact, since a rough one seems to be far beyond the limits that it touches.
+func (m *method) probe(ax []float64) (seen impression) {
+	w, model := m.point, m.model
 	seen.size = model.Unit
+	clear(w.t)
 	for r := range model.Ramps {
 		ramp := &model.Ramps[r]
 		e, perShare := ramp.Share(ax), 1/(math.Abs(ramp.Slope)*model.Dose)
@@ -50,8 +54,9 @@ func (m *method) probe() (seen impression) {
 			seen.miss, seen.touches = max(seen.miss, e*perShare), seen.touches || e > -m.tuning.WarmSlack
 			continue
 		case presolve.Hinge:
-			seen.size += ramp.Weight * max(e, 0)
-			seen.touches = true
+			if seen.touches = true; e > 0 {
+				seen.size, w.t[r] = seen.size+ramp.Weight*e, ramp.Weight
+			}
 			continue
 		case presolve.Curved:
 		}
@@ -59,8 +64,8 @@ func (m *method) probe() (seen impression) {
 			seen.miss, e = max(seen.miss, (e-1)*perShare), min(e, fuzzy.FarthestStart)
 		}
 		if e != 0 && (e > 0 || !ramp.Kneed) {
-			t, _ := ramp.Rates(e)
-			seen.size += t*e - ramp.Conjugate(t)
+			w.t[r], _ = ramp.Rates(e)
+			seen.size += w.t[r]*e - ramp.Conjugate(w.t[r])
 		}
 	}
 	model.MulQuadratic(w.x, m.reach)
@@ -68,6 +73,14 @@ func (m *method) probe() (seen impression) {
 		seen.size += (math.Abs(model.Linear[j]) + m.reach[j]/2) * x
 	}
 	return seen
+}
+
+// pull is the dual residual of the multipliers that probe left. The hard limits must take that up, or the plan must move.
+func (m *method) pull() (sum float64) {
+	for j, g := range m.gradient() {
+		sum += math.Abs(g) * min(m.point.x[j], m.point.room[j])
+	}
+	return sum
 }
 
 // gradient returns the Lagrangian's, but for the bounds. It leaves Quadratic·x in m.reach.

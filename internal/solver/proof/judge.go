@@ -76,8 +76,17 @@ func (j *Judge) TryFirst() (level float64) {
 
 // multiplyFirst has no multipliers to judge, and finds the repair's gradient in their place.
 func (j *Judge) multiplyFirst(x []float64) {
+	j.x = append(j.x[:0], x...)
 	j.multiply(x, j.repair.direction)
 	copy(j.repair.gradient, j.ATY)
+}
+
+// Multiplied returns A x until the next point is examined. The problem's guess takes no further product, if it comes first.
+func (j *Judge) Multiplied(x []float64) []float64 {
+	if j.t != nil || !slices.Equal(x, j.x) {
+		j.multiplyFirst(x)
+	}
+	return j.AX
 }
 
 // Examine judges a fluence and multipliers. A fluence beyond its bounds is no plan, and a negative multiplier proves nothing.

@@ -8,7 +8,7 @@ type Parameters struct {
 	StartMu       float64 // > 0: the first μ, in mean weights. Too large costs a few cheap iterations; too small, many short steps
 	StartMargin   float64 // 0 to ½: the least distance of a beamlet from its bounds, in typical fluences
 	WarmGap       float64 // > 0: the complementarity at a guess, as a multiple of its objective
-	WarmLimitGap  float64 // > 0: likewise if it touches a hard limit, whose multiplier a fluence does not show
+	WarmPull      float64 // ≥ 0: and at least this multiple of its dual residual if it touches a hard limit, whose multiplier a fluence does not show
 	WarmSlack     float64 // > 0: the share of a ramp that such a limit is thought to have to spare
 	UselessMiss   float64 // ≥ 0: a guess that misses a support by this share of the typical dose is not used
 	CentringSweep int     // ≥ 0: how often each beamlet of a guess is moved toward the central path
@@ -17,6 +17,8 @@ type Parameters struct {
 	RampsPerBeamlet        float64 // > 0: the sum of their weights, for each beamlet
 	LightestRamp           float64 // 0 to 1: the least weight of one
 	HeaviestMean           float64 // 0 to 1: the most that their mean weight may be
+	NearLimit              float64 // > 0: the share of a ramp within which a hard limit has a weight of 1; that falls with the square of a larger slack
+	LightestLimit          float64 // 0 to 1: the least weight of one, and 1 for no such fall
 	OvershootCost          float64 // ≥ 0: what those that a step takes past their knees may cost, as a share of the complementarity
 	Backtracking           float64 // 0 to 1: what is left of such a step's excess length, each time that it costs too much
 	Backtracks             int     // ≥ 0: how often that is tried
@@ -99,10 +101,10 @@ type Selection struct {
 // Default returns the values in use.
 func Default() *Parameters {
 	return &Parameters{
-		StartMu: 1000, StartMargin: 0.25, WarmGap: 4, WarmLimitGap: 30, WarmSlack: 0.05, UselessMiss: 0.3, CentringSweep: 2,
+		StartMu: 1000, StartMargin: 0.25, WarmGap: 4, WarmPull: 5, WarmSlack: 0.05, UselessMiss: 0.3, CentringSweep: 2,
 
-		RampsPerBeamlet: 1, LightestRamp: 1e-3, HeaviestMean: 0.3, OvershootCost: 0.03, Backtracking: 0.7, Backtracks: 8,
-		LeastCentrality: 0.3, InsetCost: 0.1, FirstInset: 0.04, LaterInset: 1e-3,
+		RampsPerBeamlet: 1, LightestRamp: 1e-3, HeaviestMean: 0.3, NearLimit: 0.1, LightestLimit: 0.01,
+		OvershootCost: 0.03, Backtracking: 0.7, Backtracks: 8, LeastCentrality: 0.3, InsetCost: 0.1, FirstInset: 0.04, LaterInset: 1e-3,
 
 		ToBoundary: 0.99, PlainToBoundary: 0.8, FixedSigma: 0.25, LowestGap: 0.1,
 		Correctors: 3, Ambition: 0.5, LongEnough: 0.9, LeastGain: 0.02, CentralBand: 10,
