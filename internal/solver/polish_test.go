@@ -55,7 +55,9 @@ func TestAPolishProvesAPointThatIsFarFromStationary(t *testing.T) {
 			if gap := result.Objective - result.LowerBound; last.DualResidual < 3*gap {
 				t.Errorf("the error in stationarity is %v beside a gap of %v, so the steps made the proof", last.DualResidual, gap)
 			}
-			expectOptimum(t, result, objectiveOf(p, mustSolve(t, p, Options{Tolerance: 1e-10, Precision: double}, solution.Optimal).Fluence))
+			if !testing.Short() {
+				expectOptimum(t, result, objectiveOf(p, mustSolve(t, p, Options{Tolerance: 1e-10, Precision: double}, solution.Optimal).Fluence))
+			}
 		})
 	}
 }

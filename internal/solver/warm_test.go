@@ -35,6 +35,9 @@ func TestAGuessSavesIterations(t *testing.T) {
 
 // The guess touches hard limits, and is just beyond the knee of a steep ramp: its objective is small, and its dual residual is not.
 func TestASteepRampDoesNotJamAWarmStart(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a large matrix")
+	}
 	p, o := inAWideBody(5), Options{Threads: 2, Tolerance: 0.02}
 	withBindingLimits(p, &o)
 	p.Guess = mustSolve(t, p, o, solution.Optimal).Fluence
