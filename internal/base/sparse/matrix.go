@@ -74,6 +74,10 @@ func (m *Matrix) addMul(from, to int, x, y []float64) {
 			continue
 		}
 		rows, values := m.Column(from + j)
+		for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] {
+			a, b, c, d := &y[rows[0]], &y[rows[1]], &y[rows[2]], &y[rows[3]] // they differ, so all can be read before any is written
+			*a, *b, *c, *d = *a+values[0]*xj, *b+values[1]*xj, *c+values[2]*xj, *d+values[3]*xj
+		}
 		for k, i := range rows {
 			y[i] += values[k] * xj
 		}
@@ -104,6 +108,9 @@ func (m *Matrix) addMulT(from, to int, y, x []float64) {
 	for j := from; j < to; j++ {
 		rows, values := m.Column(j)
 		sum := 0.0
+		for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] {
+			sum += values[0]*y[rows[0]] + values[1]*y[rows[1]] + (values[2]*y[rows[2]] + values[3]*y[rows[3]])
+		}
 		for k, i := range rows {
 			sum += values[k] * y[i]
 		}

@@ -3,6 +3,7 @@ package sparse
 import (
 	"slices"
 
+	"fuzzyrt/internal/base/bigalloc"
 	"fuzzyrt/internal/base/parallel"
 )
 
@@ -57,27 +58,40 @@ func (m *Matrix) Places(rows []int32) []int32 {
 }
 
 // SelectRows returns a copy of some rising rows, or for nil the matrix itself.
-func (m *Matrix) SelectRows(rows []int32) *Matrix {
+func (m *Matrix) SelectRows(rows []int32) *Matrix { return m.SelectRowsOn(1, rows) }
+
+// SelectRowsOn is SelectRows on several workers.
+func (m *Matrix) SelectRowsOn(workers int, rows []int32) *Matrix {
 	if rows == nil {
 		return m
 	}
-	place, count := m.Places(rows), 0
-	for _, i := range m.RowIndex[:m.NonZeros()] {
-		if place[i] >= 0 {
-			count++
+	place, part, whole := m.Places(rows), Zero(len(rows), m.Cols), NewStack(nil, m)
+	workers = parallel.Worth(workers, m.NonZeros())
+	whole.EachRange(workers, func(_, from, to int) {
+		for j := from; j < to; j++ {
+			index, _ := m.Column(j)
+			count := 0
+			for _, i := range index {
+				if place[i] >= 0 {
+					count++
+				}
+			}
+			part.ColStart[j+1] = count
 		}
-	}
-	part := Zero(len(rows), m.Cols)
-	part.RowIndex, part.Values = make([]int32, 0, count), make([]float64, 0, count)
+	})
 	for j := range m.Cols {
-		index, values := m.Column(j)
-		for k, i := range index {
+		part.ColStart[j+1] += part.ColStart[j]
+	}
+	part.RowIndex, part.Values = bigalloc.Make[int32](part.ColStart[m.Cols]), bigalloc.Make[float64](part.ColStart[m.Cols])
+	whole.EachRange(workers, func(_, from, to int) {
+		at, values := part.ColStart[from], m.Values[m.ColStart[from]:m.ColStart[to]]
+		for k, i := range m.RowIndex[m.ColStart[from]:m.ColStart[to]] {
 			if place[i] >= 0 {
-				part.RowIndex, part.Values = append(part.RowIndex, place[i]), append(part.Values, values[k])
+				part.RowIndex[at], part.Values[at] = place[i], values[k]
+				at++
 			}
 		}
-		part.ColStart[j+1] = len(part.Values)
-	}
+	})
 	return part
 }
 

@@ -50,7 +50,7 @@ func rowPositions(core *sparse.Stack, rows []int32, workers int) []float64 {
 		sample = append(sample, rows[place])
 	}
 	slices.Sort(sample)
-	g, index := newGraph(sparse.NewStack(nil, core.Blocks[0].SelectRows(sample)), workers), core.Blocks[0].Places(sample)
+	g, index := newGraph(sparse.NewStack(nil, core.Blocks[0].SelectRowsOn(workers, sample)), workers), core.Blocks[0].Places(sample)
 	start, random := make([]float64, len(g.rowRoot)), rand.New(rand.NewPCG(2, 2))
 	for place := 0; place < len(rows); place += stride {
 		start[index[rows[place]]] = (float64(place) + random.Float64()) * g.rowRoot[index[rows[place]]]

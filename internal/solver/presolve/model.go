@@ -140,6 +140,9 @@ func (m *Model) surprise(some stretch, ax []float64) (cost, forgiven float64) {
 	for voxel := some.from; voxel < some.to; voxel++ {
 		if i := start + s.Row(voxel); m.free[i] {
 			dose := ax[i] + m.Offset[i] - s.Shift(voxel)
+			if s.Goal.B <= dose && dose <= s.Goal.C && s.Goal.Smooth.Curve == nil { // as most voxels are
+				continue
+			}
 			surprise := s.Surprise(dose)
 			if math.IsInf(surprise, 1) {
 				within := s.Goal.Forgive(dose)

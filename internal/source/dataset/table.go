@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"context"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -36,6 +37,9 @@ type spaceRows struct {
 // the rest let go. Above it, the copy would take more memory than it saves.
 const worthCopying = 0.5
 
+// worthCollecting is the entries from which a matrix that is let go is freed at once.
+const worthCollecting = 1 << 20
+
 // Load reads the matrices of some parts, at most threads at once (0 for every core). With
 // everywhere, it keeps the whole Space in the nominal scenario, and so every
 // contour in it. It stops at the first error.
@@ -52,7 +56,10 @@ func (c *Case) Load(ctx context.Context, parts []Part, everywhere bool, threads 
 			if err != nil {
 				return nil, err
 			}
-			t.shared[part.Scenario] = c.cutDown(whole, part.Scenario, parts, everywhere, parallel.Workers(threads))
+			large := whole.NonZeros() > worthCollecting
+			if t.shared[part.Scenario] = c.cutDown(whole, part.Scenario, parts, everywhere, parallel.Workers(threads)); large && !t.shared[part.Scenario].complete {
+				runtime.GC() // so that the next scenario takes this one's place
+			}
 		}
 	}
 	ctx, fail := context.WithCancelCause(ctx)
@@ -113,7 +120,7 @@ func (c *Case) cutDown(whole *sparse.Matrix, scenario int, parts []Part, everywh
 	if kept.matrix = whole; kept.complete {
 		whole.DropEmptyRows(kept.rows, workers)
 	} else {
-		kept.matrix = whole.SelectRows(kept.rows)
+		kept.matrix = whole.SelectRowsOn(workers, kept.rows)
 	}
 	return kept
 }
