@@ -170,6 +170,7 @@ func (r *run) finish(v solution.Verdict) {
 		result.Objective, result.LowerBound, result.Gap = math.Inf(1), math.Inf(1), math.NaN()
 		return
 	}
+	r.judge.StepInside(r.options.Tolerance)
 	if excess := r.judge.HardExcess; excess > 0 && !math.IsInf(r.judge.Objective, 1) {
 		result.HardExcess = excess
 		result.Warnings = append(result.Warnings, fmt.Sprintf(

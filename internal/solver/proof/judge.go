@@ -37,6 +37,7 @@ type Judge struct {
 	x, t, y     []float64 // the point last examined, and room for a Spread
 	excess      float64   // of Best
 	best, blend point     // Best if its objective is finite, and else the last point; and room for another
+	inside      point     // the first point examined that keeps every limit; it has no x until there is one
 }
 
 // NewJudge starts from the plan with no fluence.
@@ -98,7 +99,9 @@ func (j *Judge) Examine(x, t []float64) {
 		j.FirstDoses = j.model.MeanDoses(j.AX)
 	}
 	objective := j.consider(x)
-	j.Beyond = math.IsInf(objective, 1)
+	if j.Beyond = math.IsInf(objective, 1); !j.Beyond && j.inside.x == nil {
+		j.inside.set(point{x, j.AX, j.QX})
+	}
 	bound := j.boundAt(x)
 	if j.Lag = 0; !j.Beyond {
 		j.Lag = objective - j.Lagrangian
@@ -167,11 +170,15 @@ func (j *Judge) consider(x []float64) float64 {
 func (j *Judge) keepIfBetter(p point) float64 {
 	objective, hardExcess := j.model.Objective(p.x, p.ax, p.qx)
 	if objective < j.Objective {
-		j.Objective, j.HardExcess = objective, hardExcess
-		copy(j.Best, p.x)
-		j.best.set(p)
+		j.keep(p, objective, hardExcess)
 	}
 	return objective
+}
+
+func (j *Judge) keep(p point, objective, hardExcess float64) {
+	j.Objective, j.HardExcess = objective, hardExcess
+	copy(j.Best, p.x)
+	j.best.set(p)
 }
 
 func (j *Judge) multiply(x, t []float64) {
@@ -208,8 +215,10 @@ func (j *Judge) Gap() float64 { return solution.RelativeGap(j.Objective, j.Lower
 func (j *Judge) Scale(objective float64) float64 { return min(1, j.model.Unit) + math.Abs(objective) }
 
 // Proven reports whether the best plan is optimal to within a tolerance.
-func (j *Judge) Proven(tolerance float64) bool {
-	return !math.IsInf(j.Objective, 1) && j.Objective-j.LowerBound <= tolerance*j.Scale(j.Objective)
+func (j *Judge) Proven(tolerance float64) bool { return j.proves(j.Objective, tolerance) }
+
+func (j *Judge) proves(objective, tolerance float64) bool {
+	return !math.IsInf(objective, 1) && objective-j.LowerBound <= tolerance*j.Scale(objective)
 }
 
 // Pressure returns each structure's sum of the last multipliers, per Gy.
