@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"fuzzyrt/internal/base/parallel"
 	"fuzzyrt/internal/base/sparse"
 )
 
@@ -18,8 +19,12 @@ type leafMover struct {
 	perEdge        float64 // what an outline costs for each cell that is open beside a closed one of the next row
 	firstStiffness float64 // times the curvature, in the first model that is tried
 	random         *rand.Rand
-	changes        []float64 // of the dose in each row; zero between uses
+	changes        []float64   // of the dose in each row; zero between uses
+	spreads        [][]float64 // per worker, like changes
 }
+
+// rowsPerTask is fixed, so that sums over the rows do not depend on the workers.
+const rowsPerTask = 2048
 
 func newLeafMover(m *merit) *leafMover {
 	var cores []*sparse.Matrix
@@ -37,7 +42,11 @@ func newLeafMover(m *merit) *leafMover {
 		}
 		cores = append(cores, core)
 	}
-	return &leafMover{merit: m, core: sparse.NewStack(nil, cores...), random: rand.New(rand.NewPCG(1, 2)), changes: make([]float64, m.Rows)}
+	l := &leafMover{merit: m, core: sparse.NewStack(nil, cores...), random: rand.New(rand.NewPCG(1, 2)), changes: make([]float64, m.Rows)}
+	for range parallel.Worth(m.workers, 4*m.Rows) {
+		l.spreads = append(l.spreads, make([]float64, m.Rows))
+	}
+	return l
 }
 
 // move anneals a row on a model of the merit, and keeps the outcome if the merit itself agrees.
@@ -67,32 +76,36 @@ func (l *leafMover) move(f *field, apertures sequence, r int, cold float64) {
 // derivatives are those of the merit by a row's cells.
 func (l *leafMover) derivatives(row []int) (gradient []float64, hessian [][]float64) {
 	gradient, hessian = make([]float64, len(row)), make([][]float64, len(row))
-	for c, j := range row {
-		if hessian[c] = make([]float64, len(row)); j == none {
-			continue
+	for c := range hessian {
+		hessian[c] = make([]float64, len(row))
+	}
+	parallel.Each(len(l.spreads), len(row), func(w, c int) {
+		j, own := row[c], l.spreads[w]
+		if j == none {
+			return
 		}
 		gradient[c] = l.gradient(j)
-		l.spread(j, l.curvatures)
+		l.spread(j, l.curvatures, own)
 		for d, other := range row[:c+1] {
 			if other != none {
-				hessian[c][d] = dot(l.core, other, l.changes) + l.smoothed*l.smoothing.At(j, other)
+				hessian[c][d] = dot(l.core, other, own) + l.smoothed*l.smoothing.At(j, other)
 				hessian[d][c] = hessian[c][d]
 			}
 		}
-		l.spread(j, nil)
-	}
+		l.spread(j, nil, own)
+	})
 	return gradient, hessian
 }
 
-// spread puts a column of the core, times a factor for each row, into changes. With no factors it clears that.
-func (l *leafMover) spread(j int, factors []float64) {
+// spread puts a column of the core, times a factor for each row, into a vector. With no factors it clears that.
+func (l *leafMover) spread(j int, factors, into []float64) {
 	for b := range l.core.Blocks {
 		start, rows, values := l.core.Column(b, j)
 		for k, row := range rows {
 			if i := start + int(row); factors != nil {
-				l.changes[i] = values[k] * factors[i]
+				into[i] = values[k] * factors[i]
 			} else {
-				l.changes[i] = 0
+				into[i] = 0
 			}
 		}
 	}
@@ -143,20 +156,28 @@ func (l *leafMover) try(row []int, changes []float64, allowed float64) bool {
 		}
 	}
 	defer clear(l.changes)
-	shift := func(sign float64) {
-		for i, change := range l.changes {
-			if change != 0 {
-				l.doses[i] += sign * change
+	if rise+l.shift(1) <= allowed {
+		return true
+	}
+	l.shift(-1)
+	l.fluence = before
+	return false
+}
+
+// shift adds the changes to the doses, or takes them off, and returns the rise of the rows' costs.
+func (l *leafMover) shift(sign float64) float64 {
+	rises := make([]float64, (l.Rows+rowsPerTask-1)/rowsPerTask)
+	parallel.Each(len(l.spreads), len(rises), func(_, task int) {
+		rise := 0.0
+		for i := task * rowsPerTask; i < min((task+1)*rowsPerTask, l.Rows); i++ {
+			if l.changes[i] != 0 {
+				l.doses[i] += sign * l.changes[i]
 				rise -= l.costs[i]
 				l.costs[i], l.slopes[i] = l.row(i, l.doses[i])
 				rise += l.costs[i]
 			}
 		}
-	}
-	if shift(1); rise <= allowed {
-		return true
-	}
-	shift(-1)
-	l.fluence = before
-	return false
+		rises[task] = rise
+	})
+	return floats.Sum(rises)
 }

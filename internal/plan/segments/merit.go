@@ -190,6 +190,9 @@ func dot(s *sparse.Stack, j int, rows []float64) (sum float64) {
 
 func columnDot(m *sparse.Matrix, j int, vector []float64) (sum float64) {
 	rows, values := m.Column(j)
+	for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] { // one chain of sums would wait on itself
+		sum += values[0]*vector[rows[0]] + values[1]*vector[rows[1]] + (values[2]*vector[rows[2]] + values[3]*vector[rows[3]])
+	}
 	for k, i := range rows {
 		sum += values[k] * vector[i]
 	}

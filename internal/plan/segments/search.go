@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"runtime"
 	"slices"
 	"time"
 
 	"fuzzyrt/internal/solver/solution"
 )
+
+const manyEntries = 10 << 20
 
 // search improves shapes and their weights in turn.
 type search struct {
@@ -26,6 +29,9 @@ func (m *Collimator) shape(ctx context.Context, b *brief, first sequence, progre
 	began, objective := time.Now(), s.scales.weigh(first.weights())
 	best, highest := first, s.standing()
 	for round := 0; ctx.Err() == nil && (round < rounds || round < mostRounds && highest.firstMissed() >= 0); round++ {
+		if s.NonZeros() > manyEntries {
+			runtime.GC() // or garbage could grow as large as the matrices
+		}
 		s.adapt(round >= rounds)
 		s.leaves.perEdge = s.edgePrice(objective)
 		// A model takes a ramp to rise again past its knee, so a limit that stays missed may need bolder moves.
