@@ -70,17 +70,21 @@ func (m *Matrix) AddMul(x, y []float64) { m.addMul(0, m.Cols, x, y) }
 
 func (m *Matrix) addMul(from, to int, x, y []float64) {
 	for j, xj := range x[from:to] {
-		if xj == 0 {
-			continue
+		if xj != 0 {
+			m.AddColumn(from+j, xj, y)
 		}
-		rows, values := m.Column(from + j)
-		for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] {
-			a, b, c, d := &y[rows[0]], &y[rows[1]], &y[rows[2]], &y[rows[3]] // they differ, so all can be read before any is written
-			*a, *b, *c, *d = *a+values[0]*xj, *b+values[1]*xj, *c+values[2]*xj, *d+values[3]*xj
-		}
-		for k, i := range rows {
-			y[i] += values[k] * xj
-		}
+	}
+}
+
+// AddColumn adds a multiple of a column to y.
+func (m *Matrix) AddColumn(j int, factor float64, y []float64) {
+	rows, values := m.Column(j)
+	for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] {
+		a, b, c, d := &y[rows[0]], &y[rows[1]], &y[rows[2]], &y[rows[3]] // they differ, so all can be read before any is written
+		*a, *b, *c, *d = *a+values[0]*factor, *b+values[1]*factor, *c+values[2]*factor, *d+values[3]*factor
+	}
+	for k, i := range rows {
+		y[i] += values[k] * factor
 	}
 }
 
@@ -106,16 +110,20 @@ func (m *Matrix) AddMulTOn(workers int, y, x []float64) {
 
 func (m *Matrix) addMulT(from, to int, y, x []float64) {
 	for j := from; j < to; j++ {
-		rows, values := m.Column(j)
-		sum := 0.0
-		for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] {
-			sum += values[0]*y[rows[0]] + values[1]*y[rows[1]] + (values[2]*y[rows[2]] + values[3]*y[rows[3]])
-		}
-		for k, i := range rows {
-			sum += values[k] * y[i]
-		}
-		x[j] += sum
+		x[j] += m.ColumnDot(j, y)
 	}
+}
+
+// ColumnDot returns a column's product with y.
+func (m *Matrix) ColumnDot(j int, y []float64) (sum float64) {
+	rows, values := m.Column(j)
+	for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] { // one chain of sums would wait on itself
+		sum += values[0]*y[rows[0]] + values[1]*y[rows[1]] + (values[2]*y[rows[2]] + values[3]*y[rows[3]])
+	}
+	for k, i := range rows {
+		sum += values[k] * y[i]
+	}
+	return sum
 }
 
 // Reached reports which rows have an entry.

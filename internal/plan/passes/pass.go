@@ -105,13 +105,13 @@ func (p *planner) problemOf(s pass) *problem.Problem {
 }
 
 func (p *planner) optionsOf(s pass) solver.Options {
-	o := p.Options
+	o, largeAndBetween := p.Options, p.searches() == 0 && !s.opening && !s.last
 	switch {
 	case !s.last && slices.ContainsFunc(s.terms, func(t term) bool { return t.pooled }):
 		o.Tolerance = max(o.Tolerance, pooledGap)
-	case !s.last && !s.opening && p.searches() == 0 && s.priced:
+	case largeAndBetween && s.priced:
 		o.Tolerance = max(o.Tolerance, largePricedGap, s.gap)
-	case !s.last && !s.opening && p.searches() == 0:
+	case largeAndBetween:
 		o.Tolerance = max(o.Tolerance, largeGap, s.gap)
 	case !s.last:
 		o.Tolerance = max(o.Tolerance, passGap, s.gap)

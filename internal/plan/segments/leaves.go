@@ -151,7 +151,7 @@ func (l *leafMover) try(row []int, changes []float64, allowed float64) bool {
 	for c, change := range changes {
 		if j := row[c]; change != 0 {
 			addColumn(l.Stack, j, change, l.changes)
-			rise += l.smoothed * change * (columnDot(l.smoothing, j, l.fluence) + l.smoothing.At(j, j)*change/2)
+			rise += l.smoothed * change * (l.smoothing.ColumnDot(j, l.fluence) + l.smoothing.At(j, j)*change/2)
 			l.fluence[j] += change
 		}
 	}

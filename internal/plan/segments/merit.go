@@ -178,33 +178,18 @@ func (m *merit) curvatures(reach float64) []float64 {
 
 // gradient is the derivative by a beamlet's fluence.
 func (m *merit) gradient(j int) float64 {
-	return dot(m.Stack, j, m.slopes) + m.smoothed*columnDot(m.smoothing, j, m.fluence)
+	return dot(m.Stack, j, m.slopes) + m.smoothed*m.smoothing.ColumnDot(j, m.fluence)
 }
 
 func dot(s *sparse.Stack, j int, rows []float64) (sum float64) {
 	for b, block := range s.Blocks {
-		sum += columnDot(block, j, rows[s.Start(b):])
-	}
-	return sum
-}
-
-func columnDot(m *sparse.Matrix, j int, vector []float64) (sum float64) {
-	rows, values := m.Column(j)
-	for ; len(rows) >= 4 && len(values) >= 4; rows, values = rows[4:], values[4:] { // one chain of sums would wait on itself
-		sum += values[0]*vector[rows[0]] + values[1]*vector[rows[1]] + (values[2]*vector[rows[2]] + values[3]*vector[rows[3]])
-	}
-	for k, i := range rows {
-		sum += values[k] * vector[i]
+		sum += block.ColumnDot(j, rows[s.Start(b):])
 	}
 	return sum
 }
 
 func addColumn(s *sparse.Stack, j int, factor float64, sums []float64) {
-	for b := range s.Blocks {
-		start, rows, values := s.Column(b, j)
-		own := sums[start:]
-		for k, i := range rows {
-			own[i] += factor * values[k]
-		}
+	for b, block := range s.Blocks {
+		block.AddColumn(j, factor, sums[s.Start(b):])
 	}
 }

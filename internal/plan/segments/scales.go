@@ -60,7 +60,7 @@ func (s *scales) step(weights []float64, reach float64) []float64 {
 	hessian := s.gram(s.curvatures(reach))
 	smoothing := project(s.smoothing, s.shapes)
 	for k, column := range s.columns {
-		gradient[k] = floats.Dot(column, s.slopes) + s.smoothed*columnDot(smoothing, k, weights)
+		gradient[k] = floats.Dot(column, s.slopes) + s.smoothed*smoothing.ColumnDot(k, weights)
 		others, values := smoothing.Column(k)
 		for n, other := range others {
 			hessian[k][other] += s.smoothed * values[n]
@@ -146,7 +146,7 @@ func project(symmetric, shapes *sparse.Matrix) *sparse.Matrix {
 			}
 		}
 		for other := range k + 1 {
-			value := columnDot(shapes, other, product)
+			value := shapes.ColumnDot(other, product)
 			if entries.Add(k, other, value); other < k {
 				entries.Add(other, k, value)
 			}

@@ -219,9 +219,10 @@ func (g *Gram[T]) weighCores() {
 	parallel.Ranges(g.m.workers, len(g.octets), func(_, from, to int) {
 		for _, o := range g.octets[from:to] {
 			scales := g.weights[o.octet*lanes:][:lanes]
+			largest := slices.Max(scales)
 			var shares [lanes]int32
 			for lane, scale := range scales {
-				shares[lane] = int32(scale / slices.Max(scales) * (1 << 16))
+				shares[lane] = int32(scale / largest * (1 << 16))
 			}
 			for k := c.starts[o.octet]; k < c.starts[o.octet+1]; k++ {
 				weighted := &g.weighted[k]
